@@ -1,7 +1,6 @@
-//! A column in which a set of pairs holds uniform errors, and whose only faults are misread checks.
-//!
-//! That is each column of a grid of twirled rows. No term is negative.
+//! Every error on each small set, where the only faults are misread checks. No term is negative.
 
+use super::table::{Erasures, Fate};
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
 use crate::circuits::{Effect, Faults};
@@ -16,24 +15,6 @@ pub const ERASURE_TIERS: usize = 3;
 
 /// The errors on a set, by the checks that they trip: those that leave the outputs right, and the rest.
 type Census = [[u32; 2]; MAX_CHECKS + 1];
-
-/// What the sets with one [`Census`] do.
-#[derive(Debug)]
-struct Fate {
-    /// Among the sets of their size.
-    share: f64,
-    /// The logarithms of the chance to accept, and of the share of that which is right.
-    accept: f64,
-    right: f64,
-}
-
-#[derive(Debug)]
-pub struct Erasures {
-    /// The pairs that the sets are drawn from.
-    pub pairs: usize,
-    /// For each size from 0, as far as the table goes.
-    sizes: Vec<Vec<Fate>>,
-}
 
 /// A walk over the sets of up to `counts.len() - 1` pairs.
 struct Walk<'a> {
@@ -126,23 +107,5 @@ impl Erasures {
             counts.into_iter().map(fate).collect()
         };
         Ok(Self { pairs, sizes: walk.counts.into_iter().enumerate().map(of_size).collect() })
-    }
-
-    /// The table has every set with fewer pairs than this.
-    pub fn sizes(&self) -> usize {
-        self.sizes.len()
-    }
-
-    /// The mean chances that `width` columns accept, reject, and accept with an error, over the sets
-    /// of this `size`.
-    pub fn mean_fate(&self, size: usize, width: f64) -> [f64; 3] {
-        self.sizes[size].iter().fold([0.0; 3], |[accept, reject, undetected], fate| {
-            let own = fate.share * (width * fate.accept).exp();
-            [
-                accept + own,
-                reject - fate.share * (width * fate.accept).exp_m1(),
-                undetected - own * (width * fate.right).exp_m1(),
-            ]
-        })
     }
 }
