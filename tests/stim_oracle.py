@@ -35,20 +35,25 @@ def _by_convolution(errors, bits):
     return p
 
 
-def _by_transform(errors, bits):
-    """Quicker, but it cancels: small probabilities lose digits."""
+def _transform(values):
+    matrix, bits = functools.reduce(np.kron, [np.array([[1.0, 1], [1, -1]])] * 4), len(values).bit_length() - 1
+    for low in range(0, bits, 4):
+        size = min(16, 1 << bits - low)
+        values = values.reshape(size, -1).T @ matrix[:size, :size]
+    return values.ravel()
 
-    def transform(values):
-        matrix = functools.reduce(np.kron, [np.array([[1.0, 1], [1, -1]])] * 4)
-        for low in range(0, bits, 4):
-            size = min(16, 1 << bits - low)
-            values = values.reshape(size, -1).T @ matrix[:size, :size]
-        return values.ravel()
 
+def log_means(errors, bits):
+    """For each parity of the bits, the logarithm of its mean sign."""
     logs = np.zeros(1 << bits)
     for mask, q in errors:
         logs[mask] += math.log1p(-2 * q) / 2
-    p = transform(np.expm1(logs.sum() - transform(logs))) / len(logs)
+    return logs.sum() - _transform(logs)
+
+
+def _by_transform(errors, bits):
+    """Quicker, but it cancels: small probabilities lose digits."""
+    p = _transform(np.expm1(log_means(errors, bits))) / (1 << bits)
     p[0] += 1
     return p
 

@@ -8,20 +8,10 @@ import pytest
 
 import qedd
 import stim_oracle
-from qedd import Code, Inputs, Operations
+from qedd import Operations
+from twirled_oracle import BySets, effects, last_level
 
 FIVE = qedd.code("[[5,1,3]]").stabilizers
-
-
-def effects(code, schedule):
-    """For each pair, the detectors and observables that its X and its Z flip."""
-    for pair in range(code.n):
-        both = []
-        for channel in (0.1, 0, 0), (0, 0, 0.1):
-            noise = Inputs(channel if other == pair else 0.0 for other in range(code.n))
-            found = stim_oracle.errors([(qedd.to_stim([code], noise, schedule=schedule), 1)])
-            both.append(next((bits for bits, _ in found), set()))
-        yield both
 
 
 def grid(rows, checks, width, error, measure):
@@ -44,15 +34,6 @@ def grid(rows, checks, width, error, measure):
     accepted = p[:: 1 << own_checks * width]
     passing = [p[:: 1 << count * width].sum() for count in range(own_checks + 1)]
     return passing, accepted[1:].sum() / accepted.sum()
-
-
-def last_level(code, width, error, faults, schedule="batch"):
-    """Pairs with no gate make the rows. Also gives their block error."""
-    first = Code.from_stabilizers(["Z" + "I" * width])
-    levels = qedd.evaluate(
-        [first, code], error, "twirled", operations=[None, faults], schedule=schedule
-    )
-    return levels.row(2, named=True), levels["block_error"][1], levels["overhead"][1]
 
 
 @pytest.mark.parametrize("schedule", ["batch", "streamed"])
@@ -88,6 +69,17 @@ def test_a_long_code_is_bounded_within_one_percent(error):
     wrong, p_fail = truth_side_by_side(code, [FIVE] * 4, before, 1.5e-4)
     assert -1e-9 < row["block_error"] / wrong - 1 < 0.01
     assert -1e-9 < row["p_fail"] / p_fail - 1 < 0.01
+
+
+@pytest.mark.parametrize("name", ["[[17,1,7]]", "[[18,2,6]]"])
+def test_sets_too_large_to_walk_are_within_a_thousandth(name):
+    code, faults = qedd.code(name), Operations(measure=1.5e-4)
+    truth = BySets(code, faults)
+    for width, error in itertools.product([2, 3], [0.1, 0.2, 0.3]):
+        row, before, _ = last_level(code, width, error, faults)
+        wrong, p_fail = truth.level(width, before)
+        assert -1e-5 < row["block_error"] / wrong - 1 < 0.002
+        assert -1e-9 < row["p_fail"] / p_fail - 1 < 0.002
 
 
 def test_far_better_gates_add_little():

@@ -137,7 +137,8 @@ impl<'a, M: Model> Evaluator<'a, M> {
             let (outputs, memory) = grow(level.outputs, level.memory, stage)?;
             let detail = if i + 1 == rest.len() { self.detail } else { Detail::Channel };
             let inputs = if i == 0 { self.inputs } else { &[] };
-            let request = Request { width: level.outputs, detail, inputs, control: self.control };
+            let (width, is_exact) = (level.outputs, level.outcome.exact);
+            let request = Request { width, detail, is_exact, inputs, control: self.control };
             let (next, mut outcome) = self.model.step(&state, stage, request)?;
             outcome.exact &= level.outcome.exact;
             let overhead = level.overhead * outcome.overhead(stage.code().n(), stage.code().k());

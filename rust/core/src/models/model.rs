@@ -62,6 +62,8 @@ pub struct Request<'a> {
     /// The pairs in a row.
     pub width: u64,
     pub detail: Detail,
+    /// Whether the state is known to be exact, and not an upper bound.
+    pub is_exact: bool,
     /// At the first level, each pair's own channel in place of the state. Empty if they are alike.
     pub inputs: &'a [Channel],
     pub control: &'a Control,

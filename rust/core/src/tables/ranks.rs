@@ -8,7 +8,7 @@ use crate::lazy::unstopped;
 
 /// How many sets each tier of table may visit. A deeper one is built only when the sets that a
 /// shallower one leaves out could matter.
-pub(super) const BUDGETS: [u64; 3] = [40_000, 1_000_000, 20_000_000];
+pub const BUDGETS: [u64; 3] = [40_000, 1_000_000, 20_000_000];
 pub const TIERS: usize = BUDGETS.len();
 /// The checks that a streamed level measures early need a table each, so they have one more tier.
 pub(super) const EARLY_BUDGETS: [u64; EARLY_TIERS] = [1_000, BUDGETS[0], BUDGETS[1], BUDGETS[2]];

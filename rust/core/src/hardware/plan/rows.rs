@@ -108,7 +108,8 @@ impl Plan {
             };
             let dose = setting.dose(rung.distance);
             let detail = if i + 1 == self.rungs.len() { detail } else { Detail::Channel };
-            let request = Request { width: row.level.outputs, detail, inputs: &[], control };
+            let request =
+                Request { width: row.level.outputs, detail, is_exact: false, inputs: &[], control };
             let attempts = Attempts {
                 plan: self,
                 noise: setting.seen_by(state.0, code),

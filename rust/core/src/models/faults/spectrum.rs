@@ -104,7 +104,7 @@ impl Spectrum {
 
     /// Gives `visit` the rest for `offset` plus each sum of `generators`, a block at a time. It comes
     /// after the masks of the block's first element, and what each element adds to them.
-    fn walk(
+    pub(super) fn walk(
         &self,
         generators: &[Effect],
         offset: Effect,

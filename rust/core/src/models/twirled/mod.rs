@@ -1,9 +1,11 @@
 //! The `twirled` model: a random Clifford spreads each row's error over all Paulis.
 
+mod by_sets;
 mod noisy;
 mod rows;
 mod survival;
 mod unequal;
+mod waits;
 
 pub use noisy::NoisyRows;
 pub use rows::{Rows, Sums};
@@ -48,7 +50,7 @@ impl Model for TwirledModel {
     ) -> Result<(RowNoise, Outcome)> {
         let outcome = match *state {
             RowNoise::Pairs(channel) => one_column(&channel, stage, request)?,
-            RowNoise::Block(error) => self.on_rows(error, request.width, stage, request.control)?,
+            RowNoise::Block(error) => self.on_rows(error, stage, request)?,
         };
         let state = match grid_state(&outcome) {
             RowNoise::Block(bound) if !outcome.exact => {
@@ -65,7 +67,8 @@ impl Model for TwirledModel {
 }
 
 impl TwirledModel {
-    fn on_rows(&self, error: f64, width: u64, stage: &Stage, control: &Control) -> Result<Outcome> {
+    fn on_rows(&self, error: f64, stage: &Stage, request: Request) -> Result<Outcome> {
+        let Request { width, is_exact, control, .. } = request;
         let (code, rows, operations) = (stage.code(), Rows::new(error, width), stage.operations());
         let sums = rows.deepen(code, control, |tier, _| tier < self.tiers)?;
         let mut outcome = rows.outcome(code, sums)?;
@@ -75,7 +78,8 @@ impl TwirledModel {
         if operations.is_perfect() {
             return Ok(outcome);
         }
-        let noisy = NoisyRows { rows: &rows, stage, sums: &sums, tiers: self.tiers, control };
+        let noisy =
+            NoisyRows { rows: &rows, stage, sums: &sums, tiers: self.tiers, is_exact, control };
         noisy.outcome(outcome, |noisy| faults_alone(noisy, stage.check_ends(), control))
     }
 

@@ -1,22 +1,26 @@
 //! What faults, those of the twirls included, can add to a level on twirled rows.
 
-use super::rows::{Rows, Sums, TOLERANCE, to_go_on_from};
+use super::by_sets::BySets;
+use super::rows::{Rows, Sums, to_go_on_from};
+use super::waits::error_with_waits;
 use crate::Result;
-use crate::algebra::binomial::{power, terms};
+use crate::algebra::binomial::power;
 use crate::control::Control;
-use crate::limits::SMALLEST_ERROR;
 use crate::models::column::Column;
 use crate::models::faults::{
-    CLOSE, ERASURE_TIERS, Erasures, GridFaults, NoisyCode, Spectrum, TwirlFaults,
+    CLOSE, ERASURE_TIERS, GridFaults, LightSyndromes, NoisyCode, Spectrum, TwirlFaults,
 };
 use crate::models::outcome::Outcome;
 use crate::models::stage::Stage;
-use crate::tables::survival::by_row;
 
-/// With no fault but misread checks, a code of up to this many pairs is summed in full.
+/// Where the twirls have no fault, a code of up to this many pairs is summed in full.
 const SHORT: usize = 10;
 /// Beside other faults, misread checks are summed only if their bound is this share of the whole.
 const TELLING: f64 = 0.05;
+/// The tables for misread checks by rising cost: a tier of walked sets, and one of larger sets.
+const EFFORTS: [(usize, Option<usize>); 5] =
+    [(0, None), (1, None), (1, Some(1)), (2, Some(1)), (2, Some(2))];
+const _: () = assert!(ERASURE_TIERS == 3);
 
 /// One level.
 pub struct NoisyRows<'a> {
@@ -26,6 +30,8 @@ pub struct NoisyRows<'a> {
     pub sums: &'a Sums,
     /// How many tiers of each kind of table may be built.
     pub tiers: usize,
+    /// Whether the error of the rows is known to be exact, and not an upper bound.
+    pub is_exact: bool,
     pub control: &'a Control,
 }
 
@@ -37,42 +43,81 @@ impl NoisyRows<'_> {
         perfect: Outcome,
         column: impl Fn(&NoisyCode) -> Result<Column<f64>>,
     ) -> Result<Outcome> {
-        let Self { rows, stage, .. } = *self;
-        let (code, noisy, operations) = (stage.code(), stage.noisy(), stage.operations());
+        let Self { rows, stage, tiers, control, .. } = *self;
         // A syndrome that is not zero needs a row that is touched, and is then no likelier than zero.
-        let coincidence = self.touched()? / perfect.p_accept;
-        let mut best = self.added_to(perfect.clone(), column(noisy)?, coincidence, 0.0);
-        let flip = operations.check_flip();
-        if flip == 0.0 || !noisy.has_spectrum() || !rows.is_mixture() || rows.error == 1.0 {
+        let (coincidence, faults) = (self.touched()? / perfect.p_accept, column(stage.noisy())?);
+        let mut best = self.added_to(perfect.clone(), faults, coincidence, 0.0);
+        if !rows.is_mixture() || rows.error == 1.0 {
             return Ok(best);
         }
-        let read_rightly = rows.width as f64 * (code.n() - code.k()) as f64 * (-flip).ln_1p();
+        let by_sets = BySets { rows, stage, perfect: &perfect, tiers, control };
+        if self.can_sum_waits() {
+            if stage.code().n() <= SHORT {
+                let tables = stage.noisy().erasures_with_waits(stage.check_ends(), control)?;
+                return Ok(by_sets.level(tables, None, true)?.map_or(best, |level| level.0));
+            }
+            if 2.0 * (faults.reject + faults.undetected) * coincidence
+                > CLOSE / 4.0 * best.block_error
+            {
+                let error = error_with_waits(rows, stage, self.sums, &faults, control)?;
+                let error = to_go_on_from(error.min(best.block_error), best.block_size);
+                best = Outcome { block_error: error, worst_marginal: error, ..best };
+            }
+        }
+        if stage.operations().measure == 0.0 {
+            return Ok(best);
+        }
+        self.with_misreads_summed(best, &by_sets, coincidence, column)
+    }
+
+    /// No gate of a twirl on two pairs leaves a qubit to wait. The error is proved to rise with that
+    /// of the rows only if no fault has a negative rate.
+    fn can_sum_waits(&self) -> bool {
+        let operations = self.stage.operations();
+        self.tiers > 1
+            && (self.rows.width, operations.gate) == (2, 0.0)
+            && operations.idle.error() > 0.0
+            && (self.is_exact || Spectrum::rates_of(operations).iter().all(|&rate| rate >= 0.0))
+    }
+
+    /// The lowest of `best` and the bounds that take misread checks set by set.
+    fn with_misreads_summed(
+        &self,
+        mut best: Outcome,
+        by_sets: &BySets,
+        coincidence: f64,
+        column: impl Fn(&NoisyCode) -> Result<Column<f64>>,
+    ) -> Result<Outcome> {
+        let Self { rows, stage, control, .. } = *self;
+        let (code, noisy, operations) = (stage.code(), stage.noisy(), stage.operations());
+        let flip = operations.check_flip();
+        let read_rightly = rows.read_rightly(code, flip);
         let is_alone = operations.gate == 0.0 && operations.idle.error() == 0.0;
         let negligible = match is_alone {
             true if code.n() <= SHORT => 0.0,
-            true => CLOSE / 4.0,
-            false => TELLING,
+            false if !self.can_sum_waits() => TELLING,
+            _ => CLOSE / 4.0,
         };
         // Misread checks that meet an error, or that cancel in ways that `column` may not count.
         let misread = (-read_rightly).exp_m1();
         let mut doubt =
             (coincidence + misread * misread + Spectrum::rounding(1.0, code.n())) * misread;
-        for tier in 0..self.tiers.min(ERASURE_TIERS) {
+        for (walked, larger) in EFFORTS.into_iter().take_while(|effort| effort.0 < self.tiers) {
             if doubt < negligible * best.block_error {
                 break;
             }
-            let Some((mut outcome, left)) = self.misread(&perfect, tier, read_rightly)? else {
+            let tables = noisy.erasures(stage.check_ends(), walked, control)?;
+            let sizes = tables[tables.len() - 1].sizes();
+            let larger = larger.filter(|&tier| LightSyndromes::sizes(code.n(), tier) > sizes);
+            let larger = larger.map(|tier| noisy.larger_erasures(tier, control)).transpose()?;
+            let Some((mut outcome, left)) = by_sets.level(tables, larger.as_ref(), false)? else {
                 break;
             };
             if !is_alone {
                 // Untouched rows now have any one syndrome too, if it is misread.
                 let coincidence = coincidence * (-read_rightly).exp() + flip / (1.0 - flip);
-                outcome = self.added_to(
-                    outcome,
-                    column(noisy.without_misreads())?,
-                    coincidence,
-                    read_rightly,
-                );
+                let column = column(noisy.without_misreads())?;
+                outcome = self.added_to(outcome, column, coincidence, read_rightly);
             }
             if outcome.exact {
                 return Ok(outcome);
@@ -117,68 +162,5 @@ impl NoisyRows<'_> {
             1.0
         };
         Outcome { block_error: error, worst_marginal: error, ..outcome }
-    }
-
-    /// The sums over the sets that `table` has, and the chance of the others.
-    fn small_sets(&self, table: &Erasures) -> ([f64; 3], f64) {
-        let mut weights = terms(table.pairs, self.rows.spread());
-        let sums = (0..table.sizes()).zip(&mut weights).fold([0.0; 3], |sums, (size, weight)| {
-            let fate = table.mean_fate(size, self.rows.width as f64);
-            std::array::from_fn(|i| sums[i] + weight * fate[i])
-        });
-        (sums, weights.sum())
-    }
-
-    /// The level with no fault but misread checks, from one `tier` of table, and how much of its
-    /// error a deeper tier could take away. Nothing, if it may accept nothing.
-    fn misread(
-        &self,
-        perfect: &Outcome,
-        tier: usize,
-        read_rightly: f64,
-    ) -> Result<Option<(Outcome, f64)>> {
-        let (code, ends) = (self.stage.code(), self.stage.check_ends());
-        let tables = self.stage.noisy().erasures(ends, tier, self.control)?;
-        let (early, all) = (&tables[..tables.len() - 1], &tables[tables.len() - 1]);
-        let ([accept, reject, undetected], _) = self.small_sets(all);
-
-        // A larger set passes a misread syndrome no more often than it passes zero.
-        let (sound, misread) = (read_rightly.exp(), -read_rightly.exp_m1());
-        let worth = |tier: usize, large: &Sums| {
-            tier < self.tiers && large.doubt > TOLERANCE * undetected + misread * large.accept
-        };
-        let large = self.rows.in_sets_from(all.sizes()).deepen(code, self.control, worth)?;
-        let (accept, reject) =
-            (accept + sound * large.accept, reject + large.reject + misread * large.accept);
-        let (undetected, doubt) =
-            (undetected + sound * large.undetected, large.doubt + misread * large.accept);
-        if accept < SMALLEST_ERROR {
-            return Ok(None);
-        }
-        let passing: Vec<_> = early.iter().map(|table| self.small_sets(table)).collect();
-        let knows_survival = passing.iter().all(|&(_, others)| others <= TOLERANCE);
-        let least = if self.rows.error > 0.0 { SMALLEST_ERROR } else { 0.0 };
-        let exact = knows_survival
-            && doubt <= TOLERANCE * undetected
-            && undetected >= least
-            && reject >= SMALLEST_ERROR;
-        let error = ((undetected + doubt).max(least) / accept).min(1.0);
-        let error = if exact { error } else { to_go_on_from(error, perfect.block_size) };
-        let outcome = Outcome {
-            block_error: error,
-            worst_marginal: error,
-            p_accept: accept.min(1.0),
-            p_fail: reject.clamp(SMALLEST_ERROR, 1.0),
-            // Misread checks stop more attempts early, so the perfect level's is an upper bound.
-            survival: match knows_survival {
-                true => {
-                    by_row(code.n(), ends, passing.iter().map(|(sums, others)| sums[0] + others))
-                }
-                false => perfect.survival.clone(),
-            },
-            exact,
-            ..*perfect
-        };
-        Ok(Some((outcome, doubt / accept)))
     }
 }

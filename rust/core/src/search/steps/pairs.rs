@@ -78,7 +78,8 @@ impl<'a> PairSteps<'a> {
         detail: Detail,
         perfect_error: f64,
     ) -> Option<Step> {
-        let request = Request { width: 1, detail, inputs: &[], control: self.control };
+        let request =
+            Request { width: 1, detail, is_exact: true, inputs: &[], control: self.control };
         let mut outcome = one_column_within(&self.channel, stage, request, Bound::Quick).ok()?;
         let error = match self.first_order(stage).filter(|_| !outcome.exact) {
             Some(faults) => {

@@ -96,7 +96,7 @@ fn in_general(rows: &Rows, stage: &Stage, control: &Control, filter: &dyn Filter
                 Column { accept: 1.0, reject: 0.0, undetected: 0.0, classes: Channel::NOISELESS.0 };
             Ok(noisy.first_order(control)?.added_to(perfect, perfect.classes, 1.0))
         };
-        let noisy = NoisyRows { rows, stage, sums: &sums, tiers: 1, control };
+        let noisy = NoisyRows { rows, stage, sums: &sums, tiers: 1, is_exact: false, control };
         let outcome = noisy.outcome(rows.outcome(code, sums).ok()?, column).ok()?;
         step = Some(Step::of_block(outcome.p_accept, outcome.block_error))
             .filter(|step| is_of_use(step, &hopeful))?;

@@ -1,8 +1,13 @@
 //! A column with faults, in which a set of pairs holds uniform errors. That is each column of a grid
 //! of twirled rows.
 
+mod convolved;
+mod light_syndromes;
+mod parities;
 mod table;
 mod walk;
 
+pub use light_syndromes::LightSyndromes;
+pub use parities::TwoColumns;
 pub use table::Erasures;
 pub use walk::ERASURE_TIERS;

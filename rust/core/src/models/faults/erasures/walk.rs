@@ -62,7 +62,7 @@ impl Walk<'_> {
 impl Erasures {
     /// For the first `checks`, each misread with the chance `flip`. With fewer than all of them, only
     /// acceptance has a meaning.
-    pub fn new(
+    pub fn walked(
         faults: &Faults,
         checks: usize,
         flip: f64,
@@ -102,6 +102,7 @@ impl Erasures {
                     share: f64::from(count) / choose_float(pairs, size),
                     accept: read_rightly + ((right + wrong) / power(4.0, size)).ln(),
                     right: -(wrong / right).ln_1p(),
+                    doubt: 0.0,
                 }
             };
             counts.into_iter().map(fate).collect()

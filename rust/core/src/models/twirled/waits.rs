@@ -1,0 +1,56 @@
+//! A long code on twirled rows of two pairs, whose gates are perfect. `docs/proofs.md` derives it.
+
+use super::rows::{Rows, Sums};
+use crate::Result;
+use crate::algebra::binomial::{power, terms};
+use crate::control::Control;
+use crate::limits::SMALLEST_ERROR;
+use crate::models::column::Column;
+use crate::models::faults::{Bound, CLOSE};
+use crate::models::outcome::Detail;
+use crate::models::stage::Stage;
+use crate::models::sums::{Pairs, perfect_sums};
+
+/// An upper bound on the block error, from the `perfect` sums and one column's `faults` alone. Most
+/// errors that meet a fault are in just one column, and a column's own sums have those.
+pub fn error_with_waits(
+    rows: &Rows,
+    stage: &Stage,
+    perfect: &Sums,
+    faults: &Column<f64>,
+    control: &Control,
+) -> Result<f64> {
+    let (code, noisy, n) = (stage.code(), stage.noisy(), stage.code().n());
+    let (right, each) = (1.0 - rows.error, rows.error / 15.0);
+    let other_is_clear = right + 3.0 * each;
+    let pair = [right, each, each, each].map(|chance| chance / other_is_clear);
+    let asked = (Detail::Block, Bound::Close);
+    let added =
+        noisy.sums(Pairs::Alike(pair), stage.check_ends(), asked, control)?.column.undetected
+            - perfect_sums(code, pair, &[], Detail::Block, control)?.column.undetected;
+
+    let (clear, harmless) = (power(right, n), perfect.accept - perfect.undetected);
+    let stabilizers = harmless + perfect.doubt - clear + 4.0 * (n + 8) as f64 * f64::EPSILON;
+    let (wrong, felt) =
+        (perfect.undetected + perfect.doubt, (faults.reject + faults.undetected).min(1.0));
+    let in_both = felt * (wrong / 3.0 + 2.0 * stabilizers);
+    let wrong = wrong + 2.0 * power(other_is_clear, n) * added + in_both;
+    let error = share(wrong, power(1.0 - felt, 2) * clear.max(harmless - perfect.doubt));
+
+    // Light stabilizers make errors in both columns likely.
+    let sets = if in_both > CLOSE / 4.0 * wrong { noisy.two_columns(control)? } else { None };
+    let Some(sets) = sets else { return Ok(error) };
+    let [wrong, right] = [0, 1].map(|side| {
+        terms(n, rows.spread())
+            .zip(&sets.sizes)
+            .map(|(weight, own)| weight * own[side])
+            .sum::<f64>()
+    });
+    Ok(error.min(share(wrong, right)))
+}
+
+/// The most that can be wrong of what is accepted, from bounds on each part.
+fn share(wrong: f64, right: f64) -> f64 {
+    let wrong = wrong + 4.0 * SMALLEST_ERROR;
+    wrong / (wrong + right)
+}
