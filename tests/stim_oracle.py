@@ -36,7 +36,10 @@ def _by_convolution(errors, bits):
 
 
 def _transform(values):
-    matrix, bits = functools.reduce(np.kron, [np.array([[1.0, 1], [1, -1]])] * 4), len(values).bit_length() - 1
+    matrix, bits = (
+        functools.reduce(np.kron, [np.array([[1.0, 1], [1, -1]])] * 4),
+        len(values).bit_length() - 1,
+    )
     for low in range(0, bits, 4):
         size = min(16, 1 << bits - low)
         values = values.reshape(size, -1).T @ matrix[:size, :size]

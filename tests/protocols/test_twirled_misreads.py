@@ -82,6 +82,21 @@ def test_sets_too_large_to_walk_are_within_a_thousandth(name):
         assert -1e-9 < row["p_fail"] / p_fail - 1 < 0.002
 
 
+@pytest.mark.parametrize("schedule", ["batch", "streamed"])
+def test_a_repetition_code_past_24_checks_is_within_a_thousandth(schedule):
+    """So few rows are scrambled that one at a time is the truth."""
+    code, measure = qedd.code("[30,1,30]_Z"), 8e-5
+    row, before, _ = last_level(code, 2, 1e-12, Operations(measure=measure), schedule)
+    odds, wrong = 1 / (1 / (2 * measure * (1 - measure)) - 1), 0
+    for x, z in effects(code, schedule):
+        errors = [
+            (odds ** sum(bit < 29 for bit in e), max(e, default=0) >= 29)
+            for e in (set(), x, z, x ^ z)
+        ]
+        wrong += sum(a * b for a, one in errors for b, two in errors if one or two) * before / 15
+    assert -1e-9 < row["block_error"] / wrong - 1 < 0.001
+
+
 def test_far_better_gates_add_little():
     code = qedd.code("[[5,1,3]]")
     row, before, _ = last_level(code, 2, 1e-4, Operations(1e-15, 1e-3))
