@@ -21,7 +21,7 @@ mod undone;
 mod unequal;
 
 pub use carry::{Carried, carried_sums, carry};
-pub use erasures::{ERASURE_TIERS, Erasures, LightSyndromes};
+pub use erasures::{ERASURE_TIERS, Erasures};
 pub use fine_spectrum::{FineSpectrum, fine_misread};
 pub use first_order::FirstOrder;
 pub use grid::{GridFaults, TwirlFaults};

@@ -2,7 +2,7 @@
 
 use super::carry::carried_sums;
 use super::close::{Close, CloseTables};
-use super::erasures::{ERASURE_TIERS, Erasures, LightSyndromes, TwoColumns};
+use super::erasures::{ERASURE_TIERS, LightSyndromes, SetTables, Sets};
 use super::first_order::{FaultCounts, FirstOrder};
 use super::light::Cancellations;
 use super::means::{ByMean, Mean};
@@ -61,10 +61,7 @@ pub struct NoisyCode {
     cancellations: Lazy<Cancellations>,
     means: ByMean<DualSum>,
     close: CloseTables,
-    /// By tier.
-    erasures: [Lazy<Vec<Erasures>>; ERASURE_TIERS],
-    convolved: Lazy<Vec<Erasures>>,
-    two_columns: Lazy<TwoColumns>,
+    sets: SetTables,
     without_misreads: Lazy<Self>,
 }
 
@@ -104,16 +101,7 @@ impl NoisyCode {
         operations: Operations,
         shared: Arc<Shared>,
     ) -> Self {
-        let (
-            first_order,
-            cancellations,
-            means,
-            close,
-            erasures,
-            convolved,
-            two_columns,
-            without_misreads,
-        ) = Default::default();
+        let (first_order, cancellations, means, close, sets, without_misreads) = Default::default();
         Self {
             code,
             schedule,
@@ -123,9 +111,7 @@ impl NoisyCode {
             cancellations,
             means,
             close,
-            erasures,
-            convolved,
-            two_columns,
+            sets,
             without_misreads,
         }
     }
@@ -171,48 +157,17 @@ impl NoisyCode {
         })
     }
 
-    /// With no fault but misread checks: those of each early segment of `ends`, and then those of all
-    /// the checks.
-    pub fn erasures(&self, ends: &[usize], tier: usize, control: &Control) -> Result<&[Erasures]> {
-        let (n, flip) = (self.code.n(), self.operations.check_flip());
-        let build = || {
-            if !self.has_spectrum() {
-                let rows = early_segments(n, ends).map(|segment| segment.0).chain([n]);
-                return Ok(rows.map(|rows| Erasures::of_repetition(rows, flip)).collect());
-            }
-            let faults = Faults::of(self.circuit(control)?);
-            let early = early_segments(n, ends).map(|segment| (segment.1, tier.min(1)));
-            let all = early.chain([(faults.checks, tier)]);
-            all.map(|(checks, tier)| Erasures::walked(&faults, checks, flip, tier, control))
-                .collect()
-        };
-        Ok(self.erasures[tier].try_get(control, build)?)
-    }
-
-    /// As the last of [`Self::erasures`], but with larger sets and a doubt. It is for a code that
-    /// [`Self::has_spectrum`].
-    pub fn larger_erasures(&self, tier: usize, control: &Control) -> Result<Erasures> {
-        let build = || LightSyndromes::new(&Faults::of(self.circuit(control)?), tier, control);
-        let sets = self.shared.light_syndromes[tier].try_get(control, build)?;
-        Ok(sets.erasures(self.operations.check_flip()))
-    }
-
-    /// As [`Self::erasures`], with the waits too. It is for a short code and perfect gates.
-    pub fn erasures_with_waits(&self, ends: &[usize], control: &Control) -> Result<&[Erasures]> {
-        let build = || {
-            let faults = Faults::of(self.circuit(control)?);
-            let early = early_segments(self.code.n(), ends).map(|segment| segment.1);
-            let table = |checks| Erasures::convolved(&faults, checks, &self.operations, control);
-            early.chain([faults.checks]).map(table).collect()
-        };
-        Ok(self.convolved.try_get(control, build)?)
-    }
-
-    /// Nothing, if the code is too long.
-    pub fn two_columns(&self, control: &Control) -> Result<Option<&TwoColumns>> {
-        let build = || TwoColumns::new(&self.spectrum(control)?, control);
-        let is_short = TwoColumns::can_sum(self.code.n(), self.code.k());
-        is_short.then(|| self.two_columns.try_get(control, build)).transpose()
+    /// What each set of scrambled rows does to one column.
+    pub fn sets<'a>(&'a self, ends: &'a [usize], control: &'a Control) -> Result<Sets<'a>> {
+        Ok(Sets {
+            tables: &self.sets,
+            light_syndromes: &self.shared.light_syndromes,
+            circuit: self.circuit(control)?,
+            operations: &self.operations,
+            is_long_repetition: !self.has_spectrum(),
+            ends,
+            control,
+        })
     }
 
     /// `ends` are the rows that each check needs, or none for a batch.

@@ -7,9 +7,7 @@ use crate::Result;
 use crate::algebra::binomial::power;
 use crate::control::Control;
 use crate::models::column::Column;
-use crate::models::faults::{
-    CLOSE, ERASURE_TIERS, GridFaults, LightSyndromes, NoisyCode, Spectrum, TwirlFaults,
-};
+use crate::models::faults::{CLOSE, ERASURE_TIERS, GridFaults, NoisyCode, Spectrum, TwirlFaults};
 use crate::models::outcome::Outcome;
 use crate::models::stage::Stage;
 
@@ -53,7 +51,7 @@ impl NoisyRows<'_> {
         let by_sets = BySets { rows, stage, perfect: &perfect, tiers, control };
         if self.can_sum_waits() {
             if stage.code().n() <= SHORT {
-                let tables = stage.noisy().erasures_with_waits(stage.check_ends(), control)?;
+                let tables = stage.noisy().sets(stage.check_ends(), control)?.with_waits()?;
                 return Ok(by_sets.level(tables, None, true)?.map_or(best, |level| level.0));
             }
             if 2.0 * (faults.reject + faults.undetected) * coincidence
@@ -106,10 +104,9 @@ impl NoisyRows<'_> {
             if doubt < negligible * best.block_error {
                 break;
             }
-            let tables = noisy.erasures(stage.check_ends(), walked, control)?;
-            let sizes = tables[tables.len() - 1].sizes();
-            let larger = larger.filter(|&tier| LightSyndromes::sizes(code.n(), tier) > sizes);
-            let larger = larger.map(|tier| noisy.larger_erasures(tier, control)).transpose()?;
+            let sets = noisy.sets(stage.check_ends(), control)?;
+            let tables = sets.with_misreads(walked)?;
+            let larger = larger.map_or(Ok(None), |tier| sets.past(tables, tier))?;
             let Some((mut outcome, left)) = by_sets.level(tables, larger.as_ref(), false)? else {
                 break;
             };

@@ -38,8 +38,12 @@ pub fn error_with_waits(
     let error = share(wrong, power(1.0 - felt, 2) * clear.max(harmless - perfect.doubt));
 
     // Light stabilizers make errors in both columns likely.
-    let sets = if in_both > CLOSE / 4.0 * wrong { noisy.two_columns(control)? } else { None };
-    let Some(sets) = sets else { return Ok(error) };
+    if in_both <= CLOSE / 4.0 * wrong {
+        return Ok(error);
+    }
+    let Some(sets) = noisy.sets(stage.check_ends(), control)?.in_two_columns()? else {
+        return Ok(error);
+    };
     let [wrong, right] = [0, 1].map(|side| {
         terms(n, rows.spread())
             .zip(&sets.sizes)

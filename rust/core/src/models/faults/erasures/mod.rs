@@ -4,10 +4,11 @@
 mod convolved;
 mod light_syndromes;
 mod parities;
+mod sets;
 mod table;
 mod walk;
 
 pub use light_syndromes::LightSyndromes;
-pub use parities::TwoColumns;
+pub use sets::{SetTables, Sets};
 pub use table::Erasures;
 pub use walk::ERASURE_TIERS;
