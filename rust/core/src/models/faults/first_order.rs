@@ -27,6 +27,8 @@ pub struct FirstOrder {
     /// The sum of the faults' rates, which is about their expected number.
     pub total: f64,
     pub no_fault: f64,
+    /// The rate at which one check is misread.
+    pub check: f64,
     rates: Fates,
 }
 
@@ -82,7 +84,7 @@ impl FirstOrder {
                 + several * check * check
         };
         let rates = std::array::from_fn(|letter| std::array::from_fn(|fate| of_fate(letter, fate)));
-        Self { total, no_fault: (-total).exp(), rates }
+        Self { total, no_fault: (-total).exp(), check, rates }
     }
 
     /// The rate of the single faults that go undetected.

@@ -12,6 +12,7 @@ mod grid;
 mod light;
 mod means;
 mod noisy_code;
+mod overlooked;
 mod possible;
 mod rows;
 mod signs;

@@ -6,6 +6,7 @@ use super::erasures::{ERASURE_TIERS, LightSyndromes, SetTables, Sets};
 use super::first_order::{FaultCounts, FirstOrder};
 use super::light::Cancellations;
 use super::means::{ByMean, Mean};
+use super::overlooked::{HEAVIEST, Overlooked};
 use super::spectrum::Spectrum;
 use super::unequal;
 use crate::Result;
@@ -46,6 +47,8 @@ struct Shared {
     /// With its width.
     program: Lazy<(Program, usize)>,
     counts: Lazy<FaultCounts>,
+    /// By weight, from 2.
+    overlooked: [Lazy<Overlooked>; HEAVIEST - 1],
     /// By tier.
     light_syndromes: [Lazy<LightSyndromes>; ERASURE_TIERS],
 }
@@ -155,6 +158,13 @@ impl NoisyCode {
             let count = || Ok(FaultCounts::new(&Faults::of(self.circuit(control)?)));
             Ok(FirstOrder::new(self.shared.counts.try_get(control, count)?, &self.operations))
         })
+    }
+
+    /// For a code that [`Self::has_spectrum`] and a `weight` from 2. Nothing, if there are too many.
+    pub fn overlooked(&self, weight: usize, control: &Control) -> Result<Option<&Overlooked>> {
+        let build = || Ok(Overlooked::new(&Faults::of(self.circuit(control)?), weight));
+        let table = || self.shared.overlooked[weight - 2].try_get(control, build);
+        Overlooked::can_list(self.code.n(), weight).then(table).transpose()
     }
 
     /// What each set of scrambled rows does to one column.

@@ -121,6 +121,7 @@ impl<'a> PairSteps<'a> {
         stage: &Stage,
         all: &Results,
         saving: f64,
+        filter: &dyn Filter,
     ) -> Option<Step> {
         let (n, orientation) = (entry.n as usize, stage.code().orientation());
         let (lane, faults) = (orientation.index(), self.first_order(stage)?);
@@ -132,8 +133,8 @@ impl<'a> PairSteps<'a> {
             undetected: all.block_error[lane] * accept,
             classes,
         };
-        let sums =
-            faults.added_to(perfect, orientation.pull(self.channel.0), power(self.channel.0[I], n));
+        let (p, clean) = (orientation.pull(self.channel.0), power(self.channel.0[I], n));
+        let mut sums = faults.added_to(perfect, p, clean);
         // A guess at what a second fault, or a second input error, would add.
         let errors = n as f64 * self.channel.error();
         let omitted =
@@ -142,11 +143,24 @@ impl<'a> PairSteps<'a> {
         if n + entry.k as usize <= SMALL && omitted > ROUGH * least {
             return self.by_model(entry, stage, Detail::Channel, all.block_error[lane]);
         }
-        let channel = Channel(orientation.push(sums.channel()));
         // Faults also stop attempts early.
         let efficiency = (sums.accept * saving
             / if saving > 1.0 { faults.no_fault.sqrt() } else { 1.0 })
         .min(1.0);
+        // At least the rate of misread checks beside an error of each weight in turn.
+        let mut beside = faults.check * (n - entry.k as usize) as f64 * errors;
+        for weight in 2.. {
+            beside *= errors / weight as f64;
+            let error = sums.undetected / sums.accept;
+            let is_worth_it =
+                weight == 2 || (filter.may_finish(error) && filter.wants(efficiency, error));
+            if beside <= ROUGH * sums.undetected || !is_worth_it {
+                break;
+            }
+            let Some(more) = stage.noisy().overlooked(weight, self.control).ok()? else { break };
+            more.add_to(&mut sums, p, faults.check, clean * faults.no_fault);
+        }
+        let channel = Channel(orientation.push(sums.channel()));
         Some(self.step(entry, efficiency, sums.undetected / sums.accept, channel))
     }
 
@@ -185,7 +199,7 @@ impl<'a> PairSteps<'a> {
             } else if !is_noisy {
                 Some(self.step(entry, efficiency, error, all.channel(stage.code().orientation())))
             } else if is_rough {
-                self.with_faults(entry, stage, &all, savings[lane])
+                self.with_faults(entry, stage, &all, savings[lane], &*sink)
             } else {
                 let can_go_on = sink.wants(hope, f64::INFINITY);
                 self.by_model(
