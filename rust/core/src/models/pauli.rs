@@ -67,6 +67,9 @@ pub fn one_column_within(
 /// What the faults of `noisy` do to one column of perfect pairs. `ends` are those of its stage.
 pub fn faults_alone(noisy: &NoisyCode, ends: &[usize], control: &Control) -> Result<Column<f64>> {
     let pairs = Pairs::Alike(Channel::NOISELESS.0);
+    if let Some(column) = noisy.misreads_alone() {
+        return Ok(column);
+    }
     Ok(noisy.sums(pairs, ends, (Detail::Block, Bound::Quick), control)?.column)
 }
 

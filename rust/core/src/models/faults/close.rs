@@ -67,10 +67,10 @@ impl Close<'_> {
             // Whole counts for each number of misread checks, since millions of terms can be alike.
             let (undone, mut tally) =
                 (self.undone(), Tally::new(n, ([0_u32; MAX_CHECKS + 1], 0.0)));
-            undone.visit(self.control, |error, undoing| {
-                let (counts, by_gates) = tally.of(error);
-                undoing.flips.inspect(|&flips| counts[flips] += 1);
-                *by_gates += undoing.by_gates;
+            undone.visit_kinds(n, self.control, |kind, count, undoing| {
+                let (counts, by_gates) = tally.of(kind);
+                undoing.flips.inspect(|&flips| counts[flips] += count);
+                *by_gates += f64::from(count) * undoing.by_gates;
             })?;
             let chances = |(kind, (counts, by_gates)): ([usize; 3], ([u32; _], f64))| {
                 let misread = counts.iter().zip(&undone.misread).skip(1);

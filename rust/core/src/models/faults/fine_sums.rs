@@ -3,7 +3,7 @@
 use super::fine_spectrum::{FineSpectrum, fine_misread};
 use super::means::{ByMean, Mean, fine_classes};
 use super::rows::{Rows, factors};
-use super::strings::{Masks, Span, Tally, of_parity, xor};
+use super::strings::{Span, Tally, kind, of_parity, xor};
 use super::undone::Undone;
 use crate::Result;
 use crate::algebra::fixed::Fixed;
@@ -82,7 +82,7 @@ impl<'a> FineSums<'a> {
                     let (first, means) = (span.first(number, start), means.block(number));
                     // For the instruction that counts bits.
                     dispatch!(Level::new(), _ => for (&added, &mean) in span.block.iter().zip(&means) {
-                        let sum = tally.of(xor(first, added));
+                        let sum = tally.of(kind(xor(first, added)));
                         *sum = *sum + mean;
                     });
                 }
@@ -96,21 +96,22 @@ impl<'a> FineSums<'a> {
     pub fn misread_away(&self, undone: impl Fn() -> Undone) -> Result<Fine> {
         let n = self.faults.inputs.len();
         let misread = fine_misread(self.operations.check_flip(), self.faults.checks);
-        let visit = |visit: &mut dyn FnMut(Masks, Fine)| {
-            undone().visit(self.control, |error, undoing| {
-                undoing.flips.inspect(|&flips| visit(error, misread[flips]));
-            })
-        };
         if let Some(rows) = &self.unequal {
             let mut sum = Fine::ZERO;
-            visit(&mut |error, chance| sum = sum + rows.chance(error).times(chance))?;
+            undone().visit(self.control, |error, undoing| {
+                undoing
+                    .flips
+                    .inspect(|&flips| sum = sum + rows.chance(error).times(misread[flips]));
+            })?;
             return Ok(sum);
         }
         let table = self.tables.misread_away.try_get(self.control, || {
             let mut tally = Tally::new(n, Fine::ZERO);
-            visit(&mut |error, chance| {
-                let sum = tally.of(error);
-                *sum = *sum + chance;
+            undone().visit_kinds(n, self.control, |kind, count, undoing| {
+                if let Some(flips) = undoing.flips {
+                    let sum = tally.of(kind);
+                    *sum = *sum + misread[flips].times(Fine::from_probability(count.into()));
+                }
             })?;
             Ok(tally.terms)
         })?;

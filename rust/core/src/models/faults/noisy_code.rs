@@ -123,6 +123,15 @@ impl NoisyCode {
         self.without_misreads.get(|| self.with(Operations { measure: 0.0, ..self.operations }))
     }
 
+    /// On perfect pairs, if misread checks are the only faults. They can then only fail an attempt.
+    pub fn misreads_alone(&self) -> Option<Column<f64>> {
+        let checks = (self.code.n() - self.code.k()) as f64;
+        let read_rightly = checks * (-self.operations.check_flip()).ln_1p();
+        let (accept, reject) = (read_rightly.exp(), -read_rightly.exp_m1());
+        let column = Column { accept, reject, undetected: 0.0, classes: [accept, 0.0, 0.0, 0.0] };
+        Operations { measure: 0.0, ..self.operations }.is_perfect().then_some(column)
+    }
+
     pub fn operations(&self) -> &Operations {
         &self.operations
     }

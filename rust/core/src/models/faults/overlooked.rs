@@ -83,3 +83,36 @@ fn tally(counts: &mut [[u32; 4]], sites: &[[Effect; 4]], letter: usize, effect: 
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::circuits::Schedule;
+    use crate::codes::parse_code;
+    use crate::control::Control;
+    use crate::models::Detail;
+    use crate::models::faults::{Bound, NoisyCode};
+    use crate::models::sums::{Pairs, perfect_sums};
+    use crate::noise::{Channel, Operations};
+
+    #[test]
+    fn they_bring_first_order_close_to_the_whole_sum_from_below() -> crate::Result<()> {
+        let (code, control) = (parse_code("[[11,1,5]]")?, &Control::default());
+        let (p, misreads) =
+            (Channel::new(4e-4, 1e-4, 2e-3)?.0, Operations::new(0.0, 1e-3, Channel::NOISELESS)?);
+        let noisy = NoisyCode::new(&code, Schedule::Batch).with(misreads);
+        let whole = noisy.sums(Pairs::Alike(p), &[], (Detail::Channel, Bound::Close), control)?;
+        let (faults, clean) = (noisy.first_order(control)?, p[0].powi(11));
+        let perfect = perfect_sums(&code, p, &[], Detail::Channel, control)?.column;
+        let mut sums = faults.added_to(perfect, p, clean);
+        assert!(whole.exact && sums.undetected < 0.5 * whole.column.undetected);
+        for weight in 2..=super::HEAVIEST {
+            let table = noisy.overlooked(weight, control)?.expect("the code is short");
+            table.add_to(&mut sums, p, faults.check, clean * faults.no_fault);
+        }
+        let ratios = [1, 2, 3].map(|letter| sums.classes[letter] / whole.column.classes[letter]);
+        for ratio in ratios.into_iter().chain([sums.undetected / whole.column.undetected]) {
+            assert!((0.99..=1.0).contains(&ratio), "{ratio}");
+        }
+        Ok(())
+    }
+}

@@ -190,17 +190,19 @@ fn fill(block: &mut [f64], sums: &SignedSums, number: usize, total: f64) {
     sums.fill(number, block);
     let no_fault = (-total).exp();
     if total < 1.0 / 64.0 {
-        // The series of exp(x) - 1, which vectorises.
-        for x in block {
-            let mut series = 1.0;
-            for order in [8.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0] {
-                series = 1.0 + series * (*x * (1.0 / order));
-            }
-            *x *= no_fault * series;
-        }
+        by_series::<8>(block, no_fault);
     } else if total < 1.0 {
-        block.iter_mut().for_each(|x| *x = no_fault * x.exp_m1());
+        by_series::<18>(block, no_fault);
     } else {
         block.iter_mut().for_each(|x| *x = (*x - total).exp() - no_fault);
+    }
+}
+
+/// Each x becomes `factor` times exp(x) - 1, by a series of so many terms, which vectorises.
+#[inline(always)]
+fn by_series<const TERMS: usize>(block: &mut [f64], factor: f64) {
+    for x in block {
+        let term = |series: f64, order: usize| 1.0 + series * (*x * (1.0 / order as f64));
+        *x *= factor * (2..TERMS + 1).rev().fold(1.0, term);
     }
 }

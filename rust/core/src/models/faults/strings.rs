@@ -1,7 +1,7 @@
 //! Pauli strings on a column's inputs: the errors on them, and what parities are on them.
 
 use crate::Result;
-use crate::algebra::{X, Y, Z};
+use crate::algebra::{PauliString, X, Y, Z};
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::tables::walk::bin;
@@ -32,6 +32,11 @@ pub fn of_parity(faults: &Faults, parity: Effect) -> Masks {
 #[inline(always)]
 pub fn letter([on_x, on_y]: Masks, input: usize) -> usize {
     [0, Y, X, Z][((on_x >> input & 1) | (on_y >> input & 1) << 1) as usize]
+}
+
+/// For a string on at most 64 inputs.
+pub fn as_string([on_x, on_y]: Masks) -> PauliString {
+    PauliString { x: (on_x ^ on_y) as u64, z: on_x as u64 }
 }
 
 /// The inputs on which a string is not I, each with its letter.
@@ -115,8 +120,7 @@ impl<T: Copy> Tally<T> {
     }
 
     #[inline(always)]
-    pub fn of(&mut self, string: Masks) -> &mut T {
-        let kind = kind(string);
+    pub fn of(&mut self, kind: [usize; 3]) -> &mut T {
         let place = &mut self.places[bin(self.n, kind)];
         if *place == 0 {
             self.terms.push((kind, self.zero));

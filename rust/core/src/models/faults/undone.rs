@@ -5,11 +5,14 @@
 
 use super::cosets::CosetSums;
 use super::spectrum::Spectrum;
-use super::strings::{Masks, Span, kind, of_letter, xor};
+use super::strings::{Masks, Span, as_string, kind, of_letter, xor};
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
+use crate::limits::MAX_LENGTH;
+use crate::simd::Isa;
+use crate::tables::walk::Census;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -216,14 +219,42 @@ impl Undone {
         let stabilizers = Span::new(&self.generators);
         for &(offset, undoing) in &self.cosets {
             stabilizers.visit(offset, control, |error| {
-                let kind = kind(error);
-                let weight: usize = kind.iter().sum();
-                if weight > self.heaviest[usize::from(kind.contains(&weight))] {
+                if self.is_heavy(kind(error)) {
                     visit(error, undoing);
                 }
             })?;
         }
         Ok(())
+    }
+
+    /// As [`Self::visit`] on `n` inputs, with only the kind of each error, and how many are alike.
+    pub fn visit_kinds(
+        &self,
+        n: usize,
+        control: &Control,
+        mut visit: impl FnMut([usize; 3], u32, Undoing),
+    ) -> Result<()> {
+        // A census of a small coset would be mostly empty.
+        if n > MAX_LENGTH || n.pow(3) > 4 << self.generators.len() {
+            return self.visit(control, |error, undoing| visit(kind(error), 1, undoing));
+        }
+        self.light.iter().for_each(|&(error, undoing)| visit(kind(error), 1, undoing));
+        let generators: Vec<_> = self.generators.iter().map(|&masks| as_string(masks)).collect();
+        for &(offset, undoing) in &self.cosets {
+            control.check()?;
+            let mut census = Census::new(n);
+            census.add_coset(as_string(offset), &generators, Isa::best());
+            let counted = census.kinds().filter(|&(kind, _)| self.is_heavy(kind));
+            counted.for_each(|(kind, count)| visit(kind, count, undoing));
+        }
+        Ok(())
+    }
+
+    /// Whether errors of this kind are too heavy to be among the light ones.
+    #[inline(always)]
+    fn is_heavy(&self, kind: [usize; 3]) -> bool {
+        let weight: usize = kind.iter().sum();
+        weight > self.heaviest[usize::from(kind.contains(&weight))]
     }
 
     /// For a degenerate code, far more whole cosets than [`Self::visit`] has, and the means to sum
