@@ -72,6 +72,17 @@ def test_a_long_code_is_bounded_within_one_percent(code, faults):
         assert -1e-9 < row["p_fail"] / p_fail - 1 < 0.01
 
 
+def test_waits_far_weaker_than_misread_checks_are_within_one_percent():
+    """Rows so good that the level is nearly two columns on perfect pairs."""
+    code, faults = qedd.code("[[11,1,5]]"), Operations(0, 2.4e-4, Channel(0, 0, 1e-16))
+    row = last_level(code, 2, 1e-12, faults, "streamed")[0]
+    parts = [(Operations(measure=2.4e-4), 1), (Operations(idle=Channel(0, 0, 1e-7)), 1e-9)]
+    column = stim_oracle.convolve_scaled(
+        *((qedd.to_stim([code], 0.0, operations=own, schedule="streamed"), f) for own, f in parts)
+    )
+    assert -1e-5 < row["block_error"] / (2 * column.block_error) - 1 < 0.01
+
+
 def test_light_stabilizers_among_21_pairs_take_the_sum_over_every_set():
     code, faults = shor(7, 3), Operations(idle=2e-6)
     row, before, _ = last_level(code, 2, 0.1, faults)

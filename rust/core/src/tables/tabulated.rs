@@ -174,7 +174,8 @@ impl Tabulated {
         Ok(self.tables.early_ranks[tier].try_get(control, build)?)
     }
 
-    fn lightest_stabilizer(&self) -> usize {
+    /// The least weight of a stabilizer but the identity.
+    pub fn lightest_stabilizer(&self) -> usize {
         let present = |w: &usize| self.totals().of_weight(*w).iter().any(|row| row[0] > 0.0);
         (1..self.n).find(present).unwrap_or(self.n)
     }

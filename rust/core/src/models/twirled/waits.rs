@@ -3,6 +3,7 @@
 use super::rows::{Rows, Sums};
 use crate::Result;
 use crate::algebra::binomial::{power, terms};
+use crate::codes::{Code, Kind};
 use crate::control::Control;
 use crate::limits::SMALLEST_ERROR;
 use crate::models::column::Column;
@@ -30,10 +31,9 @@ pub fn error_with_waits(
             - perfect_sums(code, pair, &[], Detail::Block, control)?.column.undetected;
 
     let (clear, harmless) = (power(right, n), perfect.accept - perfect.undetected);
-    let stabilizers = harmless + perfect.doubt - clear + 4.0 * (n + 8) as f64 * f64::EPSILON;
     let (wrong, felt) =
         (perfect.undetected + perfect.doubt, (faults.reject + faults.undetected).min(1.0));
-    let in_both = felt * (wrong / 3.0 + 2.0 * stabilizers);
+    let in_both = felt * (wrong / 3.0 + 2.0 * by_stabilizers(rows, code, control)?);
     let wrong = wrong + 2.0 * power(other_is_clear, n) * added + in_both;
     let error = share(wrong, power(1.0 - felt, 2) * clear.max(harmless - perfect.doubt));
 
@@ -51,6 +51,18 @@ pub fn error_with_waits(
             .sum::<f64>()
     });
     Ok(error.min(share(wrong, right)))
+}
+
+/// At least the chance that the grid has errors, and each column's is a stabilizer.
+fn by_stabilizers(rows: &Rows, code: &Code, control: &Control) -> Result<f64> {
+    // Smaller sets would add only their rounding. No family has a stabilizer on one pair.
+    let lightest =
+        if let Kind::Explicit(own) = code.kind() { own.lightest_stabilizer() } else { 2 };
+    let sums = rows.in_sets_from(lightest).deepen(code, control, |_, _| true)?;
+    let by_size = terms(code.n(), rows.spread()).enumerate().skip(lightest);
+    let clear: f64 = by_size.map(|(size, weight)| weight * rows.power(2 * size)).sum();
+    let rounding = 4.0 * (code.n() + 8) as f64 * f64::EPSILON;
+    Ok((sums.accept + sums.doubt) * (1.0 + rounding) - sums.undetected - clear)
 }
 
 /// The most that can be wrong of what is accepted, from bounds on each part.
