@@ -8,6 +8,7 @@ RATIOS = [
     ("pauli, 20 cells, against Python bound", "python_cells", "cells[pauli]", 1, 10),
     ("twirled, 20 cells, against Python bound", "python_cells", "cells[twirled]", 1, 4),
     ("noisy pauli cells, speed against perfect", "cells[pauli]", "other_cells[noisy]", 1, 1 / 5),
+    ("the same with bad measurements", "cells[pauli]", "other_cells[misread]", 1, None),
     *(
         (
             f"streamed {m} cells, speed against batch",

@@ -30,6 +30,7 @@ def test_cells(benchmark, model):
     ("model", "how"),
     [
         pytest.param("pauli", {"operations": qedd.Operations(7.7e-13, 1e-13, 1e-15)}, id="noisy"),
+        pytest.param("pauli", {"operations": qedd.Operations(1e-14, 1e-4)}, id="misread"),
         pytest.param("pauli", {"schedule": "streamed"}, id="pauli-streamed"),
         pytest.param("twirled", {"schedule": "streamed"}, id="twirled-streamed"),
     ],

@@ -97,6 +97,15 @@ def test_a_repetition_code_past_24_checks_is_within_a_thousandth(schedule):
     assert -1e-9 < row["block_error"] / wrong - 1 < 0.001
 
 
+def test_a_light_stabilizer_does_not_stop_the_count_of_a_long_code():
+    """The check on one pair passes only its stabilizer, or a misread X or Y, and has no output."""
+    blocks = [qedd.code("[[6,2,2]]").stabilizers] * 5
+    code = stim_oracle.side_by_side(*blocks, ["Z"])
+    row, before, _ = last_level(code, 2, 0.01, Operations(measure=1e-4))
+    wrong, _ = truth_side_by_side(code, blocks, before, 1e-4)
+    assert -1e-9 < row["block_error"] / wrong - 1 < 0.01
+
+
 def test_far_better_gates_add_little():
     code = qedd.code("[[5,1,3]]")
     row, before, _ = last_level(code, 2, 1e-4, Operations(1e-15, 1e-3))

@@ -23,10 +23,12 @@ pub fn syndromes(n: usize, checks: &[PauliString]) -> Vec<[u32; 2]> {
     (0..n).map(|q| [X, Y].map(|letter| PauliString::single(q, letter).syndrome(checks))).collect()
 }
 
-/// One step of elimination: the syndrome `value`, without the lowest bit of `by`.
-#[inline]
-pub fn clear(value: u32, by: u32) -> u32 {
-    if value & by & by.wrapping_neg() != 0 { value ^ by } else { value }
+/// Two steps of elimination: `value` without the highest bit of each pivot. The second pivot must
+/// lack that of the first.
+#[inline(always)]
+pub fn reduce<T: Copy + Ord + std::ops::BitXor<Output = T>>(value: T, [a, b]: [T; 2]) -> T {
+    let value = value.min(value ^ a);
+    value.min(value ^ b)
 }
 
 /// Bit q of `x` and of `z` is qubit q; Y has both.

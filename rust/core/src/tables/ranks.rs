@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::algebra::binomial::choose;
-use crate::algebra::{PauliString, StabilizerCode, clear, syndromes};
+use crate::algebra::{PauliString, StabilizerCode, reduce, syndromes};
 use crate::control::Control;
 use crate::lazy::unstopped;
 
@@ -144,7 +144,7 @@ impl<'a> Counter<'a> {
         }
         let (reduced, scratch) = scratch.split_at_mut(later.len());
         for (i, &[a, b]) in later.iter().enumerate() {
-            let b = clear(b, a);
+            let b = b.min(b ^ a);
             let rank = rank + usize::from(a != 0) + usize::from(b != 0);
             let rest = &later[i + 1..];
             if rank == self.checks || size + 1 == self.cut {
@@ -153,7 +153,7 @@ impl<'a> Counter<'a> {
             }
             let mut kept = 0;
             for row in rest {
-                reduced[kept] = row.map(|value| clear(clear(value, a), b));
+                reduced[kept] = row.map(|value| reduce(value, [a, b]));
                 kept += usize::from(reduced[kept] != [0, 0]);
             }
             self.visit(&reduced[..kept], scratch, size + 1, rank, free + rest.len() - kept)?;

@@ -5,6 +5,7 @@
 use super::table::{Erasures, Fate};
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
+use crate::algebra::reduce;
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::limits::{MAX_CHECKS, MAX_LENGTH};
@@ -45,13 +46,6 @@ impl Syndromes {
         let twos = (alike.iter().sum::<u32>() - MAX_CHECKS as u32) / 2;
         Self { singles, light: [ones as u16, twos as u16] }
     }
-}
-
-/// `value` without the highest bit of each pivot.
-#[inline(always)]
-fn reduce<T: Copy + Ord + std::ops::BitXor<Output = T>>(value: T, [a, b]: [T; 2]) -> T {
-    let value = value.min(value ^ a);
-    value.min(value ^ b)
 }
 
 /// What two of a pair's letters do, modulo what the set so far can. An effect has the outputs above
