@@ -96,15 +96,16 @@ mod tests {
 
     #[test]
     fn they_bring_first_order_close_to_the_whole_sum_from_below() -> crate::Result<()> {
-        let (code, control) = (parse_code("[[11,1,5]]")?, &Control::default());
+        let (code, control) = (parse_code("[[14,2,5]]")?, &Control::default());
         let (p, misreads) =
             (Channel::new(4e-4, 1e-4, 2e-3)?.0, Operations::new(0.0, 1e-3, Channel::NOISELESS)?);
         let noisy = NoisyCode::new(&code, Schedule::Batch).with(misreads);
         let whole = noisy.sums(Pairs::Alike(p), &[], (Detail::Channel, Bound::Close), control)?;
-        let (faults, clean) = (noisy.first_order(control)?, p[0].powi(11));
+        let (faults, clean) = (noisy.first_order(control)?, p[0].powi(14));
         let perfect = perfect_sums(&code, p, &[], Detail::Channel, control)?.column;
         let mut sums = faults.added_to(perfect, p, clean);
-        assert!(whole.exact && sums.undetected < 0.5 * whole.column.undetected);
+        let at_first = sums.undetected / whole.column.undetected;
+        assert!(whole.exact && at_first < 0.5, "{at_first}");
         for weight in 2..=super::HEAVIEST {
             let table = noisy.overlooked(weight, control)?.expect("the code is short");
             table.add_to(&mut sums, p, faults.check, clean * faults.no_fault);

@@ -302,3 +302,29 @@ fn likeliest(
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     ranked.into_iter().map(|coset| coset.1)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuits::{Schedule, unencoding};
+    use crate::codes::parse_code;
+    use crate::noise::Operations;
+
+    #[test]
+    fn a_census_has_the_kinds_that_a_walk_has() -> Result<()> {
+        let circuit = unencoding(&parse_code("[[16,2,6]]")?, Schedule::Batch)?;
+        let gates = Spectrum::new(&circuit, &Operations { gate: 1e-9, ..Operations::PERFECT });
+        let (undone, control) = (Undone::new(&gates, 1e-3, true), &Control::default());
+        let (mut walked, mut counted) = (BTreeMap::new(), BTreeMap::new());
+        undone.visit(control, |error, undoing| {
+            *walked.entry((kind(error), undoing.flips)).or_insert(0) += 1;
+        })?;
+        let mut most = 0;
+        undone.visit_kinds(circuit.n, control, |kind, count, undoing| {
+            *counted.entry((kind, undoing.flips)).or_insert(0) += count;
+            most = most.max(count);
+        })?;
+        assert!(most > 1 && walked == counted);
+        Ok(())
+    }
+}
