@@ -10,7 +10,7 @@ pub(crate) mod walsh;
 
 pub use orientation::Orientation;
 pub use pauli::{I, LETTERS, PauliString, Span, X, Y, Z, anticommute};
-pub(crate) use pauli::{reduce, syndromes};
+pub(crate) use pauli::{pivots, reduce, syndromes};
 pub use stabilizer::StabilizerCode;
 pub(crate) use stabilizer::standard_logicals;
 pub use trellis::{Trellis, peak, segments};

@@ -23,10 +23,15 @@ pub fn syndromes(n: usize, checks: &[PauliString]) -> Vec<[u32; 2]> {
     (0..n).map(|q| [X, Y].map(|letter| PauliString::single(q, letter).syndrome(checks))).collect()
 }
 
-/// Two steps of elimination: `value` without the highest bit of each pivot. The second pivot must
-/// lack that of the first.
+/// Two vectors with the same span, of which the second lacks the highest bit of the first.
 #[inline(always)]
-pub fn reduce<T: Copy + Ord + std::ops::BitXor<Output = T>>(value: T, [a, b]: [T; 2]) -> T {
+pub fn pivots<T: Copy + Ord + BitXor<Output = T>>([a, b]: [T; 2]) -> [T; 2] {
+    [a, b.min(b ^ a)]
+}
+
+/// Two steps of elimination: `value` without the highest bit of each of two [`pivots`].
+#[inline(always)]
+pub fn reduce<T: Copy + Ord + BitXor<Output = T>>(value: T, [a, b]: [T; 2]) -> T {
     let value = value.min(value ^ a);
     value.min(value ^ b)
 }

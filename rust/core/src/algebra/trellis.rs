@@ -1,6 +1,6 @@
 //! The order in which a code's rows arrive, and how soon each check can be measured.
 
-use super::pauli::{I, PauliString, X, Z, reduce, syndromes};
+use super::pauli::{I, PauliString, X, Z, pivots, reduce, syndromes};
 use super::stabilizer::StabilizerCode;
 use std::collections::HashSet;
 
@@ -123,8 +123,8 @@ fn longer(beam: &[Tail], checks: usize, width: usize) -> Vec<Tail> {
     for (place, tail) in beam.iter().enumerate() {
         let n = tail.syndromes.len();
         for qubit in (0..n).filter(|qubit| tail.set >> qubit & 1 == 0) {
-            let [a, b] = tail.syndromes[qubit];
-            let rank = tail.rank + usize::from(a != 0) + usize::from(b.min(b ^ a) != 0);
+            let [a, b] = pivots(tail.syndromes[qubit]);
+            let rank = tail.rank + usize::from(a != 0) + usize::from(b != 0);
             let held = n - tail.rows.len() + rank - checks;
             // Scrambling the set spreads the many ties over all the qubits.
             let set = tail.set | 1 << qubit;
@@ -142,8 +142,8 @@ fn longer(beam: &[Tail], checks: usize, width: usize) -> Vec<Tail> {
     let distinct = candidates.into_iter().filter(|candidate| seen.insert(candidate.1));
     let extend = |(key, _, place, qubit): ([u16; 3], u64, u32, u8)| {
         let (tail, [peak, rank, rank_sum]) = (&beam[place as usize], key.map(usize::from));
-        let [a, b] = tail.syndromes[usize::from(qubit)];
-        let reduced = |pair: &[u32; 2]| pair.map(|value| reduce(value, [a, b.min(b ^ a)]));
+        let own = pivots(tail.syndromes[usize::from(qubit)]);
+        let reduced = |pair: &[u32; 2]| pair.map(|value| reduce(value, own));
         Tail {
             set: tail.set | 1 << qubit,
             rows: [tail.rows.as_slice(), &[qubit]].concat(),

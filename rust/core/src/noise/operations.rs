@@ -43,7 +43,13 @@ impl Operations {
 
     #[inline]
     pub fn is_perfect(&self) -> bool {
-        self.gate == 0.0 && self.measure == 0.0 && self.idle.error() == 0.0
+        self.measure == 0.0 && self.can_only_misread()
+    }
+
+    /// Whether gates and waits are perfect.
+    #[inline]
+    pub fn can_only_misread(&self) -> bool {
+        self.gate == 0.0 && self.idle.error() == 0.0
     }
 
     /// The chance that a gate leaves its two pairs with a uniform Pauli, the identity included.
@@ -55,6 +61,11 @@ impl Operations {
     /// The chance that a check reads wrongly.
     pub fn check_flip(&self) -> f64 {
         2.0 * self.measure * (1.0 - self.measure)
+    }
+
+    /// The logarithm of the chance that none of so many checks does.
+    pub fn read_rightly(&self, checks: f64) -> f64 {
+        checks * (-self.check_flip()).ln_1p()
     }
 
     /// What one idle layer does to a pair.

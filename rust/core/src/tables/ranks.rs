@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::algebra::binomial::choose;
-use crate::algebra::{PauliString, StabilizerCode, reduce, syndromes};
+use crate::algebra::{PauliString, StabilizerCode, pivots, reduce, syndromes};
 use crate::control::Control;
 use crate::lazy::unstopped;
 
@@ -143,8 +143,8 @@ impl<'a> Counter<'a> {
             return Some(());
         }
         let (reduced, scratch) = scratch.split_at_mut(later.len());
-        for (i, &[a, b]) in later.iter().enumerate() {
-            let b = b.min(b ^ a);
+        for (i, &own) in later.iter().enumerate() {
+            let [a, b] = pivots(own);
             let rank = rank + usize::from(a != 0) + usize::from(b != 0);
             let rest = &later[i + 1..];
             if rank == self.checks || size + 1 == self.cut {

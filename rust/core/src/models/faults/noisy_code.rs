@@ -125,11 +125,10 @@ impl NoisyCode {
 
     /// On perfect pairs, if misread checks are the only faults. They can then only fail an attempt.
     pub fn misreads_alone(&self) -> Option<Column<f64>> {
-        let checks = (self.code.n() - self.code.k()) as f64;
-        let read_rightly = checks * (-self.operations.check_flip()).ln_1p();
+        let read_rightly = self.operations.read_rightly((self.code.n() - self.code.k()) as f64);
         let (accept, reject) = (read_rightly.exp(), -read_rightly.exp_m1());
         let column = Column { accept, reject, undetected: 0.0, classes: [accept, 0.0, 0.0, 0.0] };
-        Operations { measure: 0.0, ..self.operations }.is_perfect().then_some(column)
+        self.operations.can_only_misread().then_some(column)
     }
 
     pub fn operations(&self) -> &Operations {

@@ -89,8 +89,8 @@ impl NoisyRows<'_> {
         let Self { rows, stage, control, .. } = *self;
         let (code, noisy, operations) = (stage.code(), stage.noisy(), stage.operations());
         let flip = operations.check_flip();
-        let read_rightly = rows.read_rightly(code, flip);
-        let is_alone = operations.gate == 0.0 && operations.idle.error() == 0.0;
+        let read_rightly = operations.read_rightly(rows.checks(code));
+        let is_alone = operations.can_only_misread();
         let negligible = match is_alone {
             true if code.n() <= SHORT => 0.0,
             false if !self.can_sum_waits() => TELLING,

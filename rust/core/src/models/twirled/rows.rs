@@ -69,9 +69,9 @@ impl Rows {
         Self { smallest_set: size, ..self.clone() }
     }
 
-    /// The logarithm of the chance that no check of the grid is misread.
-    pub(super) fn read_rightly(&self, code: &Code, flip: f64) -> f64 {
-        self.width as f64 * (code.n() - code.k()) as f64 * (-flip).ln_1p()
+    /// The checks that `code` makes in all the columns.
+    pub(super) fn checks(&self, code: &Code) -> f64 {
+        self.width as f64 * (code.n() - code.k()) as f64
     }
 
     /// The chance that this many checks pass a uniform error in every column.

@@ -5,7 +5,7 @@
 use super::table::{Erasures, Fate};
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
-use crate::algebra::reduce;
+use crate::algebra::{pivots, reduce};
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::limits::{MAX_CHECKS, MAX_LENGTH};
@@ -31,13 +31,13 @@ impl Syndromes {
     }
 
     #[inline(always)]
-    fn with(&self, pivots: [u32; 2]) -> Self {
-        if pivots == [0; 2] {
+    fn with(&self, more: [u32; 2]) -> Self {
+        if more == [0; 2] {
             return *self;
         }
         let (mut singles, mut alike, mut ones) = (self.singles, [0_u32; MAX_CHECKS], 0);
         for single in &mut singles {
-            *single = reduce(*single, pivots);
+            *single = reduce(*single, more);
             ones += u32::from(*single == 0);
         }
         for one in singles {
@@ -90,14 +90,14 @@ impl Walk<'_> {
         scratch: &mut [Letters],
     ) -> Result<()> {
         let (reduced, scratch) = scratch.split_at_mut(later.len());
-        for (pair, &Letters { syndromes: [a, b], effects: [e, f] }) in later.iter().enumerate() {
-            let (syndromes, effects) = ([a, b.min(b ^ a)], [e, f.min(f ^ e)]);
+        for (pair, own) in later.iter().enumerate() {
+            let (syndromes, effects) = (pivots(own.syndromes), pivots(own.effects));
             let right = effects.map(|e| if e >> self.checks == 0 { e as u32 } else { 0 });
             let larger = Set {
                 size: set.size + 1,
                 ranks: [
-                    set.ranks[0] + u16::from(a != 0) + u16::from(syndromes[1] != 0),
-                    set.ranks[1] + u16::from(e != 0) + u16::from(effects[1] != 0),
+                    set.ranks[0] + u16::from(syndromes[0] != 0) + u16::from(syndromes[1] != 0),
+                    set.ranks[1] + u16::from(effects[0] != 0) + u16::from(effects[1] != 0),
                 ],
                 syndromes: [set.syndromes[0].with(syndromes), set.syndromes[1].with(right)],
             };
