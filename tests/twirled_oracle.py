@@ -1,5 +1,7 @@
 """A level on twirled rows whose twirls have no fault, from Stim's model of one column."""
 
+import functools
+
 import numpy as np
 
 import qedd
@@ -42,7 +44,7 @@ class BySets:
             own = [[sum((bit in row[i]) << j for j, row in enumerate(rows))] for i in (0, 1)]
             seen = np.hstack([seen, seen ^ np.array(own, np.uint32)])
         self.unseen = ~(seen[0] | seen[1]) & (1 << code.n) - 1
-        self.sizes = np.bitwise_count(np.arange(1 << code.n, dtype=np.uint32))
+        self.sizes = functools.reduce(np.add.outer, [np.arange(2, dtype=np.uint8)] * code.n).ravel()
         self.accept, self.right = self.silent(self.checks), self.silent(bits)
 
     def silent(self, bits):

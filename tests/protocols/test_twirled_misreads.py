@@ -72,7 +72,7 @@ def test_a_long_code_is_bounded_within_one_percent(error):
 
 
 @pytest.mark.parametrize("name", ["[[17,1,7]]", "[[18,2,6]]"])
-def test_sets_too_large_to_walk_are_within_a_thousandth(name):
+def test_sets_too_large_to_walk_are_within_two_thousandths(name):
     code, faults = qedd.code(name), Operations(measure=1.5e-4)
     truth = BySets(code, faults)
     for width, error in itertools.product([2, 3], [0.1, 0.2, 0.3]):
