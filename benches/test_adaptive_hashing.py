@@ -3,6 +3,7 @@ import pytest
 
 import numpy_hashing
 import qedd
+from tolerance import approx
 
 POLICY = qedd.AdaptivePolicy(0.052, 100, list_size=8192, safety=(7, 11), finish=6, reserve=0.65)
 BLOCKS = 40
@@ -15,7 +16,7 @@ def test_numpy_blocks(benchmark):
 
     pairs_in, pairs_out, right = benchmark.pedantic(play, rounds=1)
     assert right == BLOCKS
-    assert pairs_in / pairs_out == pytest.approx(POLICY.measure(blocks=BLOCKS).overhead[0], rel=0.1)
+    assert pairs_in / pairs_out == approx(POLICY.measure(blocks=BLOCKS).overhead[0], rel=0.1)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

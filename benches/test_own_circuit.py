@@ -1,10 +1,10 @@
 """An exact evaluation of a purification circuit, against sampling its error to 1% in Stim."""
 
 import numpy as np
-import pytest
 import stim
 
 import qedd
+from tolerance import approx
 
 # "stringent", from Krastanov et al. (arXiv:1712.09762).
 EXPEDIENT = "CZ 1 0;CZ 2 1;MX 1;MX 2;CX 1 0;CZ 2 1;MX 1;MX 2"
@@ -49,10 +49,8 @@ def sampled(circuit: stim.Circuit) -> float:
 
 
 def test_exact_circuit(benchmark):
-    assert benchmark(exact) == pytest.approx(0.00945813238456, rel=1e-9)
+    assert benchmark(exact) == approx(0.00945813238456, rel=1e-9)
 
 
 def test_sampled_circuit(benchmark):
-    assert benchmark.pedantic(sampled, (both_nodes(),), rounds=3) == pytest.approx(
-        exact(), rel=0.04
-    )
+    assert benchmark.pedantic(sampled, (both_nodes(),), rounds=3) == approx(exact(), rel=0.04)

@@ -3,6 +3,7 @@ import pytest
 import python_plans
 import qedd
 from python_plans import CELLS
+from tolerance import approx
 
 
 def costs():
@@ -16,7 +17,7 @@ def costs():
 
 def test_python_plans(benchmark):
     found = benchmark.pedantic(lambda: [python_plans.search(*cell) for cell in CELLS], rounds=1)
-    assert found == pytest.approx(costs(), rel=1e-9)
+    assert found == approx(costs(), rel=1e-9)
 
 
 def test_plans(benchmark):

@@ -6,6 +6,7 @@ import pytest
 import python_search
 import qedd
 from python_search import CELLS
+from tolerance import approx
 
 
 def overheads(model, **how):
@@ -15,7 +16,7 @@ def overheads(model, **how):
 
 def test_python_cells(benchmark):
     found = benchmark.pedantic(lambda: [python_search.search(*cell) for cell in CELLS], rounds=3)
-    assert found == pytest.approx(overheads("bound"), rel=1e-9)
+    assert found == approx(overheads("bound"), rel=1e-9)
 
 
 # As long as the yardstick runs, since a shared machine has fast and slow spells.

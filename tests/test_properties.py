@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -26,6 +25,7 @@ from soundness import (
     text,
     times,
 )
+from tolerance import approx
 
 
 @given(sequences, noises, models)
@@ -34,7 +34,7 @@ def test_evaluation(sequence, noise, model):
     many = sound(qedd.evaluate_many, sequence, [noise], model)
     if levels is not None:
         assert (levels["overhead"] >= 1).all()
-        assert many["block_error"][0] == pytest.approx(levels["block_error"][-1], rel=1e-9, abs=0)
+        assert many["block_error"][0] == approx(levels["block_error"][-1], rel=1e-9)
 
 
 @given(

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 import qedd
 from soundness import edges, junk, random_codes, sound
+from tolerance import approx
 
 # Every example reaches the work, so that fewer are needed.
 some = settings(max_examples=max(1, settings().max_examples // 5))
@@ -41,7 +42,7 @@ def tried(spoiler, call, *arguments, **keywords):
 
 
 def close(value):
-    return pytest.approx(value, rel=1e-6, abs=1e-12)
+    return approx(value, rel=1e-6)
 
 
 @some

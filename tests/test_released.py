@@ -18,6 +18,7 @@ from polars.testing import assert_frame_equal
 
 import oracle
 import qedd
+from tolerance import approx
 
 DATA = Path(__file__).parent / "data"
 MODULES = [line.split() for line in (DATA / "released_modules.txt").read_text().splitlines()]
@@ -158,7 +159,7 @@ def test_loaded_search_results_give_their_levels(old):
     new = qedd.evaluate(old["result"].sequence, qedd.Link(0.01))
     assert_frame_equal(old["result"].levels, new)
     for result in (old["result"], old["result_with_levels"]):
-        assert result.levels["overhead"][-1] == pytest.approx(result.overhead)
+        assert result.levels["overhead"][-1] == approx(result.overhead)
 
 
 def test_a_loaded_circuit_unencodes(old):
@@ -173,10 +174,10 @@ def test_a_loaded_circuit_unencodes(old):
 
 def test_loaded_hardware_results_work(old):
     # Two pairs pass with chance 0.9^2 + 0.1^2, and over four are spent if two attempts fail.
-    assert old["consumption"].tail(4) == pytest.approx(0.18**2)
+    assert old["consumption"].tail(4) == approx(0.18**2)
     plan, run = old["pipeline"], old["simulation"]
-    assert plan.total_space == pytest.approx(plan.stages["space"].sum())
-    assert run.throughput.value == pytest.approx(1 / plan.time_per_pair, rel=0.02)
+    assert plan.total_space == approx(plan.stages["space"].sum())
+    assert run.throughput.value == approx(1 / plan.time_per_pair, rel=0.02)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import qedd
 from qedd import Code
 from qedd._circuits.circuits import as_circuit
 from qedd._circuits.twirls import random_logicals, twirl_layers
+from tolerance import approx
 
 DEGENERATE = Code.from_stabilizers(["ZZII", "IIZZ", "XXXX"])
 ODD_Y = Code.from_stabilizers(["YZXI", "ZYIY"])
@@ -84,7 +85,7 @@ def test_bobs_circuit_is_the_complex_conjugate(code):
         stim.Circuit(str(circuit)).to_tableau().to_unitary_matrix(endian="little")
         for circuit in (alice, alice.conjugate())
     )
-    assert abs(np.trace(a.T @ b)) == pytest.approx(len(a), rel=1e-4)
+    assert abs(np.trace(a.T @ b)) == approx(len(a), rel=1e-4)
 
 
 def test_twirls_are_uniform_and_within_their_depth():
@@ -160,7 +161,7 @@ def test_gate_noise_and_seeds():
     noisy = qedd.to_stim("[2,1,2]_Z", 0.0, gate_error=0.015)
     # At each node, 8 of the 15 two-qubit errors flip the measured qubit.
     fired = 1 - len(sample(noisy, 200_000, 0)) / 200_000
-    assert fired == pytest.approx(2 * 0.008 * 0.992, abs=0.0012)
+    assert fired == approx(2 * 0.008 * 0.992, abs=0.0012)
     twirled = [qedd.to_stim("[[4,2,2]] [3,2,2]", 0.1, twirl=True, seed=s) for s in (1, 1, 2)]
     assert twirled[0] == twirled[1] != twirled[2]
 

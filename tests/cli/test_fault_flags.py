@@ -10,6 +10,7 @@ import pytest
 import stim
 
 import qedd
+from tolerance import approx
 
 FLAGS = ["--gate-noise", "0.1%", "--measure-noise", "0.002", "--idle-noise", "0,0,1e-4"]
 FLAGS += ["--schedule", "Streamed"]
@@ -83,7 +84,7 @@ def test_sweep_axes(cli):
 def test_unequal_pairs(cli):
     words = "[2,1,2]_Z", "--pair", "0.1,0,0", "--pair", "30%"
     found = json.loads(cli("evaluate", *words, "--json").out)
-    assert found["levels"][1]["p_fail"] == pytest.approx(0.1 * 0.8 + 0.9 * 0.2)
+    assert found["levels"][1]["p_fail"] == approx(0.1 * 0.8 + 0.9 * 0.2)
     inputs = qedd.Inputs([(0.1, 0, 0), 0.3])
     assert stim.Circuit(cli("circuit", *words).out) == qedd.to_stim("[2,1,2]_Z", inputs)
 
@@ -94,7 +95,7 @@ def test_a_circuit_file(cli, encoding):
     words = "evaluate", "--circuit", "c.stim", "--error", 0.15, "--measure-noise", 0.1
     found = json.loads(cli(*words, "--json").out)
     # The parity is odd with chance 0.18, and just one node misreads with the same chance.
-    assert found["levels"][0]["p_fail"] == pytest.approx(2 * 0.18 * 0.82)
+    assert found["levels"][0]["p_fail"] == approx(2 * 0.18 * 0.82)
     assert cli(*words).out.startswith("circuit   c.stim\nfaults    measure 0.1\n")
 
 
@@ -143,7 +144,7 @@ def test_a_search_says_when_streaming_would_clearly_win(cli):
     words = "search", "--error", 0.0125, "--buffer", 10, "--json"
     batch, streamed = cli(*words), cli(*words, "--schedule", "streamed")
     saving, figure = re.fullmatch(r"note: .* (\d+)% fewer .* of (\S+)\n", batch.err).groups()
-    assert int(saving) == pytest.approx(
+    assert int(saving) == approx(
         100 - 100 * float(figure) / json.loads(batch.out)["overhead"], abs=0.6
     )
     assert json.loads(streamed.out)["overhead"] <= 1.001 * float(figure)

@@ -7,6 +7,7 @@ import pytest
 
 import oracle
 import qedd
+from tolerance import approx
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,7 @@ def test_finds_the_best_of_all_small_codes(peak):
 
     found = undetected(qedd.design_code(3, 1, noise, steps=4000, peak=peak).stabilizers)
     allowed = (group for group in groups if held(list(group)) <= (peak or 3))
-    assert found == pytest.approx(min(map(undetected, allowed)))
+    assert found == approx(min(map(undetected, allowed)))
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import pytest
 
 import qedd
 from qedd._hardware import series
+from tolerance import approx
 
 SIZE = 3000
 
@@ -27,12 +28,12 @@ def test_moments_and_tail(noise):
     rows = qedd.evaluate(sequence, noise, "joint").to_dicts()
     chances = distribution([(row["n"] or 1, row["p_fail"]) for row in rows])
     counts, used = np.arange(SIZE), qedd.consumption(sequence, noise, "joint")
-    assert used.mean == pytest.approx(chances @ counts)
-    assert used.mean == pytest.approx(rows[-1]["overhead"] * 4)
-    assert used.variance == pytest.approx(chances @ (counts - used.mean) ** 2, rel=1e-9, abs=0)
+    assert used.mean == approx(chances @ counts)
+    assert used.mean == approx(rows[-1]["overhead"] * 4)
+    assert used.variance == approx(chances @ (counts - used.mean) ** 2, rel=1e-9)
     for pairs in (0, 23, 24, 25, 30, 40, 55, 100, 300, 1000):
         exact = chances[pairs + 1 :].sum()
-        assert used.tail(pairs) == pytest.approx(max(exact, 1e-250), rel=1e-9, abs=0)
+        assert used.tail(pairs) == approx(max(exact, 1e-250), rel=1e-9)
         assert exact <= used.tail_bound(pairs) * (1 + 1e-9)
 
 
@@ -48,7 +49,7 @@ def test_the_longest_tail_keeps_its_relative_accuracy(rejection):
             for kept in range(30)
         )
     assert exact > 1e-250
-    assert used.tail(50_000) == pytest.approx(float(exact), rel=1e-9, abs=0)
+    assert used.tail(50_000) == approx(float(exact), rel=1e-9)
 
 
 @pytest.mark.parametrize("size", [1, 2, 63, 64, 65, 700, 2500])

@@ -7,6 +7,7 @@ import pytest
 
 import qedd
 from qedd import InputError, Link, Node, evaluate_plan, simulate
+from tolerance import approx
 
 LINK = Link(0.01)
 PLANS = [
@@ -31,9 +32,9 @@ def test_the_formulas_hold_inside_the_budget(design, spare, rate, process):
     plan = planned(design, spare, rate)
     run = simulate(plan, arrivals=20_000, process=process)
     assert run.peak_qubits <= plan.node.qubits
-    assert run.throughput.value == pytest.approx(plan.rate, rel=0.1)
+    assert run.throughput.value == approx(plan.rate, rel=0.1)
     assert abs(run.overhead.value - plan.overhead) < 5 * run.overhead.standard_error
-    assert run.error_per_pair.value == pytest.approx(plan.error_per_pair, rel=0.25, abs=0)
+    assert run.error_per_pair.value == approx(plan.error_per_pair, rel=0.25)
 
 
 @pytest.mark.parametrize("spare", [1.5, 10])
@@ -41,7 +42,7 @@ def test_a_twirl_does_not_hold_up_a_streamed_attempt(spare):
     how = {"model": "twirled", "schedule": "streamed"}
     plan = planned(("[[6,4,2]] [[14,6,4]]", (11, 15), how), spare, 1e9)
     run = simulate(plan, arrivals=50_000)
-    assert run.throughput.value == pytest.approx(plan.rate, rel=0.05)
+    assert run.throughput.value == approx(plan.rate, rel=0.05)
     assert 0.6 < run.error_per_pair.value / plan.error_per_pair < 1.1
 
 
@@ -49,7 +50,7 @@ def test_the_least_qubits_fill_up_and_rows_wait_as_long_as_stated():
     plan = planned(PLANS[1], 1, 1e3)
     run = simulate(plan, arrivals=20_000)
     assert 0.98 * plan.qubits < run.peak_qubits <= plan.qubits
-    assert run.waiting == pytest.approx(plan.levels["waiting"][1:].to_list(), rel=0.03)
+    assert run.waiting == approx(plan.levels["waiting"][1:].to_list(), rel=0.03)
     assert run.latency.value > sum(run.waiting)
 
 
@@ -59,7 +60,7 @@ def test_real_waits_reach_the_error():
     waited = 2 * 1e6 * 0.02 * (1e-5 / 0.011) ** 2
     wrong = 0.75 * (1 - math.exp(-4 * waited / 3))
     expected = (wrong / 3) / (1 - 2 * wrong / 3)
-    assert simulate(plan, arrivals=2000).error_per_pair.value == pytest.approx(expected, rel=1e-4)
+    assert simulate(plan, arrivals=2000).error_per_pair.value == approx(expected, rel=1e-4)
     assert plan.error_per_pair > 1.005 * expected
 
 
@@ -76,7 +77,7 @@ def test_each_pair_of_a_long_code_has_its_own_wait(name):
     patch = DOSE / 2e13
     faults = qedd.Operations(2 * patch, patch, patch)
     expected = qedd.evaluate(name, pairs, operations=faults)["error_per_pair"][-1]
-    assert simulate(plan, arrivals=2000).error_per_pair.value == pytest.approx(expected, rel=2e-3)
+    assert simulate(plan, arrivals=2000).error_per_pair.value == approx(expected, rel=2e-3)
     assert abs(plan.error_per_pair / expected - 1) > 0.02
 
 
@@ -98,7 +99,7 @@ def test_each_twirled_row_has_its_own_wait(name):
         columns = sum(passes(a, b) for a in "IXYZ" for b in "IXYZ")
         wrong += errors[i] * errors[j] * (columns**2 - 1) / 15**2
     run = simulate(plan, arrivals=5000)
-    assert run.error_per_pair.value == pytest.approx(wrong / (2 * code.k), rel=0.02)
+    assert run.error_per_pair.value == approx(wrong / (2 * code.k), rel=0.02)
     assert plan.error_per_pair > 1.04 * run.error_per_pair.value
 
 

@@ -10,6 +10,7 @@ import pytest
 import plan_oracle
 import qedd
 from qedd import InfeasibleError, InputError, Link, Node
+from tolerance import approx
 
 # The input error, the target, the qubits and the objective; the best that the program for
 # Marqversen et al. has stored; and what a rough search reached with exact, streamed levels.
@@ -54,9 +55,7 @@ def test_the_bound_reaches_their_rates(cell):
     assert reaches(figure(best, cell[3]), cell[4])
     design = best.sequence, best.distances, best.final_distance
     plain = plan_oracle.grow_and_distil(*design, cell[0], cell[2], 1)
-    assert (best.rate, best.block_error) == pytest.approx(
-        (plain.rate, plain.error), rel=1e-9, abs=0
-    )
+    assert (best.rate, best.block_error) == approx((plain.rate, plain.error), rel=1e-9)
 
 
 def test_exact_streamed_plans_beat_their_rates():
@@ -95,7 +94,7 @@ def test_their_accounting_against_enumeration(error, target, model):
                     qedd.plan(*asked, **options)
                 continue
             best = qedd.plan(*asked, **options)
-            assert figure(best, objective) == pytest.approx(max(figures), rel=1e-9)
+            assert figure(best, objective) == approx(max(figures), rel=1e-9)
             assert best.optimal == (model == "bound")
 
 
@@ -123,7 +122,7 @@ def test_own_accounting_against_enumeration(qubits, rate, options):
         asked = options | {"objective": objective, "exhaustive": exhaustive, "max_levels": 3}
         best = qedd.plan(LINK, node, rate, target, catalog=catalog, **asked)
         expected = max(figure(found, objective) for found in good)
-        assert figure(best, objective) == pytest.approx(expected, rel=1e-7)
+        assert figure(best, objective) == approx(expected, rel=1e-7)
         assert best.optimal == exhaustive
 
 
@@ -139,7 +138,7 @@ def test_one_jump_to_the_last_distance_can_beat_every_step_between(error, node, 
     known = qedd.evaluate_plan("[[5,1,3]] [[4,2,2]]", distances, error, node, model=model)
     best = qedd.plan(error, node, target=1e-9, catalog=catalog, max_levels=2, **options)
     assert best.optimal
-    assert best.rate == pytest.approx(known.rate, rel=1e-9)
+    assert best.rate == approx(known.rate, rel=1e-9)
 
 
 def test_flags_of_a_search_are_refused_beside_a_sequence(cli):
@@ -243,8 +242,8 @@ def test_rates_beside_the_other_schemes():
     assert rates["plan", 6000, 1e9] == qedd.plan(LINK, Node(6000), 1e9, 1e-6, catalog=SMALL).rate
     assert rates["plan", 6000, 1e9] > rates["single_distance", 6000, 1e9]
     seam = qedd.lattice_surgery(0.01, target=1e-6)
-    assert rates["lattice_surgery", 2000, 1e4] == pytest.approx(1e4 / seam.bell_pairs)
-    assert rates["lattice_surgery", 2000, 1e9] == pytest.approx(
+    assert rates["lattice_surgery", 2000, 1e4] == approx(1e4 / seam.bell_pairs)
+    assert rates["lattice_surgery", 2000, 1e9] == approx(
         min(1e9 / seam.bell_pairs, 2000 // seam.qubits * 1e6 / seam.distance)
     )
     ax = qedd.plot.rates(table.filter(bell_rate=1e9))

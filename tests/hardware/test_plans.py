@@ -11,6 +11,7 @@ import stim
 import plan_oracle
 import qedd
 from qedd import InfeasibleError, InputError, Link, Node, ThresholdError, evaluate_plan
+from tolerance import approx
 
 # From the program for Marqversen et al., arXiv:2510.05221, at an input error of 1.25%: the block
 # error, the yield, the volume, the idle qubits and the least qubits.
@@ -52,7 +53,7 @@ SMALL = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z", "[[4,2,2]]", "[[5,1,3]]"]
 
 
 def near(value, relative=1e-8):
-    return pytest.approx(value, rel=relative, abs=0)
+    return approx(value, rel=relative)
 
 
 @pytest.mark.parametrize("row", THEIR_LEVELS, ids=lambda row: row[0])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import qedd
+from tolerance import approx
 
 STREAMED = {"schedule": "streamed"}
 FAULTS = qedd.Operations(gate=5e-3, measure=0.01, idle=1e-3)
@@ -24,7 +25,7 @@ def test_one_at_a_time_holds_the_memory_and_spends_the_overhead(model, operation
     spent = (1 - run.discarded.value) / run.throughput.value
     error = run.throughput.standard_error / run.throughput.value
     assert error < 0.015
-    assert spent == pytest.approx(last["overhead"], rel=5 * error)
+    assert spent == approx(last["overhead"], rel=5 * error)
 
 
 @pytest.mark.parametrize("sequence", [SEQUENCE, "[[20,4,6]]"])
@@ -59,7 +60,7 @@ def test_the_time_is_that_of_the_streamed_circuit():
     code = qedd.code("[[8,3,3]]")
     depth = qedd.unencoding_circuit(code, **STREAMED).depth
     run = qedd.simulate(code, 0.0, 1e-3, 1, one_at_a_time=True, arrivals=4_000_000, **STREAMED)
-    assert run.latency[0.5].value == pytest.approx(depth, abs=0.02)
+    assert run.latency[0.5].value == approx(depth, abs=0.02)
 
 
 def test_the_pairs_dropped_are_the_rows_so_far():
@@ -98,10 +99,10 @@ def test_consumption_against_a_renewal_sum():
             chances[count] += waste[1 : count + 1] @ chances[count - 1 :: -1][:count]
     used = qedd.consumption("[3,1,3]_Z -> [4,1,4]_Z", (0.3, 0, 0), **STREAMED)
     counts = np.arange(size)
-    assert used.mean == pytest.approx(chances @ counts, rel=1e-9)
-    assert used.variance == pytest.approx(chances @ (counts - used.mean) ** 2, rel=1e-9)
+    assert used.mean == approx(chances @ counts, rel=1e-9)
+    assert used.variance == approx(chances @ (counts - used.mean) ** 2, rel=1e-9)
     for pairs in (11, 12, 13, 14, 20, 50, 200):
-        assert used.tail(pairs) == pytest.approx(chances[pairs + 1 :].sum(), rel=1e-9, abs=0)
+        assert used.tail(pairs) == approx(chances[pairs + 1 :].sum(), rel=1e-9)
         assert used.tail(pairs) <= used.tail_bound(pairs) <= 300 * used.tail(pairs)
 
 
@@ -125,7 +126,7 @@ def test_consumption_against_rows_drawn_one_by_one():
     spent = np.array([rows_spent() for _ in range(8000)])
     used = qedd.consumption(code, 0.15, **STREAMED)
     assert abs(spent.mean() - used.mean) < 4 * (used.variance / len(spent)) ** 0.5
-    assert np.mean(spent > 9) == pytest.approx(used.tail(9), abs=0.02)
+    assert np.mean(spent > 9) == approx(used.tail(9), abs=0.02)
 
 
 @pytest.mark.parametrize("model", ["pauli", "joint", "twirled"])
@@ -134,9 +135,9 @@ def test_faults_reach_every_call(model):
     for schedule in ("streamed", "batch"):
         levels = qedd.evaluate(SEQUENCE, LINK, model, operations=each, schedule=schedule)
         used = qedd.consumption(SEQUENCE, LINK, model, operations=iter(each), schedule=schedule)
-        assert used.mean / used.outputs == pytest.approx(levels["overhead"][-1])
+        assert used.mean / used.outputs == approx(levels["overhead"][-1])
     plan = qedd.pipeline(SEQUENCE, LINK, 1, 1, model, operations=each)
-    assert plan.time_per_pair == pytest.approx(levels["overhead"][-1])
+    assert plan.time_per_pair == approx(levels["overhead"][-1])
     assert plan.time_per_pair > 1.1 * qedd.pipeline(SEQUENCE, LINK, 1, 1, model).time_per_pair
     rate = qedd.simulate(SEQUENCE, LINK, 1, 1, model, operations=each).throughput
     assert abs(rate.value - 1 / plan.time_per_pair) < 4 * rate.standard_error
@@ -145,14 +146,14 @@ def test_faults_reach_every_call(model):
 def test_unequal_pairs_go_on_either_schedule():
     pairs = qedd.Inputs([(0.1, 0, 0), (0.2, 0, 0), (0.3, 0, 0)])
     spent = 3 / (0.1 * 0.2 * 0.3 + 0.9 * 0.8 * 0.7)
-    assert qedd.consumption("[3,1,3]_Z", pairs).mean == pytest.approx(spent)
-    assert qedd.pipeline("[3,1,3]_Z", pairs, 1, 1).time_per_pair == pytest.approx(spent)
+    assert qedd.consumption("[3,1,3]_Z", pairs).mean == approx(spent)
+    assert qedd.pipeline("[3,1,3]_Z", pairs, 1, 1).time_per_pair == approx(spent)
     rate = qedd.simulate("[3,1,3]_Z", pairs, 1, 1).throughput
     assert abs(rate.value - 1 / spent) < 4 * rate.standard_error < 0.002
     # The third pair is spent only if the first two agree.
     first, second = (pairs.channels[q].px for q in qedd.code("[3,1,3]_Z").arrival_order[:2])
     spent *= (2 + first * second + (1 - first) * (1 - second)) / 3
-    assert qedd.consumption("[3,1,3]_Z", pairs, **STREAMED).mean == pytest.approx(spent)
+    assert qedd.consumption("[3,1,3]_Z", pairs, **STREAMED).mean == approx(spent)
     rate = qedd.simulate("[3,1,3]_Z", pairs, 1, 1, **STREAMED).throughput
     assert abs(rate.value - 1 / spent) < 4 * rate.standard_error < 0.002
 

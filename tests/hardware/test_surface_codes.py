@@ -1,6 +1,7 @@
 import pytest
 
 import qedd
+from tolerance import approx
 
 
 @pytest.mark.parametrize(
@@ -38,4 +39,4 @@ def test_at_or_above_threshold(call):
 def test_surgery_at_distance_one_is_no_better_than_the_raw_pair():
     assert qedd.lattice_surgery(0.05, target=0.02).distance == 3
     bare = qedd.lattice_surgery(0.05, target=0.06)
-    assert (bare.distance, bare.logical_error) == (1, pytest.approx(0.05))
+    assert (bare.distance, bare.logical_error) == (1, approx(0.05))

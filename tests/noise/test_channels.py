@@ -6,6 +6,7 @@ import pytest
 
 import qedd
 from qedd import Channel, InputError
+from tolerance import approx
 
 
 def test_bell_weights_follow_from_the_states():
@@ -28,7 +29,7 @@ def test_bell_weights_follow_from_the_states():
 @pytest.mark.parametrize("bias", [0.5, 1, 300, math.inf])
 def test_biased_channel_has_its_error_and_bias(bias):
     channel = Channel.biased(0.06, bias, axis="x")
-    assert (channel.error, channel.bias) == pytest.approx((0.06, bias))
+    assert (channel.error, channel.bias) == approx((0.06, bias))
     assert channel.bias_axis == "X"
     assert pickle.loads(pickle.dumps(channel)) == channel
 

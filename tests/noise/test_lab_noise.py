@@ -10,6 +10,7 @@ import pytest
 
 import qedd
 from qedd import Channel, InputError, QeddWarning
+from tolerance import approx
 
 PAULIS = ONE, X, Y, Z = np.array(
     [[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]
@@ -48,7 +49,7 @@ def random_state(seed, target="phi_plus", share=0.1):
 
 
 def same(a, b):
-    return np.allclose(a, b, rtol=0, atol=1e-13)
+    return np.abs(np.subtract(a, b)).max() <= 1e-13
 
 
 @pytest.mark.parametrize("target", BELL)
@@ -81,7 +82,7 @@ def test_rounded_matrices_are_taken():
     rho = random_state(2)
     exact = Channel.from_density_matrix(rho, tolerance=0)
     for rounded in (rho.round(3), rho.astype(np.complex64), rho * 1.005):
-        assert Channel.from_density_matrix(rounded).error == pytest.approx(exact.error, abs=1e-3)
+        assert Channel.from_density_matrix(rounded).error == approx(exact.error, abs=1e-3)
 
 
 def test_a_better_target_is_named():
@@ -102,7 +103,7 @@ def test_a_negative_weight_draws_a_warning():
     rho = 0.98 * BELL["phi_plus"] + 0.025 * BELL["phi_minus"] - 0.005 * BELL["psi_plus"]
     with pytest.warns(QeddWarning, match=r"psi_plus the weight -0\.005"):
         channel = Channel.from_density_matrix(rho)
-    assert (channel.px, channel.pz) == pytest.approx((0, 0.025 / 1.005))
+    assert (channel.px, channel.pz) == approx((0, 0.025 / 1.005))
 
 
 @pytest.mark.parametrize(
@@ -165,7 +166,7 @@ def test_decay_solves_the_master_equation(t1, t2, time):
     for pair in (None, *BELL):
         channel = Channel.from_decay(t1=t1, t2=t2, time=time, pair=pair)
         expected = decayed(pair or "phi_plus", t1, t2, time, halves=2 if pair else 1)
-        assert [channel.px, channel.py, channel.pz] == pytest.approx(expected, rel=1e-12, abs=1e-45)
+        assert [channel.px, channel.py, channel.pz] == approx(expected, rel=1e-12, abs=1e-45)
 
 
 @pytest.mark.parametrize(
@@ -225,6 +226,6 @@ def test_decay_serves_as_idle_noise():
 def test_swap_takes_any_noise_and_keeps_small_errors():
     link = qedd.Link(0.01)
     assert same(state(qedd.swap(link, 0.03)), swapped(link.channel, Channel(0.01, 0.01, 0.01)))
-    assert qedd.swap(np.array([1e-30, 0, 0]), (0, 0, 1e-30)).py == pytest.approx(1e-60, 1e-12, 0)
+    assert qedd.swap(np.array([1e-30, 0, 0]), (0, 0, 1e-30)).py == approx(1e-60, 1e-12, 0)
     with pytest.raises(InputError, match="second must be"):
         qedd.swap(0.01, "1%")

@@ -2,13 +2,14 @@ import polars as pl
 import pytest
 
 import qedd
+from tolerance import approx
 
 
 def test_every_scheme_on_the_papers_link():
     table = qedd.compare(qedd.Link(0.01), 30)
     rows = {(row["scheme"], row["model"]): row for row in table.to_dicts()}
     assert rows["lattice_surgery", None]["overhead"] == 1369
-    assert rows["bdsw", "bound"]["overhead"] == pytest.approx(78.89, rel=0.025)
+    assert rows["bdsw", "bound"]["overhead"] == approx(78.89, rel=0.025)
     assert rows["bdsw_y", "bound"]["physical_qubits"] == 4326
     assert not rows["theorem", "bound"]["fits"]
     for model in ("bound", "joint", "pauli", "twirled"):
@@ -59,7 +60,7 @@ def test_further_schemes_are_added_and_the_best_that_fits_is_marked():
     assert "decoder" in rows["adaptive", None]["needs"]
     for frame in plain, table:
         (best,) = frame.filter("best").to_dicts()
-        assert best["overhead"] == pytest.approx(frame.filter("fits")["overhead"].min(), rel=1e-11)
+        assert best["overhead"] == approx(frame.filter("fits")["overhead"].min(), rel=1e-11)
     with pytest.raises(qedd.InputError, match="also"):
         qedd.compare(link, 20, also="plans")
 

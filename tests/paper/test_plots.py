@@ -4,6 +4,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import qedd
+from tolerance import approx
 
 CODES = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z", "[[4,2,2]]"]
 
@@ -38,7 +39,7 @@ def test_each_curve_falls_to_the_floor_of_its_gates():
     for line, faults in zip(lines, nodes, strict=True):
         rows = points.filter(operations_gate=faults.gate)
         x, y = line.get_data()
-        assert (x[0], y[0]) == pytest.approx((1, 0.1))
+        assert (x[0], y[0]) == approx((1, 0.1))
         assert (np.diff(x) > 0).all()
         assert (np.diff(y) < 0).all()
         assert faults.gate / 2 < y[-1] < 3 * faults.gate

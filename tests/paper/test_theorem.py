@@ -5,12 +5,13 @@ import pytest
 import oracle
 import qedd
 from qedd import theorem
+from tolerance import approx
 
 
 def test_the_constant():
-    assert theorem.overhead_bound() == pytest.approx(2.91, abs=0.005)
+    assert theorem.overhead_bound() == approx(2.91, abs=0.005)
     rates = math.prod(4 * i * i / (4 * i * i - 2) for i in range(1, 10**6))
-    assert theorem.overhead_bound(0.0) == pytest.approx(rates, rel=1e-6)
+    assert theorem.overhead_bound(0.0) == approx(rates, rel=1e-6)
     assert theorem.rate_bound() > 1 / 3
 
 
@@ -43,6 +44,6 @@ def test_strict_alternation_fails_below_a_half():
     for _ in range(200):
         accept = (i + z) ** 2 + (x + y) ** 2
         i, z, y, x = (p / accept for p in (i * i + z * z, x * x + y * y, 2 * x * y, 2 * i * z))
-    assert i == pytest.approx(0.5, abs=1e-6)
+    assert i == approx(0.5, abs=1e-6)
     with pytest.raises(qedd.InfeasibleError):
         qedd.bdsw(0.47, max_levels=64)

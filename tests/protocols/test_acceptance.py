@@ -9,6 +9,7 @@ import pytest
 import oracle
 import qedd
 from qedd import InfeasibleError
+from tolerance import approx
 
 
 def least(noise, buffer, target, model, metric="per_pair"):
@@ -46,7 +47,7 @@ def test_an_easier_question_never_costs_more(model, errors, buffers, bias):
     ("query", "overhead"), [((0.01, 6, 1e-9), 18.93), ((0.047, 9, 1e-12), 45.77)]
 )
 def test_a_level_may_leave_the_error_as_it_was(query, overhead):
-    assert least(*query, "bound") == pytest.approx(overhead, abs=0.005)
+    assert least(*query, "bound") == approx(overhead, abs=0.005)
 
 
 def test_an_error_equal_to_the_target_never_meets_it():
@@ -108,7 +109,7 @@ def test_a_search_finds_the_cheapest_that_a_sweep_accepts(model, metric):
             errors = [level["block_error"] for level in row["levels"]]
             if row["status"] == "ok" and (model != "bound" or errors == sorted(errors)[::-1]):
                 accepted.append(row["overhead"])
-        assert overhead == pytest.approx(min(accepted, default=None))
+        assert overhead == approx(min(accepted, default=None))
 
 
 def test_a_rejection_on_an_upper_bound_is_no_proof():

@@ -11,6 +11,7 @@ import stim
 
 import qedd
 from qedd import AdaptivePolicy, Channel, InfeasibleError, InputError, Operations
+from tolerance import approx
 
 QUICK = {"list_size": 128, "precision": 0.1}
 ERASED = Channel(0.25, 0.25, 0.25)
@@ -22,7 +23,7 @@ def test_it_lies_between_the_hashing_limit_and_the_best_sequence():
     assert qedd.hashing_overhead(0.052) < value < qedd.search(0.052, 50, model="twirled").overhead
     assert 0 < error <= 0.1 * value
     assert 0 < best.error_per_pair <= 1e-12
-    assert best.block_error == pytest.approx(best.error_per_pair * best.pairs_out, rel=1e-12, abs=0)
+    assert best.block_error == approx(best.error_per_pair * best.pairs_out, rel=1e-12)
     assert 0 < best.mean_step_time <= best.worst_step_time
 
 
@@ -39,7 +40,7 @@ def test_the_standard_error_is_the_spread_between_seeds():
     policy = AdaptivePolicy(0.03, 20, 1e-4, list_size=32, safety=(5, 6))
     runs = [policy.measure(blocks=100, seed=seed) for seed in range(40)]
     values, errors = np.transpose([run.overhead for run in runs])
-    assert np.std(values, ddof=1) == pytest.approx(np.sqrt(np.mean(errors**2)), rel=0.3)
+    assert np.std(values, ddof=1) == approx(np.sqrt(np.mean(errors**2)), rel=0.3)
     plain = np.array([run.pairs_in / run.pairs_out for run in runs])
     assert abs(np.mean(values - plain)) < 4 * np.std(values - plain) / np.sqrt(len(runs))
 
@@ -57,11 +58,9 @@ def test_rejected_and_erased_pairs_are_paid_for():
     link = qedd.Link(0.01)
     policy, logical = AdaptivePolicy(link, 24, list_size=128), AdaptivePolicy(link.channel, 24)
     plain = replace(logical, list_size=128).measure(blocks=200)
-    assert policy.measure(blocks=200).overhead.value == pytest.approx(
-        plain.overhead.value / 0.92**2
-    )
+    assert policy.measure(blocks=200).overhead.value == approx(plain.overhead.value / 0.92**2)
     erased = plain.policy.measure(blocks=200, heralds={ERASED: 0.5})
-    assert erased.overhead.value == pytest.approx(2 * plain.overhead.value, rel=0.06)
+    assert erased.overhead.value == approx(2 * plain.overhead.value, rel=0.06)
 
 
 def test_a_perfect_link_costs_nothing():
@@ -155,7 +154,7 @@ def test_bobs_circuit_is_the_complex_conjugate():
             stim.Circuit(f"I 4\n{text}").to_tableau().to_unitary_matrix(endian="little")
             for text in (step.circuit, step.conjugate)
         )
-        assert abs(np.trace(alice.T @ bob)) == pytest.approx(32, rel=1e-5)
+        assert abs(np.trace(alice.T @ bob)) == approx(32, rel=1e-5)
         complex_ones += step.circuit != step.conjugate
     assert complex_ones
 
@@ -225,7 +224,7 @@ def test_a_block_may_be_wrong_as_often_as_independent_pairs_at_the_target(buffer
             step = controller.step(0 if step.kind == "measure" else None)
         return step.account
 
-    expected = pytest.approx(account(allowed, "marginal"), rel=1e-12, abs=0)
+    expected = approx(account(allowed, "marginal"), rel=1e-12)
     assert 0 < account(target, "per_pair") == expected
 
 
@@ -239,7 +238,7 @@ def test_the_life_of_a_block():
     assert life["pairs"].max() == 30
     assert life["unlisted"].max() > 1e-6 > 30e-12 > life["unlisted"][-1] + life["rivals"][-1]
     # The first pair has joined the list when the second is asked for.
-    assert life["entropy"][1] == pytest.approx(1 - 1 / qedd.hashing_overhead(0.03), abs=1e-4)
+    assert life["entropy"][1] == approx(1 - 1 / qedd.hashing_overhead(0.03), abs=1e-4)
     ax = qedd.plot.life(life)
     assert list(ax.lines[0].get_ydata()) == life["pairs"].to_list()
 

@@ -12,6 +12,7 @@ import stim
 
 import qedd
 from qedd import AdaptivePolicy, Channel, Operations
+from tolerance import approx
 
 REAL_GATES = {"H", "CX", "CZ", "XCX", "XCZ"}
 ERASED, LATE = Channel(0.25, 0.25, 0.25), Channel(0.002, 0.002, 0.08)
@@ -277,7 +278,7 @@ def test_a_complete_list_claims_the_exact_posterior(noise, source, herald, metri
     policy = AdaptivePolicy(noise, 7, metric=metric, source=source, list_size=None, finish=3)
     errors, accounts, sizes = exact_errors(policy, 2, least=0.03, herald=herald)
     assert errors.max() > 1e-15
-    assert errors == pytest.approx(accounts, rel=1e-9, abs=0)
+    assert errors == approx(accounts, rel=1e-9)
     assert (errors <= 1e-12 * (sizes if metric == "per_pair" else 1)).all()
 
 
@@ -303,4 +304,4 @@ def test_a_source_is_the_joint_protocol():
             posterior.run(step.circuit)
             posterior.drop(step.slots, posterior.index >> 2 * step.slots[0] & 1 == 0)
     expected = np.sort(qedd.joint_tensor(source, noise).ravel())
-    assert np.sort(posterior.chances)[-16:] == pytest.approx(expected, rel=1e-9)
+    assert np.sort(posterior.chances)[-16:] == approx(expected, rel=1e-9)

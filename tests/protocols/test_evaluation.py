@@ -11,6 +11,7 @@ import oracle
 import qedd
 import reference
 from qedd import Code, InputError, _core
+from tolerance import approx
 
 MODELS = ("bound", "pauli", "joint", "twirled")
 
@@ -63,10 +64,10 @@ def test_the_dejmps_recurrence():
     for i, row in enumerate(rows):
         n = (a + b) ** 2 + (c + d) ** 2
         a, b, c, d = (a * a + b * b) / n, 2 * c * d / n, (c * c + d * d) / n, 2 * a * b / n
-        assert row["p_fail"] == pytest.approx(1 - n, rel=1e-9)
-        assert row["marginal_error"] == pytest.approx(b + c + d, rel=1e-9)
-        assert row["py" if i % 2 == 0 else "px"] == pytest.approx(d, rel=1e-9)
-        assert sorted(row[p] for p in ("px", "py", "pz")) == pytest.approx(sorted([b, c, d]))
+        assert row["p_fail"] == approx(1 - n, rel=1e-9)
+        assert row["marginal_error"] == approx(b + c + d, rel=1e-9)
+        assert row["py" if i % 2 == 0 else "px"] == approx(d, rel=1e-9)
+        assert sorted(row[p] for p in ("px", "py", "pz")) == approx(sorted([b, c, d]))
 
 
 @pytest.mark.parametrize(
@@ -93,7 +94,7 @@ def test_the_frame_describes_each_stage():
         (1, "[3,1,3]_X", 3, 1, 3, 1, 3),
         (2, "[[6,4,2]]", 6, 4, 2, 4, 8),
     ]
-    assert levels["bias"][0] == pytest.approx(12)
+    assert levels["bias"][0] == approx(12)
     assert levels["bias_axis"].to_list() == ["Z", "X", "X"]
     assert qedd.evaluate("", 0.03)["bias"].to_list() == [0.5]
 
@@ -208,6 +209,6 @@ def test_an_underflow_before_post_selection_is_still_a_bound(n):
 
 def test_a_frame_of_noise_is_read_by_name():
     frame = pl.DataFrame({"pz": [0.01], "py": [0.0], "px": [0.0]})
-    assert qedd.evaluate_many("[2,1,2]_X", frame)["p_fail"][0] == pytest.approx(2 * 0.01 * 0.99)
+    assert qedd.evaluate_many("[2,1,2]_X", frame)["p_fail"][0] == approx(2 * 0.01 * 0.99)
     with pytest.raises(InputError, match="just the columns"):
         qedd.evaluate_many("[2,1,2]_X", frame.rename({"px": "target"}))

@@ -10,6 +10,7 @@ import pytest
 import qedd
 import stim_oracle
 from qedd import InfeasibleError, Operations
+from tolerance import approx
 
 POOL = [
     "[3,1,3]_Z",
@@ -57,14 +58,14 @@ def test_against_plain_enumeration(model, seed):
                 (o for needed, o in steps.select("buffer", "overhead").rows() if needed <= size),
                 default=math.inf,
             )
-            assert found == pytest.approx(expected, rel=tolerance)
+            assert found == approx(expected, rel=tolerance)
 
 
 def test_the_readmes_link_meets_its_target_with_the_patches_own_faults():
     faults = Operations(gate=7.7e-13)
     perfect, best = qedd.search(0.0125, 30), qedd.search(0.0125, 30, operations=faults)
     assert qedd.evaluate(perfect.sequence, 0.0125, operations=faults)["error_per_pair"][-1] > 1e-12
-    assert best.levels["error_per_pair"][-1] == pytest.approx(best.error_per_pair)
+    assert best.levels["error_per_pair"][-1] == approx(best.error_per_pair)
     assert best.levels["operations_share"][-1] > 0.3
     assert best.error_per_pair < 1e-12 < perfect.overhead <= best.overhead
 
@@ -88,7 +89,7 @@ def test_better_gates_never_cost_more(schedule):
 
     overheads = [least(gate) for gate in (0, 1e-9, 1e-4, 1e-3, 2e-3)]
     assert overheads == sorted(overheads)
-    assert overheads[1] == pytest.approx(overheads[0]) != overheads[-1]
+    assert overheads[1] == approx(overheads[0]) != overheads[-1]
 
 
 @pytest.mark.parametrize("model", ["pauli", "twirled"])

@@ -12,6 +12,7 @@ import qedd
 import stim_oracle
 from qedd import Code, InputError, Inputs, Operations
 from soundness import random_code
+from tolerance import approx
 
 EXACT_MODELS = ("pauli", "joint", "twirled")
 SCHEDULES = ("batch", "streamed")
@@ -25,9 +26,9 @@ def check_level(code, noise, faults, schedule, model="pauli", slack=1e-9):
         1, named=True
     )
     spent = stim_oracle.pairs_spent(circuit, truth.passing)
-    assert row["p_fail"] == pytest.approx(1 - truth.passing[-1], rel=1e-9)
-    assert row["overhead"] == pytest.approx(spent / row["k"] / truth.passing[-1], rel=1e-9)
-    assert [row["px"], row["py"], row["pz"]] == pytest.approx(truth.channel[1:], rel=1e-9, abs=0)
+    assert row["p_fail"] == approx(1 - truth.passing[-1], rel=1e-9)
+    assert row["overhead"] == approx(spent / row["k"] / truth.passing[-1], rel=1e-9)
+    assert [row["px"], row["py"], row["pz"]] == approx(truth.channel[1:], rel=1e-9)
     assert -1e-9 < row["block_error"] / truth.block_error - 1 < (1e-9 if row["exact"] else slack)
     return row
 
@@ -118,9 +119,9 @@ def test_joint_is_its_export(case, schedule):
     truth = stim_oracle.convolve(qedd.to_stim(codes, noise, **how))
     rows = qedd.evaluate(codes, noise, "joint", **how)[1:].to_dicts()
     assert rows[-1]["exact"]
-    assert all_pass(rows) == pytest.approx(truth.passing[-1], rel=1e-9)
-    assert rows[-1]["block_error"] == pytest.approx(truth.block_error, rel=1e-9)
-    assert [rows[-1][f"p{a}"] for a in "xyz"] == pytest.approx(truth.channel[1:], rel=1e-9)
+    assert all_pass(rows) == approx(truth.passing[-1], rel=1e-9)
+    assert rows[-1]["block_error"] == approx(truth.block_error, rel=1e-9)
+    assert [rows[-1][f"p{a}"] for a in "xyz"] == approx(truth.channel[1:], rel=1e-9)
     np.testing.assert_allclose(qedd.joint_tensor(codes, noise, **how), truth.tensor, 1e-9, 1e-15)
 
 
@@ -132,7 +133,7 @@ def test_joint_past_its_tensor_is_bounded_within_one_percent():
         -1, named=True
     )
     assert not row["exact"]
-    assert row["p_fail"] == pytest.approx(1 - column.passing[-1] ** 7, rel=1e-9)
+    assert row["p_fail"] == approx(1 - column.passing[-1] ** 7, rel=1e-9)
     assert 1 <= row["block_error"] / (1 - (1 - column.block_error) ** 7) < 1.01
     # Past the syndromes' limit too, only the distance is left.
     first, last = Code.from_stabilizers(["Z" + "I" * 7]), "[[5,1,3]]"
@@ -214,7 +215,7 @@ def test_rare_faults_keep_their_digits(sequence, model):
     last = qedd.evaluate(sequence, 0.0, model, operations=Operations(gate=15e-16)).row(
         -1, named=True
     )
-    assert last["block_error"] == pytest.approx(undetected * 1e-16, rel=1e-9, abs=0)
+    assert last["block_error"] == approx(undetected * 1e-16, rel=1e-9)
     assert last["operations_share"] == 1
 
 
@@ -241,10 +242,10 @@ def test_many_noises_are_each_evaluated_alike(model, faults):
 def test_the_named_rounds(model):
     """Bennett et al.'s and Deutsch et al.'s recurrences."""
     fidelities = 1 - qedd.evaluate("bbpssw bbpssw, BBPSSW", 0.3, model)["block_error"][1:]
-    assert fidelities.to_list() == pytest.approx([0.735294, 0.7732, 0.8119], abs=5e-5)
+    assert fidelities.to_list() == approx([0.735294, 0.7732, 0.8119], abs=5e-5)
     fidelities = 1 - qedd.evaluate(["dejmps"] * 4, (0.15, 0.05, 0.1), model)["block_error"][1:]
-    assert fidelities.to_list() == pytest.approx([0.788, 0.858714, 0.944619, 0.985562], abs=5e-7)
-    assert qedd.evaluate("bbpssw", (0.3, 0, 0), model)["block_error"][1] == pytest.approx(
+    assert fidelities.to_list() == approx([0.788, 0.858714, 0.944619, 0.985562], abs=5e-7)
+    assert qedd.evaluate("bbpssw", (0.3, 0, 0), model)["block_error"][1] == approx(
         1 - 0.735294, abs=5e-7
     )
     assert (
@@ -319,9 +320,7 @@ def test_joint_keeps_the_zeros_of_one_kind_of_error(sequence):
     last = qedd.evaluate(sequence, noise, "joint", operations=faults).row(-1, named=True)
     assert last["exact"]
     expected = [truth.block_error, *truth.channel[1:]]
-    assert [last[name] for name in ("block_error", "px", "py", "pz")] == pytest.approx(
-        expected, rel=1e-9, abs=0
-    )
+    assert [last[name] for name in ("block_error", "px", "py", "pz")] == approx(expected, rel=1e-9)
 
 
 def test_a_first_level_that_is_only_bounded_passes_on_a_bound():

@@ -16,6 +16,7 @@ import oracle
 import qedd
 import reference
 from qedd import InfeasibleError, InputError
+from tolerance import approx
 
 SEARCHABLE = ("bound", "pauli", "twirled")
 
@@ -23,7 +24,7 @@ SEARCHABLE = ("bound", "pauli", "twirled")
 @pytest.mark.parametrize(("i", "cell"), list(enumerate(reference.CELLS)))
 def test_bound_optima(i, cell):
     best = qedd.search(*cell, model="bound", catalog="paper")
-    assert best.overhead == pytest.approx(reference.OVERHEADS["paper"][i], rel=1e-7)
+    assert best.overhead == approx(reference.OVERHEADS["paper"][i], rel=1e-7)
     assert (best.memory, best.optimal) == (reference.PAPER_MEMORY[i], True)
     known = qedd.search(*cell, model="bound")
     assert known.overhead <= reference.OVERHEADS["known"][i] * (1 + 1e-7)
@@ -95,12 +96,12 @@ def test_against_plain_enumeration(model, seed):
     every = sorted(enumerate_all(*query))
     best = qedd.search(*query, exhaustive=True)
     assert best.optimal
-    assert best.overhead == pytest.approx(every[0][0], rel=1e-12)
+    assert best.overhead == approx(every[0][0], rel=1e-12)
     steps = qedd.frontier(*query, exhaustive=True).select("buffer", "overhead").rows()
     for size in range(buffer + 1):
         expected = min((o for o, memory, _ in every if memory <= size), default=math.inf)
         found = min((o for needed, o in steps if needed <= size), default=math.inf)
-        assert found == pytest.approx(expected, rel=1e-12)
+        assert found == approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize("model", ["pauli", "twirled"])
@@ -135,7 +136,7 @@ def test_frontier_is_search_at_each_buffer(model):
     assert steps["overhead"].is_sorted(descending=True)
     for buffer in range(steps["buffer"][0], 41):
         step = steps.filter(steps["buffer"] <= buffer).row(-1, named=True)
-        assert qedd.search(0.03, buffer, model=model).overhead == pytest.approx(step["overhead"])
+        assert qedd.search(0.03, buffer, model=model).overhead == approx(step["overhead"])
 
 
 def test_the_result_is_its_evaluation_and_pickles():
@@ -155,7 +156,7 @@ def test_easy_inputs(model):
         assert (str(best.sequence), best.overhead, best.memory, best.optimal) == ("", 1, 1, True)
     # On one axis, [3,1,3] alone gives an error of about 1e-15 for three pairs.
     best = qedd.search((0, 0, 1e-5), 3, model=model)
-    assert best.overhead == pytest.approx(3 / (1 - 3e-5))
+    assert best.overhead == approx(3 / (1 - 3e-5))
 
 
 def test_a_users_code_joins_the_shipped_ones():
@@ -172,7 +173,7 @@ def test_infeasible_names_the_best_error_and_the_limit():
     reached = qedd.evaluate("[2,1,2]_X -> [2,1,2]_Y", 0.1)["error_per_pair"][-1]
     with pytest.raises(InfeasibleError) as caught:
         qedd.search(0.1, 3, model="bound")
-    assert float(str(caught.value).split("reached is ")[1][:8]) == pytest.approx(reached, rel=1e-3)
+    assert float(str(caught.value).split("reached is ")[1][:8]) == approx(reached, rel=1e-3)
     assert "buffer of 3 binds" in str(caught.value)
     with pytest.raises(InfeasibleError, match="max_levels = 1 binds"):
         qedd.search(0.1, 1000, model="bound", max_levels=1)

@@ -12,6 +12,7 @@ import pytest
 
 import oracle
 import qedd
+from tolerance import approx
 
 MATRICES = {"I": np.eye(2), "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]], "Z": np.diag([1, -1])}
 SEEDS = range(6)
@@ -49,7 +50,8 @@ def test_results_differ_where_the_error_anticommutes():
     for check, error in itertools.product(strings(2), repeat=2):
         state = np.kron(np.eye(4), matrix(error)) @ perfect
         compared = np.kron(matrix(check), matrix(check).conj())
-        assert np.allclose(compared @ state, (-1) ** oracle.anticommute(check, error) * state)
+        sign = (-1) ** oracle.anticommute(check, error)
+        np.testing.assert_allclose(compared @ state, sign * state, atol=1e-12)
 
 
 def test_the_table_of_two_pairs():
@@ -61,7 +63,7 @@ def test_the_table_of_two_pairs():
         for letter, bit in itertools.product("IXYZ", (0, 1)):
             overlap = np.vdot(np.transpose(MATRICES[letter]), state[:, bit, :, bit])
             table[letter] += abs(overlap) ** 2 / 2 * chance[error[0]] * chance[error[1]]
-    assert table == pytest.approx({"I": 0.725, "Z": 0.085, "X": 0.005, "Y": 0.005})
+    assert table == approx({"I": 0.725, "Z": 0.085, "X": 0.005, "Y": 0.005})
 
 
 @pytest.mark.parametrize("sizes", [[(2, 1), (4, 2), (3, 1)], [(4, 2), (6, 4), (4, 2)]])

@@ -12,6 +12,7 @@ import qedd
 import reference
 import stim_oracle
 from qedd import InputError, Inputs, Operations
+from tolerance import approx
 
 
 @pytest.mark.parametrize("case", reference.NOISY_CIRCUITS, ids=lambda case: case[0])
@@ -20,9 +21,7 @@ def test_reference_circuits(case):
     noise = Inputs(errors) if isinstance(errors, list) else errors
     circuit = stim.Circuit(reference.CIRCUITS[name].replace(";", "\n"))
     row = qedd.evaluate_circuit(circuit, noise, operations=Operations(gate, measure))
-    assert row.select("p_fail", "block_error").row(0) == pytest.approx(
-        (p_fail, block_error), rel=1e-9
-    )
+    assert row.select("p_fail", "block_error").row(0) == approx((p_fail, block_error), rel=1e-9)
     assert row.schema == qedd.evaluate("", 0.0).schema
 
 
@@ -91,7 +90,7 @@ def test_each_gate_of_stims_in_a_random_circuit(gate):
     spent = stim_oracle.pairs_spent(circuit, truth.passing) / truth.tensor.ndim / truth.passing[-1]
     expected = [1 - truth.passing[-1], truth.block_error, spent, *truth.channel[1:]]
     names = ("p_fail", "block_error", "overhead", "px", "py", "pz")
-    assert [row[name] for name in names] == pytest.approx(expected, rel=1e-9)
+    assert [row[name] for name in names] == approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("schedule", ["batch", "streamed"])
@@ -122,7 +121,7 @@ def test_a_last_layer_needs_no_tick_and_one_qubit_gates_take_no_time():
     assert (
         error("CX 0 1\nTICK\nM 1")
         == error("CX 0 1\nTICK\nZ 0\nM 1\nTICK")
-        == pytest.approx(2 * 0.01 * 0.99)
+        == approx(2 * 0.01 * 0.99)
     )
 
 
@@ -131,8 +130,8 @@ def test_twelve_live_pairs_and_a_links_rejection():
     row, two = qedd.evaluate_circuit(text, link), qedd.evaluate("[2,1,2]_Z", link)[1]
     right = (1 - two["block_error"][0]) * (1 - link.error) ** 10
     assert row.select("n", "k", "memory").row(0) == (12, 11, 12)
-    assert row["block_error"][0] == pytest.approx(1 - right, rel=1e-9)
-    assert row["overhead"][0] == pytest.approx(two["overhead"][0] * 6 / 11)
+    assert row["block_error"][0] == approx(1 - right, rel=1e-9)
+    assert row["overhead"][0] == approx(two["overhead"][0] * 6 / 11)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import pytest
 import qedd
 import stim_oracle
 from qedd import Code, Inputs, Operations
+from tolerance import approx
 
 # The oracle scales tiny errors up, and they are linear only so far.
 LINEAR = 2e-6
@@ -19,7 +20,7 @@ def check(sequence, noise, faults, model="joint", schedule="batch"):
     last = qedd.evaluate(sequence, noise, model, operations=faults, schedule=schedule)[-1]
     assert last["exact"][0]
     figures = last.select("block_error", "px", "py", "pz").row(0)
-    assert figures == pytest.approx([truth.block_error, *truth.channel[1:]], rel=LINEAR, abs=0)
+    assert figures == approx([truth.block_error, *truth.channel[1:]], rel=LINEAR)
     return truth
 
 
@@ -74,7 +75,7 @@ def test_a_twirl_to_werner_gives_wide_rows_every_letter():
         [first, "bbpssw", "[2,1,2]_X"], (0, 0, 0.05), "joint", operations=[None, faults, faults]
     )[-1]
     names = "px", "py", "pz"
-    assert grid.select(names).row(0) == pytest.approx(column.select(names).row(0), rel=1e-9)
+    assert grid.select(names).row(0) == approx(column.select(names).row(0), rel=1e-9)
 
 
 @pytest.mark.parametrize("error", [1e-12, 1e-15, 1e-30])
@@ -93,9 +94,7 @@ def test_a_later_level_may_rest_on_the_rarest_entries(error):
         f"{first} -> [3,1,3]_Z", (0, error, 0), "joint", operations=[*faults, None]
     )[-1]
     assert last["exact"][0]
-    assert last["block_error"][0] == pytest.approx(
-        accepted[1:].sum() / accepted.sum(), rel=LINEAR, abs=0
-    )
+    assert last["block_error"][0] == approx(accepted[1:].sum() / accepted.sum(), rel=LINEAR)
 
 
 @pytest.mark.parametrize("model", ["pauli", "joint"])
@@ -104,7 +103,7 @@ def test_a_letter_of_idling_that_is_lost_beside_another_is_no_zero(model):
         faults = Operations(idle=(rare, 0, 1e-3))
         return qedd.evaluate("[[8,3,3]]", 0.0, model, operations=faults)["px"][1]
 
-    assert px(1e-20) == pytest.approx(px(1e-10) * 1e-10, rel=1e-6, abs=0)
+    assert px(1e-20) == approx(px(1e-10) * 1e-10, rel=1e-6)
 
 
 def test_a_sure_error_whose_letters_add_up_to_over_one_in_doubles():
@@ -114,14 +113,14 @@ def test_a_sure_error_whose_letters_add_up_to_over_one_in_doubles():
             "block_error"
         ][1]
 
-    assert block_error((0.1, 0.9, 0)) == pytest.approx(block_error((0.1, 0.9 - 1e-9, 0)), rel=1e-6)
+    assert block_error((0.1, 0.9, 0)) == approx(block_error((0.1, 0.9 - 1e-9, 0)), rel=1e-6)
 
 
 def test_misread_checks_pass_what_perfect_ones_never_do():
     sequence, faults = "[4,3,2]_Z -> [3,2,2]_Z", [None, Operations(measure=1e-3)]
     levels = qedd.evaluate(sequence, (1, 0, 0), "joint", operations=faults)
     # Each of the three columns has three flips, so its check must be misread.
-    assert levels["overhead"][2] == pytest.approx(2 / (2e-3 * 0.999) ** 3, rel=1e-9)
+    assert levels["overhead"][2] == approx(2 / (2e-3 * 0.999) ** 3, rel=1e-9)
 
 
 def test_a_noisy_level_that_leaves_no_error_keeps_its_tensor():
@@ -130,4 +129,4 @@ def test_a_noisy_level_that_leaves_no_error_keeps_its_tensor():
     truth = stim_oracle.convolve(qedd.to_stim(sequence, 0.0, operations=faults))
     last = qedd.evaluate(sequence, 0.0, "joint", operations=faults)[-1]
     assert last["exact"][0]
-    assert last["block_error"][0] == pytest.approx(truth.block_error, rel=1e-7)
+    assert last["block_error"][0] == approx(truth.block_error, rel=1e-7)

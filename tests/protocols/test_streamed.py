@@ -12,6 +12,7 @@ import qedd
 import reference
 import stim_oracle
 from qedd import Code, InputError, Operations
+from tolerance import approx
 
 STREAMED = {"schedule": "streamed"}
 
@@ -19,7 +20,7 @@ STREAMED = {"schedule": "streamed"}
 @pytest.mark.parametrize(("sequence", "noise", "expected"), reference.STREAMED_LEVELS)
 def test_reference_levels(sequence, noise, expected):
     levels = qedd.evaluate(sequence, noise, **STREAMED)
-    assert levels.select("overhead", "memory", "error_per_pair").row(-1) == pytest.approx(
+    assert levels.select("overhead", "memory", "error_per_pair").row(-1) == approx(
         expected, rel=1e-9
     )
     assert levels.drop("overhead", "memory").equals(
@@ -85,7 +86,7 @@ def test_pairs_spent_on_rows_against_every_grid(model, seed):
         passing.append(total / len(columns))
     levels = qedd.evaluate([first, last], noise, model, **STREAMED)
     assert levels["exact"].all()
-    assert levels["overhead"][2] / levels["overhead"][1] == pytest.approx(
+    assert levels["overhead"][2] / levels["overhead"][1] == approx(
         sum(passing[:-1]) / passing[-1], rel=1e-9
     )
 
@@ -190,7 +191,7 @@ def test_no_cell_is_above_what_the_lower_peak_alone_gives(cell, reached):
         <= min(reached + 0.005, qedd.search(*cell).overhead)
     )
     assert best.levels.select("overhead", "memory").row(-1) == (
-        pytest.approx(best.overhead),
+        approx(best.overhead),
         best.memory,
     )
     assert best.memory <= cell[1]

@@ -9,6 +9,7 @@ import pytest
 import qedd
 import stim_oracle
 from qedd import Operations
+from tolerance import approx
 from twirled_oracle import BySets, effects, last_level
 
 FIVE = qedd.code("[[5,1,3]]").stabilizers
@@ -45,8 +46,8 @@ def test_a_short_code_is_exact(name, width, error, schedule):
     passing, wrong = grid(list(effects(code, schedule)), code.n - code.k, width, before, 0.01)
     spent = stim_oracle.pairs_spent(qedd.to_stim([code], 0.01, schedule=schedule), passing)
     assert row["exact"]
-    assert [row["block_error"], row["p_fail"], row["overhead"]] == pytest.approx(
-        [wrong, 1 - passing[-1], overhead * spent / code.k / passing[-1]], rel=1e-9, abs=0
+    assert [row["block_error"], row["p_fail"], row["overhead"]] == approx(
+        [wrong, 1 - passing[-1], overhead * spent / code.k / passing[-1]], rel=1e-9
     )
 
 
@@ -128,4 +129,4 @@ def test_misread_checks_set_no_floor():
         last_level("[[22,14,3]]", 2, error, Operations(measure=1e-4))[0]["block_error"]
         for error in (1e-14, 1e-30, 0.0)
     ]
-    assert errors == pytest.approx([errors[0], errors[0] * 1e-16, 0], rel=0.01, abs=0)
+    assert errors == approx([errors[0], errors[0] * 1e-16, 0], rel=0.01)

@@ -7,6 +7,7 @@ import pytest
 import qedd
 import stim_oracle
 from qedd import Channel, Code, Operations
+from tolerance import approx
 from twirled_oracle import BySets, last_level
 
 
@@ -38,8 +39,8 @@ def test_a_short_code_is_exact(name, error, schedule):
     passing = truth.passing(2, before)
     spent = stim_oracle.pairs_spent(qedd.to_stim([code], 0.01, schedule=schedule), passing)
     assert row["exact"]
-    assert [row["block_error"], row["p_fail"], row["overhead"]] == pytest.approx(
-        [*truth.level(2, before), overhead * spent / code.k / passing[-1]], rel=1e-9, abs=0
+    assert [row["block_error"], row["p_fail"], row["overhead"]] == approx(
+        [*truth.level(2, before), overhead * spent / code.k / passing[-1]], rel=1e-9
     )
 
 
@@ -51,7 +52,7 @@ def test_with_perfect_rows_it_is_two_columns(idle):
     assert row["exact"]
     for figure in "block_error", "p_fail":
         both = -math.expm1(2 * math.log1p(-column[figure]))
-        assert row[figure] == pytest.approx(both, rel=1e-9, abs=0)
+        assert row[figure] == approx(both, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -86,4 +87,4 @@ def test_waits_far_weaker_than_misread_checks_are_within_one_percent():
 def test_light_stabilizers_among_21_pairs_take_the_sum_over_every_set():
     code, faults = shor(7, 3), Operations(idle=2e-6)
     row, before, _ = last_level(code, 2, 0.1, faults)
-    assert row["block_error"] == pytest.approx(BySets(code, faults).level(2, before)[0], rel=1e-6)
+    assert row["block_error"] == approx(BySets(code, faults).level(2, before)[0], rel=1e-6)

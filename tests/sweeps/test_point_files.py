@@ -7,6 +7,7 @@ import pytest
 from polars.testing import assert_frame_equal
 
 import qedd
+from tolerance import approx
 
 CLEAN = "error,buffer,target,site\n0.0125,30,1e-12,Z\u00fcrich\n0.007,1000,1e-9, 007\n"
 SEMICOLONS = (
@@ -51,7 +52,7 @@ def test_a_code_page_is_not_guessed_in_silence():
 
 def test_other_ways_to_give_the_noise():
     assert sweep(b"error\n0,03\n", buffer=10)["px"].to_list() == [0.01]
-    assert sweep(b"fidelity\n97%\n", buffer=10)["px"].to_list() == pytest.approx([0.01])
+    assert sweep(b"fidelity\n97%\n", buffer=10)["px"].to_list() == approx([0.01])
     row = sweep(b"P_X,py,pz,rejection\n0,0.01,0.02,10%\n", buffer=10).row(0)
     assert row[:4] == (0, 0.01, 0.02, 0.1)
     pl.DataFrame({"error": [0.03], "day": [7]}).write_parquet("points.parquet")
@@ -70,7 +71,7 @@ def test_other_ways_to_give_the_noise():
 )
 def test_bias_shapes_an_error_and_only_labels_a_channel(text, channel):
     runs = sweep(text.encode(), buffer=10)
-    assert runs.row(0)[:3] == pytest.approx(channel, rel=1e-12, abs=0)
+    assert runs.row(0)[:3] == approx(channel, rel=1e-12)
     assert text.rstrip().endswith(runs.row(0)[-1])
 
 
@@ -147,7 +148,7 @@ def test_a_row_that_is_probably_whole_is_read_with_a_warning():
 )
 def test_a_list_may_mix_kinds_of_number(points):
     px = qedd.sweep(points=points, buffer=10, model="bound")["px"]
-    assert (px[0], px[-1]) == (0, pytest.approx(0.01))
+    assert (px[0], px[-1]) == (0, approx(0.01))
 
 
 def test_a_list_that_cannot_be_one_column_is_named():

@@ -15,6 +15,7 @@ import pytest
 
 import qedd
 from qedd.sweeps import lock, work, worker
+from tolerance import approx
 
 GRID = {"noise": [0.01, 0.02, 0.03, 0.04], "buffer": 10, "model": "bound", "chunk_size": 1}
 OUT, PARTS = Path("runs.parquet"), Path("runs.parquet.parts")
@@ -131,9 +132,7 @@ def test_a_folder_whose_name_is_not_utf_8(monkeypatch):
 
 def test_a_lazy_frame_as_noise():
     errors = pl.LazyFrame({"error": [0.03, 0.15]})
-    assert qedd.evaluate_many("[2,1,2]_Z", errors)["p_fail"].to_list() == pytest.approx(
-        [0.0392, 0.18]
-    )
+    assert qedd.evaluate_many("[2,1,2]_Z", errors)["p_fail"].to_list() == approx([0.0392, 0.18])
     for call in (lambda noise: qedd.evaluate_many("", noise), lambda noise: qedd.sweep(noise, 10)):
         with pytest.raises(qedd.InputError, match=r"cannot be collected.*absent"):
             call(errors.select("absent"))

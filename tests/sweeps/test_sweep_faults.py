@@ -15,6 +15,7 @@ import pytest
 import qedd
 from qedd import Channel, InputError, Operations, QeddWarning
 from qedd.sweeps import work
+from tolerance import approx
 
 DATA = Path(__file__).parents[1] / "data"
 FORMAT_1 = [
@@ -94,7 +95,7 @@ def test_columns_as_people_write_them_with_further_axes():
         "0,05;0,1;3e-4; Streamed;pauli\n0,05;0;0;batch;bound\n"
     )
     row, plain = qedd.sweep(points="p.csv", sequences=SEQUENCE).to_dicts()
-    assert [row[name] for name in FAULTS] == pytest.approx([1e-3, 0, 1e-4, 1e-4, 1e-4])
+    assert [row[name] for name in FAULTS] == approx([1e-3, 0, 1e-4, 1e-4, 1e-4])
     assert (row["memory"], plain["memory"]) == (5, 6)
     points = {"error": [0.05], "operations_gate": [1e-3]}
     runs = qedd.sweep(points=points, sequences=SEQUENCE, operations={"measure": [0, 0.1]})
@@ -177,6 +178,6 @@ def test_the_format_2_fixture_opens_whole_and_is_recognised(monkeypatch):
     for row in runs.to_dicts():
         settings = {"operations": operations_of(row), "schedule": row["schedule"]}
         levels = qedd.evaluate(row["sequence"], 0.05, **settings)
-        assert levels["overhead"][-1] == pytest.approx(row["overhead"])
+        assert levels["overhead"][-1] == approx(row["overhead"])
     monkeypatch.setattr(work, "solve", pytest.fail)
     assert qedd.sweep(**FORMAT_2, out="old.parquet").equals(runs)

@@ -10,6 +10,7 @@ import pytest
 import qedd
 from qedd import InfeasibleError, InputError, Link, Node
 from qedd.sweeps import work
+from tolerance import approx
 
 SMALL = ["[2,1,2]_X", "[2,1,2]_Y", "[[4,2,2]]", "[[5,1,3]]"]
 NOISES, NODES = [Link(0.01), 0.02], [Node(300), Node(2500, gates="lattice_surgery")]
@@ -56,7 +57,7 @@ def test_a_stopped_sweep_resumes(monkeypatch):
 def test_the_fixture_opens_and_is_the_finished_sweep(monkeypatch):
     shutil.copy(Path(__file__).parents[1] / "data" / "format_2_plans.parquet", "old.parquet")
     old = qedd.read_sweep("old.parquet")
-    assert old["rate"].to_list() == pytest.approx(qedd.sweep(**FIXTURE)["rate"].to_list())
+    assert old["rate"].to_list() == approx(qedd.sweep(**FIXTURE)["rate"].to_list())
     monkeypatch.setattr(work, "solve", None)
     assert qedd.sweep(**FIXTURE, out="old.parquet").equals(old)
 
@@ -65,7 +66,7 @@ def test_points_with_labels_in_their_accounting():
     points = {"error": [0.0125, 0.6], "target": [1e-6, 1e-6], "name": ["a", "b"]}
     runs = qedd.sweep(points=points, nodes=Node.grow_and_distil(5000), bell_rate=1, model="bound")
     assert runs.select("name", "status").rows() == [("a", "ok"), ("b", "infeasible")]
-    assert runs["rate"][0] == pytest.approx(0.034631, rel=2e-5)
+    assert runs["rate"][0] == approx(0.034631, rel=2e-5)
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from polars.testing import assert_frame_equal
 import qedd
 from qedd import InputError
 from qedd.sweeps import work, worker
+from tolerance import approx
 
 GRID = {"noise": np.linspace(0.001, 0.15, 30).tolist(), "buffer": [5, 10, 30], "model": "bound"}
 OUT = Path("runs.parquet")
@@ -141,7 +142,7 @@ def test_the_format_1_fixture_opens_whole():
     assert ":u" in runs["sequence"][0]
     for row in runs[:2].to_dicts():
         levels = qedd.evaluate(row["sequence"], (row["px"], row["py"], row["pz"]), row["model"])
-        assert levels["overhead"][-1] / (1 - row["rejection"]) == pytest.approx(row["overhead"])
+        assert levels["overhead"][-1] / (1 - row["rejection"]) == approx(row["overhead"])
         assert [level["memory"] for level in row["levels"]] == levels["memory"].to_list()
 
 
