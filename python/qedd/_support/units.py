@@ -33,9 +33,12 @@ def _typed(name: str, value: object, units: dict[str, Decimal], examples: str) -
     return float(Decimal(match[1]) * units[match[2] + match[3]])
 
 
-def time(name: str, value: object) -> float:
-    """In seconds."""
-    return arguments.seconds(name, _typed(name, value, _TIMES, "1e-6, 1us or 5 ms"))
+def time(name: str, value: object, *, zero: bool = False, infinite: bool = False) -> float:
+    """A time in seconds. The range keeps every ratio of two times finite."""
+    seconds = _typed(name, value, _TIMES, "1e-6, 1us or 5 ms")
+    if zero and seconds == 0:
+        return 0.0
+    return arguments.within(name, seconds, 1e-30, math.inf if infinite else 1e30, " seconds")
 
 
 def rate(name: str, value: object) -> float:
