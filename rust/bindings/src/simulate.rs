@@ -3,7 +3,7 @@
 use crate::runtime::patiently;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
-use qedd_core::hardware::simulate::{Pipeline, Segment, StageTiming};
+use qedd_core::hardware::pipeline::{Pipeline, Segment, StageTiming};
 
 /// Its length in seconds, the pairs that arrived and were delivered, discarded, rejected,
 /// dropped and blocked, and a sample of latencies.

@@ -1,5 +1,6 @@
 //! Protocols in time and space.
 
+pub mod accounting;
 pub mod patches;
+pub mod pipeline;
 pub mod plan;
-pub mod simulate;

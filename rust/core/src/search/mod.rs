@@ -3,18 +3,18 @@
 //! [`engine`] knows nothing of codes. [`steps`] gives a model's steps from one state, quickly, and
 //! `overhead` joins the two into the search for the fewest Bell pairs.
 
+pub mod candidates;
+mod children;
 pub mod engine;
-mod glance;
 mod infeasible;
-pub mod menu;
 mod overhead;
-mod passes;
 mod prefix;
 mod query;
-mod siblings;
+mod searcher;
 pub mod steps;
+mod streamed_estimate;
 
+pub use children::Seen;
 pub use engine::Effort;
-pub use passes::{Answer, Menus};
 pub use query::{Glance, Query};
-pub use siblings::Seen;
+pub use searcher::{Answer, Menus};

@@ -1,8 +1,8 @@
 //! The search for the fewest Bell pairs. Unless it is rough, every cut made here is provably safe.
 
+use super::children::Siblings;
 use super::engine::{Expansion, Incumbents, Node, Problem, Resolution, SLACK, magnitude};
 use super::prefix::{Prefix, Scope};
-use super::siblings::Siblings;
 use super::steps::{Searchable, Steps};
 use crate::control::Control;
 use crate::models::{RowNoise, grown};

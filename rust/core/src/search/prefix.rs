@@ -1,7 +1,7 @@
 //! The first levels of a sequence, and the search that they belong to.
 
+use super::candidates::Menu;
 use super::engine::{Node, State};
-use super::menu::Menu;
 use super::query::Query;
 use super::steps::Forecast;
 use crate::control::Control;

@@ -11,7 +11,7 @@ use crate::models::column::column;
 use crate::models::pauli::PauliModel;
 use crate::models::{RowNoise, TIE};
 use crate::noise::Channel;
-use crate::search::menu::{Entry, MAX_DISTANCE, Menu};
+use crate::search::candidates::{Entry, MAX_DISTANCE, Menu};
 
 /// Floors are taken for distances below this.
 const DISTANCES: usize = 12;

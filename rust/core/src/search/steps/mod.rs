@@ -1,14 +1,14 @@
 //! What a search needs of a model: all the steps from one state, and a floor on their errors.
 
 mod bound;
-mod hopeful;
+mod cost_to_go;
 mod lanes;
-mod outlook;
+mod optimistic;
 mod pairs;
 mod results;
 mod twirled;
 
-pub use outlook::{Forecast, Outlook};
+pub use cost_to_go::{Forecast, Outlook};
 
 use crate::Error;
 use crate::algebra::{Orientation, X, Y, Z};
@@ -16,7 +16,7 @@ use crate::codes::{Catalog, Code, with_stabilizers};
 use crate::control::Control;
 use crate::models::{Model, ModelName, RowNoise};
 use crate::noise::Operations;
-use crate::search::menu::{Entry, Menu};
+use crate::search::candidates::{Entry, Menu};
 
 /// The relative error that a rough sum aims for.
 pub const ROUGH: f64 = 0.01;

@@ -1,7 +1,7 @@
 //! Steps from independent pairs: the lanes' sums, with what early checks and faults add to them.
 
-use super::hopeful::{Hopeful, most_saving};
 use super::lanes::LaneSums;
+use super::optimistic::{Hopeful, most_saving};
 use super::results::Results;
 use super::{Filter, ROUGH, Searchable, Sink, Step, Steps};
 use crate::algebra::binomial::power;
@@ -15,7 +15,7 @@ use crate::models::pauli::{PauliModel, one_column_within};
 use crate::models::sums::repetition_survival;
 use crate::models::{Detail, Request, RowNoise, Stage};
 use crate::noise::Channel;
-use crate::search::menu::{Entry, Menu};
+use crate::search::candidates::{Entry, Menu};
 use crate::tables::dual::least_eigenvalue;
 use std::cell::OnceCell;
 

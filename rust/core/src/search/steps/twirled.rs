@@ -1,6 +1,6 @@
 //! Steps in the twirled model: from single pairs, and then from twirled rows.
 
-use super::hopeful::{Hopeful, most_saving};
+use super::optimistic::{Hopeful, most_saving};
 use super::pairs::PairSteps;
 use super::{Filter, ROUGH, Searchable, Sink, Step, Steps};
 use crate::codes::Code;
@@ -11,7 +11,7 @@ use crate::models::pauli::faults_alone;
 use crate::models::twirled::{NoisyRows, Rows, Sums, TwirledModel};
 use crate::models::{RowNoise, Stage};
 use crate::noise::{Channel, Operations};
-use crate::search::menu::{Entry, Menu};
+use crate::search::candidates::{Entry, Menu};
 use crate::tables::ranks::TIERS;
 
 /// The relative error that a rough step allows in the rows that a streamed attempt spends.

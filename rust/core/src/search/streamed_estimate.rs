@@ -1,8 +1,8 @@
 //! A brief look at what streaming would gain over a batch.
 
-use super::passes::Menus;
 use super::prefix::Scope;
 use super::query::{Glance, Query};
+use super::searcher::Menus;
 use super::steps::{Outlook, Searchable};
 use crate::control::Control;
 use crate::noise::Operations;

@@ -1,9 +1,9 @@
 //! The passes of a search for a plan, from a quick first answer to a proof.
 
-use super::ledger::Ledger;
-use super::problem::Pass;
-use super::question::{Draft, Manner, Objective, Question};
 use crate::control::Control;
+use crate::hardware::plan::resources::Ledger;
+use crate::hardware::plan::search::pass::Pass;
+use crate::hardware::plan::search::problem::{Draft, Manner, Objective, Question};
 use crate::models::Goal;
 use crate::search::engine::{Effort, Incumbents, Node, Pareto, descend};
 use crate::search::steps::Searchable;
@@ -35,7 +35,7 @@ pub struct Wish {
 
 /// How far a search goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Depth {
+pub(crate) enum Depth {
     FirstAnswer,
     Best,
 }

@@ -1,12 +1,12 @@
 //! The search for a plan, as the engine sees it. A move is a distance, and tries every code there.
 
-use super::accounting::INJECTED;
-use super::children::Family;
-use super::doses::Dose;
-use super::ledger::Ledger;
-use super::question::{Draft, Manner, Objective, Question};
 use crate::control::Control;
+use crate::hardware::accounting::INJECTED;
 use crate::hardware::patches::patch_qubits;
+use crate::hardware::plan::noise::Dose;
+use crate::hardware::plan::resources::Ledger;
+use crate::hardware::plan::search::children::Family;
+use crate::hardware::plan::search::problem::{Draft, Manner, Objective, Question};
 use crate::models::RowNoise;
 use crate::search::Seen;
 use crate::search::engine::{Expansion, Incumbents, Node, Problem, Resolution, magnitude};

@@ -1,10 +1,10 @@
 //! A level's course in time, whatever its distance.
 
-use super::accounting::Accounting;
 use crate::Result;
 use crate::circuits::{Circuit, Faults, Schedule};
 use crate::codes::Code;
 use crate::control::Control;
+use crate::hardware::accounting::Accounting;
 use crate::models::Stage;
 
 /// The layers between one arrival of rows and the next.

@@ -1,7 +1,7 @@
 //! One level on rows that have waited: all for the mean time, or each for its own.
 
-use super::doses::Dose;
-use super::rungs::Plan;
+use crate::hardware::plan::design::Plan;
+use crate::hardware::plan::noise::Dose;
 use crate::models::joint::{Block, JointModel};
 use crate::models::twirled::UnequalRows;
 use crate::models::{Detail, Model, Outcome, Request, RowNoise, Stage};

@@ -1,12 +1,12 @@
 //! A plan's levels, and the checks on them.
 
-use super::accounting::{BARE, INJECTED, MAX_PATCH_DISTANCE};
-use super::ledger::Setting;
-use super::shape::Shape;
 use crate::circuits::Schedule;
 use crate::codes::Code;
 use crate::control::Control;
 use crate::error::refuse;
+use crate::hardware::accounting::profile::Shape;
+use crate::hardware::accounting::{BARE, INJECTED, MAX_PATCH_DISTANCE};
+use crate::hardware::plan::resources::Setting;
 use crate::models::{Model, ModelName, Stage};
 use crate::{Result, with_model};
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub struct Plan {
 }
 
 /// Refuses a model that cannot describe a plan in this accounting.
-pub(super) fn admit(model: ModelName, runs_circuits: bool, schedule: Schedule) -> Result<()> {
+pub(crate) fn admit(model: ModelName, runs_circuits: bool, schedule: Schedule) -> Result<()> {
     if !model.capabilities().needs_stabilizers && (runs_circuits || schedule == Schedule::Streamed)
     {
         refuse!(

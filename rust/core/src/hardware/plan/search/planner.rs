@@ -1,17 +1,17 @@
 //! A catalog made ready for plans on one kind of node.
 
-use super::accounting::{Accounting, MAX_PATCH_DISTANCE};
-use super::rungs::admit;
-use super::shape::{Shape, is_two_to_one, peak};
 use crate::Result;
 use crate::circuits::Schedule;
 use crate::codes::{Catalog, Code, Kind};
 use crate::control::Control;
 use crate::error::refuse;
+use crate::hardware::accounting::profile::{Shape, is_two_to_one, peak};
+use crate::hardware::accounting::{Accounting, MAX_PATCH_DISTANCE};
+use crate::hardware::plan::design::admit;
 use crate::lazy::{Lazy, with_building_ahead};
 use crate::models::ModelName;
 use crate::search::Menus;
-use crate::search::menu::{Entry, Menu};
+use crate::search::candidates::{Entry, Menu};
 use crate::search::steps::is_searchable;
 use rayon::prelude::*;
 use std::collections::HashMap;
@@ -148,7 +148,7 @@ impl Planner {
 
     /// With the faults of `distance`.
     #[inline]
-    pub(super) fn menu(&self, distance: u32, control: &Control) -> Result<&Menu> {
+    pub(crate) fn menu(&self, distance: u32, control: &Control) -> Result<&Menu> {
         if !self.accounting.runs_circuits() {
             return Ok(self.plain());
         }
@@ -157,14 +157,14 @@ impl Planner {
     }
 
     #[inline]
-    pub(super) fn shape(&self, entry: usize, control: &Control) -> Result<&Arc<Shape>> {
+    pub(crate) fn shape(&self, entry: usize, control: &Control) -> Result<&Arc<Shape>> {
         self.shapes[entry].try_get(control, || {
             let stage = &self.plain().entries[entry].stage;
             Shape::new(&self.accounting, stage, self.schedule, control).map(Arc::new)
         })
     }
 
-    pub(super) fn classes(&self, control: &Control) -> Result<&[Class]> {
+    pub(crate) fn classes(&self, control: &Control) -> Result<&[Class]> {
         let items = &self.items;
         if self.accounting.runs_circuits() {
             // A builder must not use the threads, so the circuits are made first.
@@ -197,7 +197,7 @@ impl Planner {
 
     /// Runs `search`. Its first steps are on one thread and need most codes' tables, so the first time
     /// another thread builds those meanwhile.
-    pub(super) fn with_tables_ahead<T: Send>(
+    pub(crate) fn with_tables_ahead<T: Send>(
         &self,
         control: &Control,
         search: impl FnOnce() -> T + Send,
@@ -216,13 +216,13 @@ impl Planner {
         })
     }
 
-    pub(super) fn entry_of(&self, choice: usize) -> usize {
+    pub(crate) fn entry_of(&self, choice: usize) -> usize {
         self.entry_of[choice]
     }
 
     /// With `room` for more rows.
     #[inline]
-    pub(super) fn ending(&self, room: f64) -> Ending {
+    pub(crate) fn ending(&self, room: f64) -> Ending {
         self.endings[(room as usize).min(self.endings.len() - 1)]
     }
 }

@@ -1,11 +1,11 @@
 //! The children of a plan under construction.
 
-use super::doses::{Dose, spread};
-use super::ledger::Ledger;
-use super::planner::MANY_CHECKS;
-use super::question::{DISTANCE_BITS, Draft, Manner, Question};
-use super::shape::is_two_to_one;
 use crate::control::Control;
+use crate::hardware::accounting::profile::is_two_to_one;
+use crate::hardware::plan::noise::{Dose, spread};
+use crate::hardware::plan::resources::Ledger;
+use crate::hardware::plan::search::planner::MANY_CHECKS;
+use crate::hardware::plan::search::problem::{DISTANCE_BITS, Draft, Manner, Question};
 use crate::models::RowNoise;
 use crate::search::Seen;
 use crate::search::engine::{Expansion, Node, SLACK, Trail};

@@ -3,20 +3,20 @@
 //! Errors are rounded down at every step, so with the distance bound these are true lower bounds.
 //! In the exact models a code's error is a hopeful guess from its parameters.
 
-mod pricing;
-mod sizes;
-mod ways;
+mod bins;
+mod build;
+mod completions;
 
-use super::ledger::{Ledger, Setting};
-use super::planner::Class;
+use crate::hardware::plan::resources::{Ledger, Setting};
+use crate::hardware::plan::search::planner::Class;
 
 use crate::algebra::binomial::{choose_float, power};
 use crate::hardware::patches::patch_qubits;
 use crate::lazy::Lazy;
 use crate::models::bound::heavy_odds;
 use crate::search::engine::SLACK;
-use sizes::Sizes;
-use ways::{Way, Ways};
+use bins::Sizes;
+use completions::{Way, Ways};
 
 /// An exact model is taken to leave at least this share of what a random code would.
 const HOPE: f64 = 0.05;

@@ -1,19 +1,19 @@
 //! What a search for a plan asks, and how it judges a plan.
 
-use super::accounting::INJECTED;
-use super::doses::Dose;
-use super::evaluate::Report;
-use super::ledger::{Ledger, Setting};
-use super::planner::{Class, Planner};
-use super::prospects::Prospects;
-use super::rungs::{Plan, Rung};
 use crate::Result;
 use crate::control::Control;
 use crate::error::choose;
+use crate::hardware::accounting::INJECTED;
 use crate::hardware::patches::patch_qubits;
+use crate::hardware::plan::design::{Plan, Rung};
+use crate::hardware::plan::evaluate::Report;
+use crate::hardware::plan::noise::Dose;
+use crate::hardware::plan::resources::{Ledger, Setting};
+use crate::hardware::plan::search::cost_to_go::Prospects;
+use crate::hardware::plan::search::planner::{Class, Planner};
 use crate::models::{Goal, RowNoise};
+use crate::search::candidates::Menu;
 use crate::search::engine::{Incumbents, Node, State};
-use crate::search::menu::Menu;
 
 /// A choice holds its distance in these low bits, and its code above them.
 pub const DISTANCE_BITS: u32 = 8;

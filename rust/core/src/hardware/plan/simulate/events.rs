@@ -3,8 +3,8 @@
 //! A row holds its patches from its arrival until it is measured, dropped or delivered. It grows
 //! only if the later stations keep the room that they need to drain, and later stations go first.
 
-use super::doses::Dose;
-use super::stations::{Attempt, Row, Station};
+use crate::hardware::plan::noise::Dose;
+use crate::hardware::plan::simulate::stations::{Attempt, Row, Station};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::cmp::Reverse;

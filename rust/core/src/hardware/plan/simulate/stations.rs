@@ -1,8 +1,8 @@
 //! What the simulation keeps of each stage.
 
-use super::doses::Dose;
-use super::shape::Segment;
-use super::waits::Waits;
+use crate::hardware::accounting::profile::Segment;
+use crate::hardware::plan::evaluate::attempts::Waits;
+use crate::hardware::plan::noise::Dose;
 use std::collections::VecDeque;
 
 /// Injection, growth, a twirl or a level. Sizes are the qubits of one row.

@@ -1,16 +1,19 @@
 //! The rate and the error of a plan, measured.
 
-use super::accounting::{BARE, INJECTED};
-use super::evaluate::Report;
-use super::events::{Counts, Floor};
-use super::rows::Counted;
-use super::rungs::Plan;
-use super::shape::Segment;
-use super::stations::{Column, Station};
+pub mod events;
+pub mod stations;
+
 use crate::Result;
 use crate::control::Control;
 use crate::error::refuse;
+use crate::hardware::accounting::profile::Segment;
+use crate::hardware::accounting::{BARE, INJECTED};
 use crate::hardware::patches::patch_qubits;
+use crate::hardware::plan::design::Plan;
+use crate::hardware::plan::evaluate::Report;
+use crate::hardware::plan::evaluate::levels::Counted;
+use crate::hardware::plan::simulate::events::{Counts, Floor};
+use crate::hardware::plan::simulate::stations::{Column, Station};
 use crate::limits::MAX_COLUMNS;
 use crate::models::Detail;
 use crate::search::steps::is_searchable;

@@ -1,11 +1,11 @@
 //! A plan's noise, level by level, for given waits.
 
-use super::accounting::{BARE, INJECTED};
-use super::doses::{Dose, spread};
-use super::ledger::Ledger;
-use super::rungs::Plan;
-use super::waits::{Attempts, Waits};
 use crate::control::Control;
+use crate::hardware::accounting::{BARE, INJECTED};
+use crate::hardware::plan::design::Plan;
+use crate::hardware::plan::evaluate::attempts::{Attempts, Waits};
+use crate::hardware::plan::noise::{Dose, spread};
+use crate::hardware::plan::resources::Ledger;
 use crate::models::joint::Block;
 use crate::models::pauli::grid_state;
 use crate::models::{Detail, Level, Model, Request, RowNoise, Stage, grow};
@@ -49,7 +49,7 @@ impl Counted<'_> {
 
 impl Plan {
     /// `detail` is for the last level.
-    pub(super) fn rows(
+    pub(crate) fn rows(
         &self,
         counted: Counted,
         detail: Detail,

@@ -1,9 +1,9 @@
 //! The noise that pairs take outside a circuit: in injection, in growth and while they wait.
 
-use super::accounting::{BARE, INJECTED};
-use super::ledger::Setting;
-use super::shape::{Shape, is_two_to_one};
 use crate::codes::Code;
+use crate::hardware::accounting::profile::{Shape, is_two_to_one};
+use crate::hardware::accounting::{BARE, INJECTED};
+use crate::hardware::plan::resources::Setting;
 use crate::models::{Outcome, RowNoise};
 use crate::noise::Channel;
 

@@ -5,14 +5,14 @@
 //! their least overheads are a small dynamic programme. It rounds every error down, keeps only the
 //! codes' leading terms, and allows every orientation. It is not proved to be a bound.
 
-use super::hopeful::most_saving;
 use super::lanes::LaneSums;
+use super::optimistic::most_saving;
 use crate::algebra::I;
 use crate::algebra::binomial::power;
 use crate::control::Control;
 use crate::lazy::{Lazy, with_building_ahead};
 use crate::noise::Channel;
-use crate::search::menu::{Entry, Menu};
+use crate::search::candidates::{Entry, Menu};
 use crate::tables::dual::least_eigenvalue;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};

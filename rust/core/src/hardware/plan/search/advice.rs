@@ -1,12 +1,12 @@
 //! What would be enough, when no plan is found. Each figure is one at which a plan was found.
 
-use super::accounting::{Accounting, MAX_PATCH_DISTANCE};
-use super::ledger::Setting;
-use super::passes::{Depth, Wish};
-use super::planner::Planner;
 use crate::Result;
 use crate::control::Control;
+use crate::hardware::accounting::{Accounting, MAX_PATCH_DISTANCE};
 use crate::hardware::patches::patch_qubits;
+use crate::hardware::plan::resources::Setting;
+use crate::hardware::plan::search::passes::{Depth, Wish};
+use crate::hardware::plan::search::planner::Planner;
 
 /// Qubits are tried up to this many patches of the last distance.
 const MOST_PATCHES: f64 = 1024.0;

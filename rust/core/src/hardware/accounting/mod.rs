@@ -1,6 +1,8 @@
 //! What a node's patches cost in time and in error. A tick is a cycle, or in the accounting of
 //! Marqversen et al. (arXiv:2510.05221) a physical gate.
 
+pub mod profile;
+
 use crate::Result;
 use crate::circuits::Schedule;
 use crate::hardware::patches::logical_error;

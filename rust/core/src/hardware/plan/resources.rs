@@ -1,8 +1,8 @@
 //! The qubits and the time that a plan takes.
 
-use super::accounting::{Accounting, BARE, INJECTED, INJECTION_CYCLES};
-use super::shape::Shape;
 use crate::circuits::most_twirl_gates;
+use crate::hardware::accounting::profile::Shape;
+use crate::hardware::accounting::{Accounting, BARE, INJECTED, INJECTION_CYCLES};
 use crate::hardware::patches::patch_qubits;
 use crate::models::Capabilities;
 use crate::noise::Source;

@@ -1,8 +1,8 @@
 //! The passes of a search, from a quick first answer to a proof.
 
+use super::candidates::Menu;
 use super::engine::{Effort, Incumbents, Node, Pareto, descend};
 use super::infeasible::infeasible;
-use super::menu::Menu;
 use super::overhead::LeastOverhead;
 use super::prefix::{Prefix, Scope};
 use super::query::Query;

@@ -1,15 +1,23 @@
 //! The search for the best plan.
 
-use super::accounting::{BARE, INJECTED, MAX_PATCH_DISTANCE};
-use super::ledger::Setting;
-use super::passes::{Depth, Run, Wish};
-use super::planner::Planner;
-use super::prospects::Prospects;
-use super::question::{Objective, Question};
-use super::rungs::Plan;
+pub mod advice;
+pub mod children;
+pub mod cost_to_go;
+pub mod pass;
+pub mod passes;
+pub mod planner;
+pub mod problem;
+
 use crate::control::Control;
 use crate::error::refuse;
+use crate::hardware::accounting::{BARE, INJECTED, MAX_PATCH_DISTANCE};
 use crate::hardware::patches::patch_qubits;
+use crate::hardware::plan::design::Plan;
+use crate::hardware::plan::resources::Setting;
+use crate::hardware::plan::search::cost_to_go::Prospects;
+use crate::hardware::plan::search::passes::{Depth, Run, Wish};
+use crate::hardware::plan::search::planner::Planner;
+use crate::hardware::plan::search::problem::{Objective, Question};
 use crate::search::engine::{Effort, Incumbents, Node};
 use crate::{Result, with_searchable};
 use std::time::Instant;
@@ -38,7 +46,7 @@ impl Planner {
         self.with_tables_ahead(control, || self.find(setting, wish, Depth::Best, control))
     }
 
-    pub(super) fn find(
+    pub(crate) fn find(
         &self,
         setting: Setting,
         wish: &Wish,

@@ -1,10 +1,13 @@
 //! A plan's rate and error, which depend on each other through the waiting.
 
-use super::ledger::{Limit, Setting};
-use super::rows::{Counted, Row};
-use super::rungs::Plan;
+pub mod attempts;
+pub mod levels;
+
 use crate::control::Control;
 use crate::error::refuse;
+use crate::hardware::plan::design::Plan;
+use crate::hardware::plan::evaluate::levels::{Counted, Row};
+use crate::hardware::plan::resources::{Limit, Setting};
 use crate::models::Detail;
 use crate::{Error, Result};
 

@@ -1,9 +1,10 @@
 //! The ways on from each distance and size, worked out backwards from the end of a plan.
 
-use super::ways::{Way, Ways};
+use super::completions::{Way, Ways};
 use super::{Place, Prospects};
+use crate::hardware::accounting::INJECTED;
 use crate::hardware::patches::patch_qubits;
-use crate::hardware::plan::{accounting::INJECTED, planner::Class};
+use crate::hardware::plan::search::planner::Class;
 use crate::lazy::Lazy;
 
 impl Prospects {
