@@ -33,9 +33,11 @@ from ._hardware.surface_codes import lattice_surgery as lattice_surgery
 from ._hardware.surface_codes import physical_qubits as physical_qubits
 from ._hardware.surface_codes import surface_code as surface_code
 from ._noise.channels import Channel as Channel
+from ._noise.density_matrices import aligning_rotation as aligning_rotation
 from ._noise.injection import Link as Link
 from ._noise.inputs import Inputs as Inputs
 from ._noise.operations import Operations as Operations
+from ._noise.state_files import read_state as read_state
 from ._noise.swapping import swap as swap
 from ._paper.bottlenecks import Bottleneck as Bottleneck
 from ._paper.bottlenecks import algorithm_beta as algorithm_beta
