@@ -1,8 +1,9 @@
 """MacKay's alist: the sizes, the weights, then where the ones are, by column and by row."""
 
+from ..._support.parsing import Misfit
 from ..operators import require_size
 from . import cells
-from .document import Document, Misfit, Row
+from .document import Document, Row
 
 
 def read(document: Document, lines: list[str]) -> bool:

@@ -1,32 +1,31 @@
 """NumPy's .npy and .npz, and SciPy's sparse .npz. Nothing is unpickled, and sizes are bounded."""
 
 import io
-import math
-import tokenize
-import warnings
 import zipfile
 import zlib
 from typing import Any
 
 import numpy as np
 
+from ..._support import npy
+from ..._support.parsing import MAX_BYTES, Misfit
 from ...errors import InputError
 from ..operators import MAX_ROWS, require_size
 from . import keyed
-from .document import MAX_BYTES, Document, Misfit
-
-_DAMAGE = (ValueError, TypeError, EOFError, OverflowError, SyntaxError, tokenize.TokenError)
+from .document import Document
 
 
 def read_npy(document: Document, data: bytes) -> None:
-    array = _array(data, "")
+    array = npy.load(data, "", MAX_ROWS)
     if not array.ndim:
         raise Misfit("this holds one value, not a matrix")
     keyed.read(document, array.tolist())
 
 
 def read_npz(document: Document, data: bytes) -> None:
-    arrays = {name: _array(member, f"key {name!r}") for name, member in _members(data).items()}
+    arrays = {
+        name: npy.load(member, f"key {name!r}", MAX_ROWS) for name, member in _members(data).items()
+    }
     values = {name: array.tolist() for name, array in arrays.items()}
     keyed.read(document, _dense(values) if {"format", "shape", "data"} <= set(values) else values)
 
@@ -49,41 +48,9 @@ def _members(data: bytes) -> dict[str, bytes]:
                     raise Misfit(f"unpacked, it is larger than the limit of {MAX_BYTES >> 20} MiB")
     except Misfit:
         raise
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, *_DAMAGE) as error:
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, *npy.DAMAGE) as error:
         raise Misfit(f"this archive is damaged ({error})") from None
     return members
-
-
-def _array(data: bytes, place: str) -> Any:
-    file, npy = io.BytesIO(data), np.lib.format
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            first = npy.read_magic(file) == (1, 0)
-            shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(
-                file
-            )
-            if dtype.hasobject:
-                raise Misfit(
-                    "this holds pickled objects, which are never loaded: save an array of "
-                    "numbers, or a sparse matrix with scipy.sparse.save_npz",
-                    place,
-                )
-            if dtype.kind not in "biufcSU":
-                raise Misfit(f"an array of {dtype} cannot hold checks", place)
-            # NumPy allocates what the header declares, before it reads.
-            if math.prod(max(1, abs(size)) for size in (*shape, dtype.itemsize)) > MAX_BYTES:
-                raise Misfit(f"this array is larger than the limit of {MAX_BYTES >> 20} MiB", place)
-            if math.prod(shape[:-1] if dtype.kind not in "SU" else shape[:1]) > MAX_ROWS:
-                raise Misfit(f"this array has more than the limit of {MAX_ROWS} rows", place)
-            array = np.load(io.BytesIO(data), allow_pickle=False)
-            if dtype.kind == "U":
-                # NumPy does not check that these are characters.
-                array.astype(dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
-            return array.astype(str) if dtype.kind == "S" else array
-    except Misfit:
-        raise
-    except (RecursionError, MemoryError, *_DAMAGE) as error:
-        raise Misfit(f"this array is damaged ({error})", place) from None
 
 
 def _dense(sparse: dict[str, Any]) -> list[list[Any]]:
@@ -109,6 +76,6 @@ def _dense(sparse: dict[str, Any]) -> list[list[Any]]:
             matrix[i][j] += value
     except InputError:
         raise
-    except (LookupError, *_DAMAGE):
+    except (LookupError, *npy.DAMAGE):
         raise Misfit("this sparse matrix is damaged") from None
     return matrix

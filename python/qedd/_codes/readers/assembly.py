@@ -1,9 +1,10 @@
 """Makes a code of operators, and holds it to what the file says. Errors name the rows."""
 
 from ... import _core
+from ..._support.parsing import Misfit
 from ...errors import InputError
 from ..codes import Code
-from .document import CHECKS, Claim, Document, Misfit, Row
+from .document import CHECKS, Claim, Document, Row
 
 
 def assemble(operators: list[tuple[Row, str]]) -> Code:

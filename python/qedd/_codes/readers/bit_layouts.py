@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
+from ..._support.parsing import Misfit
 from ..operators import from_bits, of_one_letter
 from . import cells
-from .document import CHECKS, HALVES, Document, Misfit, Row
+from .document import CHECKS, HALVES, Document, Row
 
 Operators = Iterator[tuple[Row, str]]
 

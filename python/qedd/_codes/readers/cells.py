@@ -1,7 +1,6 @@
 """The notations for one row: what wraps it, what parts its cells, and what a cell can be."""
 
 import re
-import unicodedata
 from functools import lru_cache
 
 OMEGA, OMEGA_SQUARED = 4, 5
@@ -32,12 +31,6 @@ _NUMBER = re.compile(r"([0-3])(?:\.0*)?(?:e\+0+)?", re.I | re.A)
 _DIGITS = re.compile(r"[0-3.]+")
 _GF4 = re.compile(r"[wa](\^?2)?", re.I | re.A)
 _SPARSE = re.compile(rf"[+-]?(?:{FACTOR.pattern})+", re.I | re.A)
-
-
-def normal(text: str) -> str:
-    """Text without the look-alikes and colours that editors and terminals put in."""
-    text = re.sub(r"[\ufeff\u200b]|\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text))
-    return re.sub("[\u2018\u2019\u201c\u201d]", "'", re.sub("[\u2212\u2013]", "-", text))
 
 
 # A line is looked at several times in a row, so even a short memory saves most of the work.

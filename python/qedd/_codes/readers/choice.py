@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._support import arguments
+from ..._support.parsing import Misfit
 from ...errors import InputError, warn
 from ..codes import Code
 from . import bit_layouts
 from .assembly import assemble, contradiction, letters_of
-from .document import HALVES, Document, Misfit
+from .document import HALVES, Document
 from .halves import half_in_name
 from .layouts import LAYOUTS, Layout
 

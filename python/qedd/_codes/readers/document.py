@@ -4,26 +4,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from ...errors import InputError
 from . import cells
-
-MAX_BYTES = 1 << 20
 
 # "x" and "z" are the halves of a CSS code. "unused" rows, such as destabilizers, define nothing.
 Role = Literal["checks", "x", "z", "logical_x", "logical_z", "gauge", "unused"]
 CHECKS = ("checks", "x", "z")
 HALVES = ("x", "z")
-
-
-class Misfit(InputError):
-    """Why a file cannot be read, and where. The file's name is added once, at the top."""
-
-    def __init__(self, message: str, place: str = "") -> None:
-        super().__init__(message)
-        self.place = place
-
-    def within(self, source: str) -> InputError:
-        return InputError(f"{source}{self.place and ', '}{self.place}: {self}")
 
 
 @dataclass

@@ -1,15 +1,13 @@
 """Tells a file's format from its content, and reads it into a document."""
 
-import gzip
-import io
 import re
-import zlib
 from pathlib import Path
 
 from ..._support import files
+from ..._support.parsing import MAX_BYTES, Misfit, normal, unpacked
 from ...errors import InputError
-from . import alist, cells, halves, keyed, matrix_market, text
-from .document import MAX_BYTES, Document, Misfit
+from . import alist, halves, keyed, matrix_market, text
+from .document import Document
 
 
 def open_file(path: Path) -> Document:
@@ -20,12 +18,12 @@ def open_file(path: Path) -> Document:
 
 def load(data: bytes, source: str) -> Document:
     document = Document(source, half=halves.half_in_name(Path(source).name))
-    data = _unpacked(data, source)
+    data = unpacked(data, source)
     if data.startswith((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"{source} is a pickle, which is never loaded: save it with numpy.savez")
     binary = data.startswith((b"\x93NUMPY", b"PK\x03\x04"))
     # Only ASCII carries meaning in a code page, so a wrong guess of one changes nothing.
-    content = "" if binary else cells.normal(files.decode(data, source)[0])
+    content = "" if binary else normal(files.decode(data, source)[0])
     try:
         if binary:
             from . import arrays  # NumPy is slow to import.
@@ -48,16 +46,3 @@ def _read_text(document: Document, content: str) -> None:
         if document.source.lower().endswith(".alist"):
             raise Misfit("an alist begins with its size, its largest weights and all its weights")
         text.read(document, lines)
-
-
-def _unpacked(data: bytes, source: str) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    try:
-        with gzip.open(io.BytesIO(data)) as file:
-            data = file.read(MAX_BYTES + 1)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{source} is a damaged gzip file ({error})") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{source}, unpacked, is larger than the limit of {MAX_BYTES >> 20} MiB")
-    return data

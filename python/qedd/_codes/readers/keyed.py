@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..._support import arguments
+from ..._support.parsing import Misfit, normal
 from . import cells, titles
-from .document import CHECKS, Claim, Document, Misfit, Role, Row
+from .document import CHECKS, Claim, Document, Role, Row
 
 _MAX_DEPTH = 8
 
@@ -68,7 +69,7 @@ def read(document: Document, value: Any) -> None:
             unknown.append((name, item))
         elif isinstance(item, str):
             aside = key.lower() not in ("name", "title", "label", "code", "parameters")
-            titles.take_note(document, place, cells.normal(item), comment=aside)
+            titles.take_note(document, place, normal(item), comment=aside)
     # Arrays saved without names are arr_0 and arr_1.
     unnamed = len(unknown) == 1 or all(re.fullmatch(r"arr_\d+", name) for name, _ in unknown)
     has_checks = any(row.role in CHECKS for row in document.rows)
@@ -88,7 +89,7 @@ def _entries(value: Any, parent: str, key: str, depth: int) -> Iterator[tuple[st
     path = f"{parent}.{key}".strip(".")
     if isinstance(value, dict):
         for inner, item in value.items():
-            yield from _entries(item, path, cells.normal(inner).strip(), depth + 1)
+            yield from _entries(item, path, normal(inner).strip(), depth + 1)
     elif isinstance(value, list) and len(value) == 1 and isinstance(value[0], dict):
         yield from _entries(value[0], parent, key, depth + 1)
     else:
@@ -135,4 +136,4 @@ def _text(row: Any, place: str) -> str:
     if any(isinstance(cell, float) and cell % 1 for cell in parts):
         raise Misfit(f"{arguments.shown(row)} has a number that is not whole", place)
     texts = [cell if isinstance(cell, str) else cells.number(cell) for cell in parts]
-    return cells.plain(cells.normal(" ".join(texts)))
+    return cells.plain(normal(" ".join(texts)))

@@ -3,9 +3,10 @@
 import re
 
 from ... import _core
+from ..._support.parsing import Misfit
 from . import cells
 from .bit_layouts import Operators, symbols
-from .document import CHECKS, Document, Misfit, Row
+from .document import CHECKS, Document, Row
 
 
 def fits_paulis(row: Row) -> bool:

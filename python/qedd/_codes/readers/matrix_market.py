@@ -6,9 +6,10 @@ another field, and an integer matrix with 2n columns may be either (X | Z) or in
 
 import re
 
+from ..._support.parsing import Misfit
 from ..operators import require_size
 from . import titles
-from .document import Document, Misfit, Row
+from .document import Document, Row
 
 _BANNER = re.compile(
     r"%%MatrixMarket\s+matrix\s+(coordinate|array)\s+"

@@ -1,11 +1,11 @@
 """Tables whose header sets some columns apart from the checks: names, remarks or an index."""
 
-import csv
 import re
 from dataclasses import dataclass
 
+from ..._support.parsing import Misfit, split_cells
 from . import cells, titles
-from .document import CHECKS, Claim, Document, Misfit, Role
+from .document import CHECKS, Claim, Document, Role
 
 _KIND = re.compile(r"type|kind|basis|role", re.I)
 _REMARK = re.compile(
@@ -19,17 +19,6 @@ def is_numbering(names: list[str]) -> bool:
     """Whether these are the names that pandas or a spreadsheet gives to columns: 0, 1, 2, ..."""
     counts = ([str(i + first) for i in range(len(names))] for first in (0, 1))
     return len(names) > 3 and names in counts
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    line = line.strip().strip("|") if delimiter == "|" else line
-    try:
-        found = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    while found and not found[-1].strip():
-        found.pop()
-    return [cell.strip() for cell in found]
 
 
 def _is_operator(cell: str) -> bool:
@@ -48,7 +37,7 @@ class Table:
     def under(cls, header: str, first: str) -> "Table | None":
         """The table that begins with these two lines, if it has more than checks."""
         for delimiter in "\t;,|":
-            names, row = _split(header, delimiter), _split(first, delimiter)
+            names, row = split_cells(header, delimiter), split_cells(first, delimiter)
             if len(names) < max(2, len(row)) or not all(names[1:]):
                 continue
             if not all(map(_REMARK.fullmatch, names[len(row) :])):
@@ -86,7 +75,7 @@ class Table:
         kind: Role = "checks"
         checks: list[str] = []
         others: list[tuple[Role, str]] = []
-        for i, cell in enumerate(_split(line, self.delimiter)):
+        for i, cell in enumerate(split_cells(line, self.delimiter)):
             name, role = (self.names[i].lower(), self.roles[i]) if self.names[i:] else ("", None)
             if role == "checks":
                 checks.append(cell)

@@ -2,9 +2,10 @@
 
 import re
 
+from ..._support.parsing import Misfit
 from ..operators import column_order
 from . import cells, regrouping, tables, titles
-from .document import CHECKS, HALVES, Document, Misfit, Role, Row
+from .document import CHECKS, HALVES, Document, Role, Row
 
 # A spreadsheet turns a cell such as -XZZX into #NAME?, which must not pass for a comment.
 _COMMENT = re.compile(r"#(?!(?:name\?|div/0!|n/a|ref!|value!|num!|null!))|//|%|```", re.I)
