@@ -12,7 +12,7 @@ from ..errors import InputError
 MAX_BYTES = 1 << 20
 
 
-class Misfit(InputError):
+class ParseError(InputError):
     """Why a file cannot be read, and where. The file's name is added once, at the top."""
 
     def __init__(self, message: str, place: str = "") -> None:

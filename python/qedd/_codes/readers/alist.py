@@ -1,6 +1,6 @@
 """MacKay's alist: the sizes, the weights, then where the ones are, by column and by row."""
 
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from ..operators import require_size
 from . import cells
 from .document import Document, Row
@@ -20,11 +20,11 @@ def read(document: Document, lines: list[str]) -> bool:
     entries = [index for row in lists for index in row if index]
     total = sum(column_weights)
     if not len(entries) == 2 * total == 2 * sum(row_weights):
-        raise Misfit("the lists of this alist are not as long as its weights say")
+        raise ParseError("the lists of this alist are not as long as its weights say")
     by_column = set(zip(entries[:total], _owners(column_weights), strict=True))
     by_row = set(zip(_owners(row_weights), entries[total:], strict=True))
     if by_column != by_row or len(by_row) != total:
-        raise Misfit("the columns and the rows of this alist give different matrices")
+        raise ParseError("the columns and the rows of this alist give different matrices")
     for i in range(1, height + 1):
         bits = ("01"[(i, j) in by_row] for j in range(1, width + 1))
         document.rows.append(Row(f"row {i}", " ".join(bits)))

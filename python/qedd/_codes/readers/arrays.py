@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._support import npy
-from ..._support.parsing import MAX_BYTES, Misfit
+from ..._support.parsing import MAX_BYTES, ParseError
 from ...errors import InputError
 from ..operators import MAX_ROWS, require_size
 from . import keyed
@@ -18,7 +18,7 @@ from .document import Document
 def read_npy(document: Document, data: bytes) -> None:
     array = npy.load(data, "", MAX_ROWS)
     if not array.ndim:
-        raise Misfit("this holds one value, not a matrix")
+        raise ParseError("this holds one value, not a matrix")
     keyed.read(document, array.tolist())
 
 
@@ -36,20 +36,24 @@ def _members(data: bytes) -> dict[str, bytes]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for entry in archive.infolist():
                 if not entry.filename.endswith(".npy"):
-                    raise Misfit("this is a workbook or an archive, not .npz: save it as CSV")
+                    raise ParseError("this is a workbook or an archive, not .npz: save it as CSV")
                 # Python bounds what it unpacks for these two methods alone.
                 if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise Misfit("NumPy does not compress in this way: save it with numpy.savez")
+                    raise ParseError(
+                        "NumPy does not compress in this way: save it with numpy.savez"
+                    )
                 if (name := entry.filename.removesuffix(".npy")) in members:
-                    raise Misfit(f"the key {name!r} is given twice")
+                    raise ParseError(f"the key {name!r} is given twice")
                 with archive.open(entry) as member:
                     members[name] = member.read(room + 1)
                 if (room := room - len(members[name])) < 0:
-                    raise Misfit(f"unpacked, it is larger than the limit of {MAX_BYTES >> 20} MiB")
-    except Misfit:
+                    raise ParseError(
+                        f"unpacked, it is larger than the limit of {MAX_BYTES >> 20} MiB"
+                    )
+    except ParseError:
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, OSError, *npy.DAMAGE) as error:
-        raise Misfit(f"this archive is damaged ({error})") from None
+        raise ParseError(f"this archive is damaged ({error})") from None
     return members
 
 
@@ -57,7 +61,7 @@ def _dense(sparse: dict[str, Any]) -> list[list[Any]]:
     """The matrix that `scipy.sparse.save_npz` stored. Entries that repeat add up."""
     kind = sparse["format"]
     if kind not in ("csr", "csc", "coo"):
-        raise Misfit("save a sparse matrix in the CSR, CSC or COO format")
+        raise ParseError("save a sparse matrix in the CSR, CSC or COO format")
     try:
         height, width = sparse["shape"]
         require_size("this matrix", height, width)
@@ -77,5 +81,5 @@ def _dense(sparse: dict[str, Any]) -> list[list[Any]]:
     except InputError:
         raise
     except (LookupError, *npy.DAMAGE):
-        raise Misfit("this sparse matrix is damaged") from None
+        raise ParseError("this sparse matrix is damaged") from None
     return matrix

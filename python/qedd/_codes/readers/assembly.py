@@ -1,7 +1,7 @@
 """Makes a code of operators, and holds it to what the file says. Errors name the rows."""
 
 from ... import _core
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from ...errors import InputError
 from ..codes import Code
 from .document import CHECKS, Claim, Document, Row
@@ -11,13 +11,13 @@ def assemble(operators: list[tuple[Row, str]]) -> Code:
     first, n = operators[0][0], len(operators[0][1])
     for row, string in operators:
         if len(string) != n:
-            raise Misfit(
+            raise ParseError(
                 f"this operator has {len(string)} qubits, but the one on {first.place} has {n}: "
                 "all must have one length",
                 row.place,
             )
     if n > _core.MAX_LENGTH:
-        raise Misfit(f"{n} qubits are more than the limit of {_core.MAX_LENGTH}", first.place)
+        raise ParseError(f"{n} qubits are more than the limit of {_core.MAX_LENGTH}", first.place)
     checks = [(row, string) for row, string in operators if row.role in CHECKS]
     _require_commuting(checks)
     logicals = {
@@ -29,7 +29,7 @@ def assemble(operators: list[tuple[Row, str]]) -> Code:
             [string for _, string in checks], **(logicals if any(logicals.values()) else {})
         )
     except InputError as error:
-        raise Misfit(str(error)) from None
+        raise ParseError(str(error)) from None
 
 
 def _require_commuting(checks: list[tuple[Row, str]]) -> None:
@@ -42,7 +42,7 @@ def _require_commuting(checks: list[tuple[Row, str]]) -> None:
         vector = int(x + z, 2)
         for earlier, other, swapped in kept:
             if (vector & swapped).bit_count() % 2:
-                raise Misfit(
+                raise ParseError(
                     f"the checks on {earlier.place} ({other}) and {row.place} ({string}) "
                     "do not commute, but all checks of a code must"
                 )
@@ -63,7 +63,7 @@ def _differences(claim: Claim, code: Code) -> list[str]:
     return [p for p in names if claim.values.get(p, getattr(code, p)) != getattr(code, p)]
 
 
-def contradiction(document: Document, code: Code, *, loose: bool) -> Misfit | None:
+def contradiction(document: Document, code: Code, *, loose: bool) -> ParseError | None:
     """How the code differs from the parameters that the file states, firmly or in passing."""
     cited = any(
         c.bracketed and (loose or "k" in c.values) and not _differences(c, code)
@@ -74,7 +74,7 @@ def contradiction(document: Document, code: Code, *, loose: bool) -> Misfit | No
         if wrong and claim.loose == loose and not (claim.bracketed and cited):
             said = ", ".join(f"{p} = {claim.values[p]}" for p in wrong)
             found = ", ".join(f"{p} = {getattr(code, p)}" for p in wrong)
-            return Misfit(
+            return ParseError(
                 f"the title says {said}, but {code.n - code.k} independent checks give {found}",
                 claim.place,
             )

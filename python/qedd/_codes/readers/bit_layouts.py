@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from ..operators import from_bits, of_one_letter
 from . import cells
 from .document import CHECKS, HALVES, Document, Row
@@ -22,7 +22,9 @@ def symbols(row: Row) -> list[int]:
     gap = r"[,;]\s*[,;]" if "|" in row.text else r"[,;]\s*[,;]|\t\t"
     first, *others = re.split(gap, cells.unwrapped(row.text).strip(",; \t"))
     if others[1:] or (others and 2 * len(cells.symbols(cells.words(first)) or []) != len(found)):
-        raise Misfit("this row has an empty cell: write 0 there, or remove the column", row.place)
+        raise ParseError(
+            "this row has an empty cell: write 0 there, or remove the column", row.place
+        )
     return found
 
 
@@ -41,7 +43,7 @@ def _paired(document: Document, ordered: Callable[[list[int]], list[int]]) -> Op
     for row in document.rows:
         bits, sizes = symbols(row), _barred(row)
         if len(sizes) > 2 or sizes[0] != sizes[-1] or len(bits) % 2:
-            raise Misfit(
+            raise ParseError(
                 f"this row has {' | '.join(map(str, sizes))} bits, "
                 "but needs n X bits and then n Z bits",
                 row.place,
@@ -63,10 +65,10 @@ def interleaved(document: Document) -> Operators:
 
 def columns(document: Document) -> Operators:
     if (order := document.columns) is None:
-        raise Misfit("there is no header such as x1,z1,x2,z2")
+        raise ParseError("there is no header such as x1,z1,x2,z2")
     for row in document.rows:
         if len(bits := symbols(row)) != len(order):
-            raise Misfit(f"this row has {len(bits)} bits under {len(order)} names", row.place)
+            raise ParseError(f"this row has {len(bits)} bits under {len(order)} names", row.place)
         yield row, from_bits([bits[column] for column in order])
 
 
@@ -84,19 +86,19 @@ def blocks(document: Document) -> tuple[list[Row], list[Row]] | None:
 
 def _halves(document: Document) -> tuple[list[Row], list[Row]]:
     if (found := blocks(document)) is None:
-        raise Misfit("Hx and Hz need a title each, or one blank line between them")
+        raise ParseError("Hx and Hz need a title each, or one blank line between them")
     for half, rows in zip(HALVES, found, strict=True):
         if not rows:
             raise half_a_code("z" if half == "x" else "x")
     if len(found[0]) + len(found[1]) < len(document.checks):
         stray = next(row for row in document.rows if row.role == "checks")
-        raise Misfit("is this row in Hx or in Hz? Put it under a title", stray.place)
+        raise ParseError("is this row in Hx or in Hz? Put it under a title", stray.place)
     return found
 
 
-def half_a_code(half: str) -> Misfit:
+def half_a_code(half: str) -> ParseError:
     other = "z" if half == "x" else "x"
-    return Misfit(
+    return ParseError(
         f"this is H{half}, half of a CSS code: give H{other} too, as read_code([hx, hz]) or on "
         "the command line as hx+hz. If it is a whole code, give its layout"
     )
@@ -117,7 +119,7 @@ def css(document: Document) -> Operators:
 def parts(document: Document) -> Operators:
     xs, zs = _halves(document)
     if len(xs) != len(zs) or any(len(symbols(a)) != len(symbols(b)) for a, b in pairwise(xs + zs)):
-        raise Misfit("the X part and the Z part must have one shape")
+        raise ParseError("the X part and the Z part must have one shape")
     yield from ((x, from_bits(symbols(x) + symbols(z))) for x, z in zip(xs, zs, strict=True))
     yield from xz(Document("", [row for row in document.rows if row.role not in CHECKS]))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..._support import arguments
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from ...errors import InputError, warn
 from ..codes import Code
 from . import bit_layouts
@@ -40,11 +40,13 @@ def choose(document: Document, layout: str | None) -> Reading:
     try:
         for row in document.rows:
             if row.role == "gauge":
-                raise Misfit("qedd has no subsystem codes: fix the gauge with checks", row.place)
+                raise ParseError(
+                    "qedd has no subsystem codes: fix the gauge with checks", row.place
+                )
         _require_alphabet(document, [asked] if asked else [*LAYOUTS.values()])
         reading = _read(document, asked, guessing=False) if asked else _guess(document)
-    except Misfit as misfit:
-        raise misfit.within(document.source) from None
+    except ParseError as failure:
+        raise failure.within(document.source) from None
     if unused:
         warn(
             f"{document.source}, {unused[0].place}: not used, as neither checks nor logical X or Z"
@@ -69,7 +71,7 @@ def _require_alphabet(document: Document, layouts: list[Layout]) -> None:
         fewest = strays if fewest is None or len(strays) < len(fewest) else fewest
     assert fewest
     wanted = "a check has only I (or _), X, Y and Z, or only 0 and 1"
-    raise Misfit(
+    raise ParseError(
         f"cannot read {arguments.shown(fewest[0].text)}"
         + (f": {wanted}" if layouts[1:] else f" as {layouts[0].meaning}")
         + ". If this is a title or a note, start it with #",
@@ -82,31 +84,31 @@ def _read(document: Document, layout: Layout, *, guessing: bool) -> Reading:
     if guessing and layout.name in _PAIRED and not bit_layouts.has_bars(document):
         for row, string in operators:
             if row.role in HALVES and string.strip("I" + row.role.upper()):
-                raise Misfit(f"{string[:70]} is not a check of H{row.role}", row.place)
+                raise ParseError(f"{string[:70]} is not a check of H{row.role}", row.place)
     code = assemble(operators)
-    if misfit := contradiction(document, code, loose=False):
-        raise misfit
+    if failure := contradiction(document, code, loose=False):
+        raise failure
     return Reading(code, layout)
 
 
 def _guess(document: Document) -> Reading:
     fitting = [layout for layout in LAYOUTS.values() if all(map(layout.fits, document.rows))]
     tried = [layout for layout in fitting if layout.likely(document)]
-    readings, misfits = [], {}
+    readings, failures = [], {}
     for layout in tried:
         try:
             readings.append(_read(document, layout, guessing=True))
-        except Misfit as misfit:
-            misfits[layout.name] = misfit
+        except ParseError as failure:
+            failures[layout.name] = failure
     if document.half and _is_half(document, readings):
         raise bit_layouts.half_a_code(document.half)
     if not readings:
-        raise _failure(document, misfits)
+        raise _failure(document, failures)
     # The same group under two layouts is one code, and the first layout gives its checks.
     distinct = {reading.code: reading for reading in reversed(_plausible(document, readings))}
     if len(distinct) > 1:
         options = "; ".join(map(str, reversed(distinct.values())))
-        raise Misfit(f"this could be {len(distinct)} codes, so say which: {options}")
+        raise ParseError(f"this could be {len(distinct)} codes, so say which: {options}")
     return distinct.popitem()[1]
 
 
@@ -151,23 +153,23 @@ def _may_be_a_classical_matrix(document: Document, reading: Reading) -> bool:
     return not stated and letters_of(reading.code) not in ({"X"}, {"Z"})
 
 
-def _failure(document: Document, misfits: dict[str, Misfit]) -> Misfit:
-    if not misfits:
-        return Misfit("no layout fits these rows: name one", document.rows[0].place)
-    if any(row.role in HALVES for row in document.rows) and "css" in misfits:
-        misfits = {"css": misfits["css"]}
-    first, *others = misfits.values()
+def _failure(document: Document, failures: dict[str, ParseError]) -> ParseError:
+    if not failures:
+        return ParseError("no layout fits these rows: name one", document.rows[0].place)
+    if any(row.role in HALVES for row in document.rows) and "css" in failures:
+        failures = {"css": failures["css"]}
+    first, *others = failures.values()
     place, message = first.place, str(first)
-    if "ixyz" in misfits:
+    if "ixyz" in failures:
         place = next(row.place for row in document.rows if not bit_layouts.fits(row))
         message = f"cannot read this row as bits, and with digits for Paulis, {message}"
-    elif any(str(other) != message for other in others) and misfits.keys() & {"css", *_PAIRED}:
-        reasons = (str(misfit.within(f"as {name}")) for name, misfit in misfits.items())
+    elif any(str(other) != message for other in others) and failures.keys() & {"css", *_PAIRED}:
+        reasons = (str(failure.within(f"as {name}")) for name, failure in failures.items())
         place, message = "", f"no layout gives a code; {'; '.join(reasons)}"
     if all(map(bit_layouts.fits, document.rows)) and not _is_marked(document):
         # A slip in one bit could make one of these valid, so they are only offered.
         stacked = bit_layouts.blocks(document)
         for name in ("parts",) if stacked else ("interleaved", "classical"):
-            with suppress(Misfit):
+            with suppress(ParseError):
                 message += f". If it is meant, {_read(document, LAYOUTS[name], guessing=False)}"
-    return Misfit(message, place)
+    return ParseError(message, place)

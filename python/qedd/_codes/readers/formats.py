@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ..._support import files
-from ..._support.parsing import MAX_BYTES, Misfit, normal, unpacked
+from ..._support.parsing import MAX_BYTES, ParseError, normal, unpacked
 from ...errors import InputError
 from . import alist, halves, keyed, matrix_market, text
 from .document import Document
@@ -31,8 +31,8 @@ def load(data: bytes, source: str) -> Document:
             (arrays.read_npz if data.startswith(b"PK") else arrays.read_npy)(document, data)
         else:
             _read_text(document, content)
-    except Misfit as misfit:
-        raise misfit.within(source) from None
+    except ParseError as failure:
+        raise failure.within(source) from None
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     return document
@@ -44,5 +44,7 @@ def _read_text(document: Document, content: str) -> None:
         matrix_market.read(document, lines)
     elif not (keyed.read_json(document, lines) or alist.read(document, lines)):
         if document.source.lower().endswith(".alist"):
-            raise Misfit("an alist begins with its size, its largest weights and all its weights")
+            raise ParseError(
+                "an alist begins with its size, its largest weights and all its weights"
+            )
         text.read(document, lines)

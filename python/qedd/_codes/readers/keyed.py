@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..._support import arguments
-from ..._support.parsing import Misfit, normal
+from ..._support.parsing import ParseError, normal
 from . import cells, titles
 from .document import CHECKS, Claim, Document, Role, Row
 
@@ -23,12 +23,12 @@ def read_json(document: Document, lines: list[str]) -> bool:
         return False
     try:
         value = json.loads(text if '"' in text else text.replace("'", '"'), object_pairs_hook=_keys)
-    except Misfit:
+    except ParseError:
         raise
     except (ValueError, RecursionError) as error:
         if re.match(r'\s*\{\s*"[^"]*"\s*:', text):
             place = f"line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
-            raise Misfit(
+            raise ParseError(
                 f"this is not valid JSON ({getattr(error, 'msg', error)})", place
             ) from None
         return False
@@ -43,7 +43,7 @@ def read_json(document: Document, lines: list[str]) -> bool:
 
 def _keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found := dict(pairs)) < len(pairs):
-        raise Misfit("a key is given twice, so one value would be lost")
+        raise ParseError("a key is given twice, so one value would be lost")
     return found
 
 
@@ -62,7 +62,7 @@ def read(document: Document, value: Any) -> None:
             document.claims.append(Claim(place, {parameter: int(float(item))}))
         elif role and isinstance(item, list | str):
             if owners.setdefault(role, parent) != parent:
-                raise Misfit("this is a second code: keep one in a file", place)
+                raise ParseError("this is a second code: keep one in a file", place)
             titles.take_note(document, place, key, comment=True)
             document.rows += _rows(name, item, role)
         elif _holds_rows(item):
@@ -75,7 +75,7 @@ def read(document: Document, value: Any) -> None:
     has_checks = any(row.role in CHECKS for row in document.rows)
     if not (has_checks or unnamed):
         names = arguments.shown([name for name, _ in unknown])
-        raise Misfit(f"which of {names} are the checks? Name them stabilizers, or hx and hz")
+        raise ParseError(f"which of {names} are the checks? Name them stabilizers, or hx and hz")
     for name, item in unknown:
         if has_checks:
             document.rows.append(Row(f"key {arguments.shown(name)}", "", "unused"))
@@ -85,7 +85,7 @@ def read(document: Document, value: Any) -> None:
 
 def _entries(value: Any, parent: str, key: str, depth: int) -> Iterator[tuple[str, str, Any]]:
     if depth > _MAX_DEPTH:
-        raise Misfit(f"its keys are nested more than {_MAX_DEPTH} deep")
+        raise ParseError(f"its keys are nested more than {_MAX_DEPTH} deep")
     path = f"{parent}.{key}".strip(".")
     if isinstance(value, dict):
         for inner, item in value.items():
@@ -132,8 +132,8 @@ def _text(row: Any, place: str) -> str:
         row = [*(cell.real for cell in row), "|", *(cell.imag for cell in row)]
     parts = row if isinstance(row, list) else [row]
     if not parts or not all(isinstance(cell, str | int | float) and cell != "" for cell in parts):
-        raise Misfit(f"{arguments.shown(row)} is not a Pauli string or a row of numbers", place)
+        raise ParseError(f"{arguments.shown(row)} is not a Pauli string or a row of numbers", place)
     if any(isinstance(cell, float) and cell % 1 for cell in parts):
-        raise Misfit(f"{arguments.shown(row)} has a number that is not whole", place)
+        raise ParseError(f"{arguments.shown(row)} has a number that is not whole", place)
     texts = [cell if isinstance(cell, str) else cells.number(cell) for cell in parts]
     return cells.plain(normal(" ".join(texts)))

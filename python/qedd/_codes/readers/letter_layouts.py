@@ -3,7 +3,7 @@
 import re
 
 from ... import _core
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from . import cells
 from .bit_layouts import Operators, symbols
 from .document import CHECKS, Document, Row
@@ -21,7 +21,7 @@ def paulis(document: Document) -> Operators:
             strings = ["".join(strings)]
         listed = re.search(r"[,;]\s*\S", cells.unwrapped(row.text))
         if len(strings) > 1 and len(document.rows) > 1 and not listed:
-            raise Misfit(
+            raise ParseError(
                 f"'{row.text[:70]}' could be one check or {len(strings)}: "
                 "take out the spaces, or put commas between checks",
                 row.place,
@@ -76,13 +76,15 @@ def sparse(document: Document, first: int) -> Operators:
     n = max(qubit for _, product in products for _, qubit in product) + 1 - first
     n = max(n, document.stated_length or 0)
     if n > _core.MAX_LENGTH:
-        raise Misfit(f"{n} qubits are more than the limit of {_core.MAX_LENGTH}")
+        raise ParseError(f"{n} qubits are more than the limit of {_core.MAX_LENGTH}")
     for row, product in products:
         letters = {qubit - first: letter for letter, qubit in product}
         if len(letters) < len(product):
-            raise Misfit("this operator names a qubit twice", row.place)
+            raise ParseError("this operator names a qubit twice", row.place)
         if -1 in letters:
-            raise Misfit("this operator has a qubit 0, so qubits do not count from 1", row.place)
+            raise ParseError(
+                "this operator has a qubit 0, so qubits do not count from 1", row.place
+            )
         yield row, "".join(letters.get(qubit, "I") for qubit in range(n))
 
 

@@ -6,7 +6,7 @@ another field, and an integer matrix with 2n columns may be either (X | Z) or in
 
 import re
 
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from ..operators import require_size
 from . import titles
 from .document import Document, Row
@@ -21,7 +21,7 @@ _BANNER = re.compile(
 def read(document: Document, lines: list[str]) -> None:
     numbered = [(f"line {i}", line.strip()) for i, line in enumerate(lines, 1) if line.strip()]
     if not (banner := _BANNER.match(numbered[0][1])):
-        raise Misfit(
+        raise ParseError(
             "a Matrix Market file begins as %%MatrixMarket matrix coordinate integer general",
             numbered[0][0],
         )
@@ -34,12 +34,12 @@ def read(document: Document, lines: list[str]) -> None:
             entries.append((place, [_integer(word, place) for word in line.split()]))
     sparse = storage == "coordinate"
     if not entries or len(entries[0][1]) != 2 + sparse or min(entries[0][1]) < 0:
-        raise Misfit("the size of the matrix must follow the comments")
+        raise ParseError("the size of the matrix must follow the comments")
     (place, (height, width, *count)), *entries = entries
     require_size("this matrix", height, width)
     mirrored = symmetry != "general"
     if mirrored and height != width:
-        raise Misfit("a symmetric matrix must be square", place)
+        raise ParseError("a symmetric matrix must be square", place)
     # An array is listed by columns, and a symmetric one from the diagonal down.
     skip = symmetry == "skew-symmetric"
     spots = [
@@ -48,22 +48,22 @@ def read(document: Document, lines: list[str]) -> None:
         for i in range(j + skip if mirrored else 0, height)
     ]
     if len(entries) != (expected := count[0] if sparse else len(spots)):
-        raise Misfit(f"this promises {expected} entries, but {len(entries)} follow", place)
+        raise ParseError(f"this promises {expected} entries, but {len(entries)} follow", place)
     parts = 2 if kind == "complex" else 1
     matrix = [[[0] * width for _ in range(parts)] for _ in range(height)]
     seen = set()
     for index, (place, numbers) in enumerate(entries):
         entry = ([] if sparse else spots[index]) + numbers + [1] * (kind == "pattern")
         if len(entry) != 2 + parts:
-            raise Misfit(f"this is not an entry of a matrix of type {kind}", place)
+            raise ParseError(f"this is not an entry of a matrix of type {kind}", place)
         i, j, *values = entry
         if not (1 <= i <= height and 1 <= j <= width):
-            raise Misfit(f"rows count from 1 to {height}, and columns from 1 to {width}", place)
+            raise ParseError(f"rows count from 1 to {height}, and columns from 1 to {width}", place)
         if any(abs(value) > 1 for value in values):
-            raise Misfit("an entry must be 0, 1 or -1: reduce the matrix modulo 2", place)
+            raise ParseError("an entry must be 0, 1 or -1: reduce the matrix modulo 2", place)
         for row, column in {(i, j), (j, i)} if mirrored else {(i, j)}:
             if (row, column) in seen:
-                raise Misfit("this entry is given twice", place)
+                raise ParseError("this entry is given twice", place)
             seen.add((row, column))
             for part, value in zip(matrix[row - 1], values, strict=True):
                 part[column - 1] = value % 2
@@ -78,7 +78,7 @@ def read(document: Document, lines: list[str]) -> None:
 
 def _comment(document: Document, place: str, text: str) -> None:
     if (field := re.search(r"field:\s*(\S+)", text, re.I)) and field[1].upper() != "GF(2)":
-        raise Misfit(f"this code is over {field[1][:20]}, but qubits need GF(2)", place)
+        raise ParseError(f"this code is over {field[1][:20]}, but qubits need GF(2)", place)
     titles.take_note(document, place, text, comment=True)
     half, firm = titles.half(text)
     if half and (firm or titles.role(text)):
@@ -91,4 +91,4 @@ def _integer(word: str, place: str) -> int:
             return int(value)
     except ValueError:
         pass
-    raise Misfit(f"{word[:20]!r} is not a whole number", place)
+    raise ParseError(f"{word[:20]!r} is not a whole number", place)

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ..._support.parsing import Misfit, split_cells
+from ..._support.parsing import ParseError, split_cells
 from . import cells, titles
 from .document import CHECKS, Claim, Document, Role
 
@@ -71,7 +71,7 @@ class Table:
     ) -> list[tuple[Role, str]]:
         """The operators on a line, each with its role."""
         if self.ends_in_a_cell(line) and not commented:
-            raise Misfit("a quotation mark is not closed", place)
+            raise ParseError("a quotation mark is not closed", place)
         kind: Role = "checks"
         checks: list[str] = []
         others: list[tuple[Role, str]] = []
@@ -84,11 +84,11 @@ class Table:
             elif name in titles.PARAMETER_NAMES and cells.is_index(cell):
                 document.claims.append(Claim(place, {titles.PARAMETER_NAMES[name]: int(cell)}))
             elif not name and _is_operator(cell):
-                raise Misfit(f"{cell[:70]} is in a column with no name", place)
+                raise ParseError(f"{cell[:70]} is in a column with no name", place)
             elif (said := titles.role(cell)) and (said not in CHECKS or _KIND.fullmatch(name)):
                 kind = said
         if not any(checks) and not others:
-            raise Misfit("this row has no check. If it is a note, start it with #", place)
+            raise ParseError("this row has no check. If it is a note, start it with #", place)
         return [(kind, ",".join(checks)), *others] if any(checks) else others
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..._support.parsing import Misfit
+from ..._support.parsing import ParseError
 from ..operators import column_order
 from . import cells, regrouping, tables, titles
 from .document import CHECKS, HALVES, Document, Role, Row
@@ -27,7 +27,9 @@ def read(document: Document, lines: list[str]) -> None:
     for i, (body, comment) in enumerate(split):
         scanner.place = f"line {i + 1}"
         if len(body) + len(comment) > _MAX_LINE:
-            raise Misfit(f"this line is over the limit of {_MAX_LINE} characters", scanner.place)
+            raise ParseError(
+                f"this line is over the limit of {_MAX_LINE} characters", scanner.place
+            )
         scanner.read(body, comment.strip("#%/ \t"), following.pop())
     scanner.finish()
 
@@ -202,4 +204,4 @@ class _Scanner:
                 or symbols >= max(4, width * (1 if first.symbols else 2))
                 or (factors > 1 and cells.is_sparse(first.words[0]))
             ):
-                raise Misfit("a check or a title? Start any words with #", place)
+                raise ParseError("a check or a title? Start any words with #", place)
