@@ -2,54 +2,30 @@
 
 import itertools
 import math
-from functools import reduce
 
 import mpmath
 import numpy as np
 import pytest
+from two_qubits import (
+    BELL,
+    DOWN,
+    ONE,
+    PAULIS,
+    UP,
+    X,
+    Y,
+    Z,
+    kron,
+    random_state,
+    same,
+    state,
+    turned,
+    twirled,
+)
 
 import qedd
 from qedd import Channel, InputError, QeddWarning
 from tolerance import approx
-
-PAULIS = ONE, X, Y, Z = np.array(
-    [[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]
-)
-UP, DOWN = (ONE + Z) / 2, (ONE - Z) / 2
-VECTORS = {
-    "phi_plus": [1, 0, 0, 1],
-    "phi_minus": [1, 0, 0, -1],
-    "psi_plus": [0, 1, 1, 0],
-    "psi_minus": [0, 1, -1, 0],
-}
-BELL = {name: np.outer(v, v) / 2 for name, v in VECTORS.items()}
-
-
-def kron(*factors):
-    return reduce(np.kron, factors)
-
-
-def turned(rho, operator):
-    return operator @ rho @ operator.conj().T
-
-
-def state(channel, target="phi_plus"):
-    weights = channel.fidelity, channel.px, channel.py, channel.pz
-    return sum(w * turned(BELL[target], kron(ONE, p)) for w, p in zip(weights, PAULIS, strict=True))
-
-
-def twirled(rho):
-    return sum(turned(rho, kron(p, p)) for p in PAULIS) / 4
-
-
-def random_state(seed, target="phi_plus", share=0.1):
-    root = np.random.default_rng(seed).normal(size=(4, 4, 2)) @ [1, 1j]
-    mixed = root @ root.conj().T
-    return (1 - share) * BELL[target] + share * mixed / mixed.trace()
-
-
-def same(a, b):
-    return np.abs(np.subtract(a, b)).max() <= 1e-13
 
 
 @pytest.mark.parametrize("target", BELL)
@@ -91,11 +67,10 @@ def test_a_better_target_is_named():
 
 
 @pytest.mark.parametrize("axis", [X, Y, Z, (X + Y + Z) / math.sqrt(3)])
-def test_a_coherent_error_draws_a_warning_with_its_size_and_its_cure(axis):
+def test_a_coherent_error_draws_a_warning_with_its_cure(axis):
     rotation = kron(ONE, math.cos(0.2) * ONE + 1j * math.sin(0.2) * axis)
     rho = turned(state(Channel.from_fidelity(0.97)), rotation)
-    distance = np.linalg.norm(rho - twirled(rho), "nuc") / 2
-    with pytest.warns(QeddWarning, match=rf"distance of {distance:.3g}\..*make that 0\.97$"):
+    with pytest.warns(QeddWarning, match=r"make that 0\.97\..*align=True"):
         Channel.from_density_matrix(rho)
 
 
@@ -176,12 +151,18 @@ def test_decay_solves_the_master_equation(t1, t2, time):
         ({"t1": 0}, "t1 = 0"),
         ({"t2": math.nan}, "t2 = nan"),
         ({"time": -1}, "time = -1"),
+        ({"time": "1 us/s"}, "not understood"),
         ({"pair": "both"}, "phi_plus"),
     ],
 )
 def test_impossible_decay_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         Channel.from_decay(**{"t1": 1, "t2": 1, "time": 1} | change)
+
+
+def test_decay_takes_units():
+    typed = Channel.from_decay(t1="inf", t2="50 ms", time="20us", pair="singlet")
+    assert typed == Channel.from_decay(t1=math.inf, t2=0.05, time=2e-5, pair="psi_minus")
 
 
 def swapped(first, second, gate=0, measure=0, idle=(0, 0, 0)):
@@ -226,6 +207,6 @@ def test_decay_serves_as_idle_noise():
 def test_swap_takes_any_noise_and_keeps_small_errors():
     link = qedd.Link(0.01)
     assert same(state(qedd.swap(link, 0.03)), swapped(link.channel, Channel(0.01, 0.01, 0.01)))
-    assert qedd.swap(np.array([1e-30, 0, 0]), (0, 0, 1e-30)).py == approx(1e-60, 1e-12, 0)
+    assert qedd.swap(np.array([1e-30, 0, 0]), (0, 0, 1e-30)).py == approx(1e-60, rel=1e-12)
     with pytest.raises(InputError, match="second must be"):
         qedd.swap(0.01, "1%")

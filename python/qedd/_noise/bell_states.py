@@ -1,97 +1,68 @@
-"""The weights of the four Bell states, from a density matrix or from printed figures."""
+"""The four Bell states: their names, and the Pauli errors that their weights stand for.
 
-import math
+A Pauli error on one half of a Bell pair turns it into another Bell state. So once the ideal state
+is named, the weights of the other three are the chances of an X, a Y and a Z error.
+"""
+
+import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Literal
 
 from .._support import arguments
 from ..errors import InputError, warn
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-# What I, X, Y and Z on one half make of phi_plus. Up to phase, Paulis multiply as indices XOR.
+# What I, X, Y and Z on one half make of phi_plus. Up to a phase, the index of a product of two
+# Paulis is the XOR of their indices.
 BELL_STATES = ("phi_plus", "psi_plus", "psi_minus", "phi_minus")
-# Their amplitudes times sqrt(2), on 00, 01, 10 and 11. With these phases, a state is maximally
-# entangled just when it is a real mix of them, up to a global phase.
-_AMPLITUDES = ((1, 0, 0, 1), (0, 1j, 1j, 0), (0, 1, -1, 0), (1j, 0, 0, -1j))
-# A little more than single precision leaves.
-_ROUNDING = 1e-6
-_LARGE_COHERENCE = 0.1
+# An editor offers the four names, and `str` admits other spellings, such as "psi-".
+BellState = Literal["phi_plus", "phi_minus", "psi_plus", "psi_minus"] | str
+# A little more than the rounding error of a matrix in single precision.
+ROUNDING = 1e-6
+
+_GREEK = str.maketrans({"\u03c6": "phi", "\u03c8": "psi", "\u2212": "-", "\u2013": "-"})
+_KET_AND_LATEX = re.compile(r"\\(?:ket|rangle|var)|[\s_^{}()$\\|>\u27e9\u3009]")
+_SPELLING = re.compile(r"(phi|psi)(?:(\+|-?plus|p)|-|-?minus|m)")
 
 
-def printed_slack(weights: Sequence[float]) -> float:
-    """How far rounding can move the sum: half a unit in the last digit of each weight.
+def bell_index(name: str, value: object) -> int:
+    """The place in `BELL_STATES` of the state that the argument `name` spells.
 
-    A float forgets its trailing zeros, so each counts as having two decimals or more, and a zero
-    as many as the longest.
+    An unknown name gets no suggestion, since the nearest spelling is often another state.
+    """
+    typed = unicodedata.normalize("NFKC", arguments.text(name, value)).lower().translate(_GREEK)
+    typed = _KET_AND_LATEX.sub("", typed)
+    if match := _SPELLING.fullmatch("psi-" if typed == "singlet" else typed):
+        return BELL_STATES.index(f"{match[1]}_{'plus' if match[2] else 'minus'}")
+    raise InputError(
+        f"{name} = {arguments.shown(value)} does not name one Bell state: give phi_plus (00 + 11), "
+        "phi_minus (00 - 11), psi_plus (01 + 10) or psi_minus (01 - 10)"
+    )
+
+
+def pauli_errors(weights: Sequence[float], ideal: int) -> tuple[float, float, float]:
+    """The px, py and pz of Bell weights, which are in the order of `BELL_STATES`."""
+    return weights[ideal ^ 1], weights[ideal ^ 2], weights[ideal ^ 3]
+
+
+def warn_of_better_target(subject: str, weights: Sequence[float], ideal: int) -> None:
+    """Warns if another Bell state has more weight than the one that was named as ideal."""
+    best = max(range(4), key=weights.__getitem__)
+    if weights[best] > weights[ideal] + ROUNDING:
+        warn(
+            f"{subject} has a fidelity of {weights[ideal]:.4g} to {BELL_STATES[ideal]}, but of "
+            f"{weights[best]:.4g} to {BELL_STATES[best]}: "
+            f"did you mean target={BELL_STATES[best]!r}?"
+        )
+
+
+def rounding_allowance(weights: Sequence[float]) -> float:
+    """How far rounding can move the sum of printed weights: half a unit in each last digit.
+
+    A float forgets its trailing zeros. So each weight counts as having at least two decimals, and
+    a zero as having as many as the longest weight.
     """
     places = [max(2, -int(Decimal(repr(w)).as_tuple().exponent)) for w in weights if w]
     places += [max(places, default=2)] * (len(weights) - len(places))
-    return sum(10.0**-place for place in places) / 2 + _ROUNDING
-
-
-def _density_matrix(given: Any, tolerance: float) -> "NDArray[Any]":
-    import numpy as np
-
-    # QuTiP's objects and SciPy's sparse matrices do not convert by themselves.
-    dense = getattr(given, "full", None) or getattr(given, "toarray", None)
-    try:
-        entries = np.asarray(dense() if callable(dense) else given)
-        rho = entries.astype(complex) if entries.dtype.kind in "iufcO" else None
-    except (TypeError, ValueError, OverflowError):
-        rho = None
-    if rho is None or not rho.ndim:
-        raise InputError(f"rho must be a 4 by 4 matrix of numbers, not {arguments.shown(given)}")
-    if rho.shape != (4, 4):
-        hint = (
-            ". For a state vector v, give outer(v, v.conj())"
-            if rho.size == 4 == max(rho.shape)
-            else ""
-        )
-        raise InputError(f"rho has shape {rho.shape}, but two qubits need (4, 4){hint}")
-    if not (abs(rho) < 1e100).all():
-        raise InputError("rho has an entry that is missing, infinite or far too large")
-    advice = f"Mend it, or raise tolerance = {tolerance:g}"
-    if (skew := abs(rho - rho.conj().T).max()) > tolerance + _ROUNDING:
-        raise InputError(f"rho is not Hermitian: it is {skew:.3g} from its adjoint. {advice}")
-    rho = (rho + rho.conj().T) / 2
-    if abs((trace := rho.trace().real) - 1) > tolerance + _ROUNDING:
-        raise InputError(f"rho has a trace of {trace:.6g}, not 1. {advice}")
-    if (least := np.linalg.eigvalsh(rho)[0]) < -tolerance - _ROUNDING:
-        raise InputError(f"rho is no state: it has the eigenvalue {least:.3g}. {advice}")
-    return np.asarray(rho / trace)
-
-
-def twirl(given: object, target: str, tolerance: float) -> list[float]:
-    """The px, py and pz of a density matrix. Warns of what they do not tell."""
-    import numpy as np
-
-    ideal = BELL_STATES.index(arguments.choice("target", target, BELL_STATES))
-    rho = _density_matrix(given, arguments.within("tolerance", tolerance, 0, 0.5))
-    basis = np.array(_AMPLITUDES)
-    bell = basis.conj() @ rho @ basis.T / 2
-    diagonal = bell.diagonal().real
-    if diagonal.min() < -1e-15:
-        warn(
-            f"rho gives {BELL_STATES[diagonal.argmin()]} the weight {diagonal.min():.3g}, which is "
-            "taken as 0: the data do not resolve that error, so results may be too hopeful"
-        )
-    weights = diagonal.clip(0) / math.fsum(diagonal.clip(0))
-    errors = [float(weights[ideal ^ pauli]) for pauli in (1, 2, 3)]
-    discarded = abs(np.linalg.eigvalsh(bell - np.diag(diagonal))).sum() / 2
-    if weights.max() > weights[ideal] + _ROUNDING:
-        best = BELL_STATES[weights.argmax()]
-        warn(
-            f"rho has a fidelity of {weights[ideal]:.4g} to {BELL_STATES[ideal]}, but of "
-            f"{weights.max():.4g} to {best}: did you mean target={best!r}?"
-        )
-    elif discarded > min(sum(errors), _LARGE_COHERENCE) + _ROUNDING:
-        reachable = min(np.linalg.eigvalsh(bell.real)[-1], 1)
-        warn(
-            f"the twirl discards much of rho: coherences between Bell states, a trace distance of "
-            f"{discarded:.3g}. Its fidelity is {weights[ideal]:.6g}, and the best rotation of one "
-            f"qubit would make that {reachable:.6g}"
-        )
-    return errors
+    return sum(10.0**-place for place in places) / 2 + ROUNDING

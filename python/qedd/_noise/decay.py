@@ -2,16 +2,18 @@
 
 import math
 
-from .._support import arguments
+from .._support import units
 from ..errors import InputError
-from .bell_states import BELL_STATES
+from .bell_states import BELL_STATES, bell_index
 
 
-def decay(t1: float, t2: float, time: float, pair: str | None) -> tuple[float, float, float]:
+def decay(
+    t1: units.Quantity, t2: units.Quantity, time: units.Quantity, pair: str | None
+) -> tuple[float, float, float]:
     """The px, py and pz, as sums of positive terms so that short times keep their digits."""
-    t1 = arguments.within("t1", t1, 1e-30, math.inf, " seconds")
-    t2 = arguments.within("t2", t2, 1e-30, math.inf, " seconds")
-    time = arguments.seconds("time", time, zero=True)
+    t1 = units.time("t1", t1, infinite=True)
+    t2 = units.time("t2", t2, infinite=True)
+    time = units.time("time", time, zero=True)
     if t2 > 2 * t1 * (1 + 1e-12):
         raise InputError(
             f"t2 = {t2:g} is above 2 t1 = {2 * t1:g}, which no qubit can have: "
@@ -24,7 +26,7 @@ def decay(t1: float, t2: float, time: float, pair: str | None) -> tuple[float, f
         return relaxed / 4, relaxed / 4, math.expm1(-relaxing / 2) ** 2 / 4 + dephased
     excited = math.exp(-relaxing)
     dephased = -excited * math.expm1(-2 * dephasing) / 2
-    if arguments.choice("pair", pair, BELL_STATES).startswith("psi"):
+    if BELL_STATES[bell_index("pair", pair)].startswith("psi"):
         return relaxed / 2, relaxed / 2, dephased
     # If both halves of 11 relax, they agree again.
     return relaxed * excited / 2, relaxed * excited / 2, relaxed**2 / 2 + dephased

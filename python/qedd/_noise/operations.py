@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Self
 
 from .._support import arguments
 from ..errors import InputError
@@ -12,6 +13,8 @@ Fields = tuple[float, float, float, float, float]
 # The same, as the columns of a frame.
 IDLE = ("operations_idle_px", "operations_idle_py", "operations_idle_pz")
 FAULTS = ("operations_gate", "operations_measure", *IDLE)
+# On d = 4 levels, a Pauli error of chance p gives an average gate fidelity of 1 - p d/(d + 1).
+_ERROR_PER_INFIDELITY = 5 / 4
 
 
 @dataclass(frozen=True)
@@ -31,18 +34,51 @@ class Operations:
     idle: float | tuple[float, float, float] | Channel = 0.0
 
     def __post_init__(self) -> None:
-        for name, most in (("gate", 15 / 16), ("measure", 0.5)):
+        for name, most, fidelity in (("gate", 15 / 16, "gate"), ("measure", 0.5, "readout")):
             value = arguments.probability(name, getattr(self, name)) + 0.0
             if value > most:
+                error = (1 - value) * (_ERROR_PER_INFIDELITY if name == "gate" else 1)
                 raise InputError(
                     f"{name} = {value} is above {most}, which already leaves pure noise. "
-                    f"Is it a fidelity? The error is then {1 - value:.2e}"
+                    f"Is it a fidelity? The error is then {error:.2e}, as "
+                    f"Operations.from_fidelities({fidelity}={value}) gives"
                 )
             object.__setattr__(self, name, value)
         idle = as_channel(self.idle, "idle")
         is_channel = isinstance(self.idle, Channel) or arguments.is_many(self.idle)
         kept = idle if is_channel else arguments.number("idle", self.idle)
         object.__setattr__(self, "idle", kept)
+
+    @classmethod
+    def from_fidelities(
+        cls,
+        *,
+        gate: float = 1.0,
+        readout: float = 1.0,
+        idle: float | tuple[float, float, float] | Channel = 0.0,
+    ) -> Self:
+        """The faults of a node with these fidelities, which are 1 by default.
+
+        `gate` is the average fidelity F of a two-qubit gate, as randomized benchmarking reports it.
+        The chance of a Pauli error is then 5/4 (1 - F). `readout` is the chance that a measured bit
+        is right, averaged over 0 and 1. `idle` is an error and not a fidelity, as in `Operations`.
+
+        Raises InputError for a fidelity below that of pure noise: 0.25 for a gate, 0.5 for readout.
+
+        >>> node = Operations.from_fidelities(gate=0.99, readout=0.995)
+        >>> round(node.gate, 6), round(node.measure, 6)
+        (0.0125, 0.005)
+        """
+        infidelities = []
+        for name, given, least in (("gate", gate, 0.25), ("readout", readout, 0.5)):
+            fidelity = arguments.probability(f"the {name} fidelity", given)
+            if fidelity < least:
+                raise InputError(
+                    f"a {name} fidelity of {fidelity} is below {least}, which is that of pure "
+                    f"noise. Is it an infidelity? The fidelity is then {1 - fidelity:.12g}"
+                )
+            infidelities.append(1 - fidelity)
+        return cls(_ERROR_PER_INFIDELITY * infidelities[0], infidelities[1], idle)
 
     @property
     def idle_channel(self) -> Channel:
