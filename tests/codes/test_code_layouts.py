@@ -16,6 +16,8 @@ LOPSIDED = "XXXX ZZII IIZZ"
 FIVE = "XZZXI IXZZX XIXZZ ZXIXZ"
 SHOR = "XXXXXXIII IIIXXXXXX ZZIIIIIII IZZIIIIII IIIZZIIII IIIIZZIII IIIIIIZZI IIIIIIIZZ"
 STEANE = "IIIXXXX IXXIIXX XIXIXIX IIIZZZZ IZZIIZZ ZIZIZIZ"
+LINEAR_FIVE = "XIZYX ZIYXZ IXXYZ IZZXY"
+MAGMA = "Linear Code over GF(2^2)\nGenerator matrix:\n"
 
 
 def read(text, layout=None):
@@ -85,6 +87,18 @@ READ = [
     ("[[4,2]]\n1 w W 0\nw 1 0 W\n", "XZYI ZXIY"),
     ("[a + 1 a + 1 a + 1 a + 1]\n[a a a a]\n", "YYYY ZZZZ"),
     ("[[5,1,3]]\n1 w w 1 0\n0 1 w w 1\n", "XZZXI ZYYZI IXZZX IZYYZ"),
+    (f"[8, 1, 8] {MAGMA}[1 1 1 1 1 1 1 1]\n", "XXXXXXXX ZZZZZZZZ"),
+    (f"[5, 2, 4] {MAGMA}[  1   0   w w^2   1]\n[  0   1   1 w^2   w]\n", LINEAR_FIVE),
+    (f"[5, 2] {MAGMA}[  1   0   w\n    w^2   1]\n[  0   1   1\n    w^2   w]\n", LINEAR_FIVE),
+    ("# a linear [5,2,4]2..3 code over GF(4)\n1 0 2 3 1\n0 1 1 3 2\n", LINEAR_FIVE),
+    ("[[5,1,3]]\n1 0 2 3 1\n0 1 1 3 2\n", LINEAR_FIVE),
+    ("[5, 1 : 2] GF(2)-Additive Code over GF(2^2)\n[1 w w 1 0]\n[0 1 w w 1]\n", "XZZXI IXZZX"),
+    ("[[4, 2, 2]] Quantum code over GF(2^2), stabilised by:\n[1 1 1 1]\n", FOUR),
+    # Under such a title, rows can still be binary.
+    ("[[4, 2, 2]] Quantum code over GF(2^2)\n[1 1 1 1|0 0 0 0]\n[0 0 0 0|1 1 1 1]\n", FOUR),
+    ("[[4, 2, 2]] Quantum code over GF(2^2)\n11110000\n00001111\n", FOUR),
+    ("# from a linear code over GF(4)\n11110000\n00001111\n", FOUR),
+    ("# a BCH code over GF(8)\n11110000\n00001111\n", FOUR),
     # Sparse Paulis.
     ("X0*X1*X2*X3\nZ0*Z1*Z2*Z3\n", FOUR),
     ("X1 X2 X3 X4\nZ1 Z2 Z3 Z4\n", FOUR),
@@ -121,17 +135,30 @@ def test_what_is_read(text, checks):
     [
         ("1 1 1 1\n\n1 1 1 1\n", {"css": FOUR, "xz": "YY"}),
         ("1 w w 1 0\n0 1 w w 1\n", {"gf4": "XZZXI IXZZX", "gf4-linear": "XZZXI ZYYZI IXZZX IZYYZ"}),
-        ("1 2 2 1 0\n0 1 2 2 1\n", {"ixyz": "XYYXI IXYYX", "ixzy": "XZZXI IXZZX"}),
+        (
+            "1 2 2 1 0\n0 1 2 2 1\n",
+            {"ixyz": "XYYXI IXYYX", "ixzy": "XZZXI IXZZX", "gf4-linear": "XZZXI ZYYZI IXZZX IZYYZ"},
+        ),
+        ("Linear code over GF(4)\n1 1 1 1\n", {"xz": "YY", "gf4-linear": FOUR}),
         ("n = 3\nZ1 Z2\n", {"sparse0": "IZZ", "sparse1": "ZZI"}),
         ("X part\n1111\nZ part\n1111\n", {"css": FOUR, "parts": "YYYY"}),
     ],
 )
 def test_two_codes_are_refused_and_each_can_be_chosen(text, readings):
-    with pytest.raises(qedd.InputError, match="could be 2 codes") as refusal:
+    with pytest.raises(qedd.InputError, match=f"could be {len(readings)} codes") as refusal:
         read(text)
     for layout, checks in readings.items():
         assert f'layout="{layout}"' in str(refusal.value)
         assert read(text, layout).stabilizers == checks.split()
+
+
+def test_codes_over_gf4_have_their_parameters():
+    for code, parameters in [
+        (read(f"[8, 1, 8] {MAGMA}[1 1 1 1 1 1 1 1]\n"), (8, 6, 2)),
+        (read(f"[5, 2, 4] {MAGMA}[1 0 w w^2 1]\n[0 1 1 w^2 w]\n"), (5, 1, 3)),
+        (read("1 0 2 3 1\n0 1 1 3 2\n", "gf4-linear"), (5, 1, 3)),
+    ]:
+        assert (code.n, code.k, code.d) == parameters
 
 
 @pytest.mark.parametrize(
@@ -166,6 +193,9 @@ def test_layouts_on_request(layout, checks):
         ('check,remark\nXXXX,"open\nZZZZ,shut\n', "quotation mark is not closed"),
         ("x1,z1,x2,z2\nNaN,0,1,0\n0,1,0,1\n", "line 2: a check or a title"),
         ("missing,X,X,X\nZ,Z,Z,Z\n", "line 1: a check or a title"),
+        ("1 w w 1 0\n0 1 2 2 1\n", "line 2: write GF.4. with w and w.2, or with 2 and 3"),
+        (f"[4, 1, 3] {MAGMA}[1 1 1 0]\n", "do not commute.* Hermitian dual"),
+        ("[4, 1, 4] Linear Code over GF(3^2)\n[1 w w 1]\n", "a field other than"),
         ("X0*X999999999\n", "limit of 64"),
     ],
 )
@@ -179,6 +209,7 @@ def test_what_is_refused(text, message):
     [
         ("1 1 1 1 1 1\n", "If the rows are Hx and Hz", "YYY"),
         ("# made from [[5,1,3]]\nXZZXI\nIXZZX\n", "the title says k = 1", "XZZXI IXZZX"),
+        (f"[5, 2, 4] {MAGMA}[1 0 w w^2 1]\n", "the title says k = 1", "XIZYX ZIYXZ"),
         ("XXXX\nZZZZ\n# logical operators\nXXII\n", "line 4: not used", FOUR),
     ],
 )

@@ -1,12 +1,13 @@
 """Stabilizer codes."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sized
 from functools import cached_property
 from typing import Any
 
 from .. import _core
 from .._support import arguments
 from ..errors import InputError
+from . import other_packages
 from .operators import css_strings, strings
 
 
@@ -27,7 +28,7 @@ class Code:
     @classmethod
     def from_stabilizers(
         cls,
-        stabilizers: Iterable[Any],
+        stabilizers: Iterable[Any] | Sized,
         *,
         logical_x: Iterable[Any] | None = None,
         logical_z: Iterable[Any] | None = None,
@@ -38,11 +39,18 @@ class Code:
         redundant checks dropped. Unless they are given, the logical operators are those of the
         standard form. The name ends in a hash of the code.
 
+        `stabilizers` can also be a quantum code of the qldpc package, which keeps its own logical
+        operators, or Qiskit's Paulis. Qubits keep their numbers, so Qiskit's labels are reversed.
+
         >>> Code.from_stabilizers(["XZZXI", "IXZZX", "XIXZZ", "-ZXIXZ"]).d
         3
         """
         if (logical_x is None) != (logical_z is None):
             raise InputError("give both logical_x and logical_z, or neither")
+        if other_packages.is_quantum_code(stabilizers) and logical_x is None:
+            matrix = other_packages.qldpc_checks("stabilizers", stabilizers, quantum=True)
+            logical_x, logical_z = other_packages.qldpc_logicals(stabilizers)
+            stabilizers = matrix
         if logical_x is None:
             return cls(_core.Code.from_stabilizers(strings(stabilizers=stabilizers)[0], None))
         checks, xs, zs = strings(stabilizers=stabilizers, logical_x=logical_x, logical_z=logical_z)
@@ -51,8 +59,8 @@ class Code:
     @classmethod
     def from_css(
         cls,
-        hx: Iterable[Any],
-        hz: Iterable[Any],
+        hx: Iterable[Any] | Sized,
+        hz: Iterable[Any] | Sized,
         *,
         logical_x: Iterable[Any] | None = None,
         logical_z: Iterable[Any] | None = None,
@@ -60,7 +68,7 @@ class Code:
         """The CSS code with an X check for each row of `hx`, and a Z check for each row of `hz`.
 
         Each is a binary matrix with n columns, dense or sparse, as the logical operators are.
-        One of the two may be empty.
+        It can also be a classical code of the qldpc package. One of the two may be empty.
 
         >>> Code.from_css([[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]]).stabilizers
         ['XXXX', 'ZZII', 'IIZZ']
@@ -163,14 +171,18 @@ class Code:
         return restore, (self.name, definition(self))
 
 
-def code(name: str | Code) -> Code:
-    """The code that a name means.
+def code(name: str | Code | Sized) -> Code:
+    """The code that a name means, or that a qldpc code or a Qiskit `PauliList` of checks holds.
 
     >>> parity = code("[[4,2,2]]")
     >>> parity.n, parity.k, parity.d, parity.stabilizers
     (4, 2, 2, ['XXXX', 'ZZZZ'])
     """
-    return name if isinstance(name, Code) else Code(name)
+    if isinstance(name, Code):
+        return name
+    if other_packages.is_code(name):
+        return Code.from_stabilizers(name)
+    return Code(arguments.text("a code", name))
 
 
 def definition(user_code: Code) -> dict[str, list[str]]:

@@ -7,6 +7,7 @@ from typing import Any
 from .. import _core
 from .._support import arguments
 from ..errors import InputError
+from . import other_packages
 
 # A sparse matrix may declare any size. Only 24 rows can be independent, so this is ample.
 MAX_ROWS = 10_000
@@ -45,6 +46,11 @@ def require_size(name: str, rows: int, columns: int) -> None:
 
 def strings(**groups: Any) -> list[list[str]]:
     """Each group as Pauli strings. Stim's end at their last qubit, so they are padded."""
+    for name, rows in groups.items():
+        if other_packages.is_qldpc_code(rows):
+            groups[name] = other_packages.qldpc_checks(name, rows, quantum=True)
+        elif other_packages.is_qiskit_pauli(rows):
+            groups[name] = [rows] if rows.x.ndim == 1 else iter(rows)
     read = [
         [(_string(f"row {i} of {name}", row), _is_stim(row)) for i, row in _rows(name, rows)]
         for name, rows in groups.items()
@@ -56,6 +62,8 @@ def strings(**groups: Any) -> list[list[str]]:
 
 def css_strings(name: str, letter: str, matrix: Any) -> list[str]:
     """The rows of Hx or Hz, as operators of one letter."""
+    if other_packages.is_qldpc_code(matrix):
+        matrix = other_packages.qldpc_checks(name, matrix, quantum=False)
     return [
         of_one_letter(letter, _bits(f"row {i} of {name}", row, "a row of 0 and 1"))
         for i, row in _rows(name, matrix, "a binary matrix")
@@ -69,6 +77,7 @@ def _is_stim(row: object) -> bool:
 def _rows(
     name: str, rows: Any, wanted: str = "a list of Pauli strings or a binary matrix"
 ) -> Iterable[tuple[int, Any]]:
+    other_packages.require_binary(name, rows)
     if hasattr(rows, "toarray") and len(rows.shape) == 2:
         require_size(name, *rows.shape)
         rows = rows.toarray()
@@ -99,6 +108,8 @@ def _string(name: str, row: Any) -> str:
         if row.sign.imag:
             raise InputError(f"{name} ({row}) has an imaginary sign, but a check is Hermitian")
         return str(row)
+    if other_packages.is_qiskit_pauli(row) and row.x.ndim == 1:
+        return from_bits(other_packages.qiskit_bits(name, row))
     bits = _bits(name, row, "a Pauli string or a row of 0 and 1")
     if len(bits) % 2:
         raise InputError(

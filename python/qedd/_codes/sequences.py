@@ -6,6 +6,7 @@ from typing import Self
 from .. import _core
 from .._support import arguments
 from ..errors import InputError, warn
+from . import other_packages
 from .codes import Code
 
 SequenceLike = str | Code | Iterable[str | Code]
@@ -37,9 +38,11 @@ class CodeSequence(tuple[Code, ...]):
 
 def codes_in(name: str, items: object) -> Iterable[Code]:
     """Each code in a string, or in a list of strings and codes."""
-    for item in arguments.several(name, items):
+    for item in [items] if other_packages.is_code(items) else arguments.several(name, items):
         if isinstance(item, Code):
             yield item
+        elif other_packages.is_code(item):
+            yield Code.from_stabilizers(item)
         elif isinstance(item, str):
             yield from map(Code, _core.parse_sequence(arguments.text(name, item)))
         else:

@@ -39,6 +39,11 @@ def has_bars(document: Document) -> bool:
     return any(len(_barred(row)) > 1 for row in document.checks)
 
 
+def is_marked(document: Document) -> bool:
+    """Whether the file shows that each row has both X bits and Z bits."""
+    return bool(document.columns or document.hints & {"xz", "zx"}) or has_bars(document)
+
+
 def _paired(document: Document, ordered: Callable[[list[int]], list[int]]) -> Operators:
     for row in document.rows:
         bits, sizes = symbols(row), _barred(row)

@@ -8,7 +8,7 @@ from ..._support import arguments
 from ..._support.parsing import ParseError
 from ...errors import InputError, warn
 from ..codes import Code
-from . import bit_layouts
+from . import bit_layouts, letter_layouts
 from .assembly import assemble, contradiction, letters_of
 from .document import HALVES, Document
 from .halves import half_in_name
@@ -16,6 +16,7 @@ from .layouts import LAYOUTS, Layout
 
 # In these, a title such as "X checks" is the only sign that a row is not (X | Z).
 _PAIRED = ("xz", "zx", "interleaved", "columns")
+_GF4 = ("gf4", "gf4-linear")
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,10 @@ def _read(document: Document, layout: Layout, *, guessing: bool) -> Reading:
 def _guess(document: Document) -> Reading:
     fitting = [layout for layout in LAYOUTS.values() if all(map(layout.fits, document.rows))]
     tried = [layout for layout in fitting if layout.likely(document)]
+    if letter_layouts.is_titled_gf4(document):
+        tried = [layout for layout in tried if layout.name in _GF4]
+    elif "other field" in document.hints and any(one.name in (*_GF4, "ixyz") for one in tried):
+        raise ParseError("a title gives these rows a field other than GF(2) or GF(4)")
     readings, failures = [], {}
     for layout in tried:
         try:
@@ -118,19 +123,18 @@ def _is_half(document: Document, readings: list[Reading]) -> bool:
         return False
     spelled = document.half == half_in_name(Path(document.source).name)
     one_letter = any(letters_of(r.code) == {str(document.half).upper()} for r in readings)
-    if all(map(bit_layouts.fits, document.checks)) and not _is_marked(document):
+    if all(map(bit_layouts.fits, document.checks)) and not bit_layouts.is_marked(document):
         return spelled or not one_letter
     return spelled and one_letter and not any("logical" in row.role for row in document.rows)
-
-
-def _is_marked(document: Document) -> bool:
-    """Whether the file shows that each row has both X bits and Z bits."""
-    return bool(document.columns or document.hints & {"xz", "zx"}) or bit_layouts.has_bars(document)
 
 
 def _plausible(document: Document, readings: list[Reading]) -> list[Reading]:
     """Drops a reading only where the file gives a reason to."""
     readings = [r for r in readings if not contradiction(document, r.code, loose=True)] or readings
+    # Digits that give one code under both orders of the Paulis need no third reading.
+    digits = [reading for reading in readings if reading.layout.name in ("ixyz", "ixzy")]
+    if len({reading.code for reading in digits}) == 1:
+        return digits
     paired = [reading for reading in readings if reading.layout.name in _PAIRED]
     stacked = [reading for reading in readings if reading.layout.name in ("css", "parts")]
     if not (paired and stacked):
@@ -147,7 +151,7 @@ def _plausible(document: Document, readings: list[Reading]) -> list[Reading]:
 
 def _may_be_a_classical_matrix(document: Document, reading: Reading) -> bool:
     """A bare parity-check matrix is often valid as (X | Z), but mostly with distance 1."""
-    if reading.layout.name not in _PAIRED or reading.code.d > 1 or _is_marked(document):
+    if reading.layout.name not in _PAIRED or reading.code.d > 1 or bit_layouts.is_marked(document):
         return False
     stated = any("k" in claim.values for claim in document.claims)
     return not stated and letters_of(reading.code) not in ({"X"}, {"Z"})
@@ -163,10 +167,14 @@ def _failure(document: Document, failures: dict[str, ParseError]) -> ParseError:
     if "ixyz" in failures:
         place = next(row.place for row in document.rows if not bit_layouts.fits(row))
         message = f"cannot read this row as bits, and with digits for Paulis, {message}"
+    elif [*failures] == ["gf4-linear"] and "commute" in message:
+        message += ". If this code contains its Hermitian dual, give the generators of that dual"
     elif any(str(other) != message for other in others) and failures.keys() & {"css", *_PAIRED}:
         reasons = (str(failure.within(f"as {name}")) for name, failure in failures.items())
         place, message = "", f"no layout gives a code; {'; '.join(reasons)}"
-    if all(map(bit_layouts.fits, document.rows)) and not _is_marked(document):
+    if all(map(bit_layouts.fits, document.rows)) and not (
+        bit_layouts.is_marked(document) or letter_layouts.is_titled_gf4(document)
+    ):
         # A slip in one bit could make one of these valid, so they are only offered.
         stacked = bit_layouts.blocks(document)
         for name in ("parts",) if stacked else ("interleaved", "classical"):

@@ -57,6 +57,11 @@ class Document:
         return [row for row in self.rows if row.role in CHECKS]
 
     @property
+    def mentioned_lengths(self) -> set[int]:
+        """Every n that the file gives, even in passing."""
+        return {claim.values["n"] for claim in self.claims if "n" in claim.values}
+
+    @property
     def stated_length(self) -> int | None:
         lengths = {c.values["n"] for c in self.claims if "n" in c.values and not c.loose}
         return lengths.pop() if len(lengths) == 1 else None

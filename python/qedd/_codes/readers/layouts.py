@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 
 from . import bit_layouts as bits
-from . import cells
 from . import letter_layouts as letters
 from .document import Document, Row
 
@@ -46,7 +45,7 @@ def _gf4(name: str, meaning: str, *, linear: bool) -> Layout:
         f"{meaning}, with 1 = X, w = Z and w^2 = Y",
         letters.fits_gf4,
         partial(letters.gf4, linear=linear),
-        lambda d: letters.largest_symbol(d) >= cells.OMEGA,
+        partial(letters.may_be_gf4, linear=linear),
     )
 
 

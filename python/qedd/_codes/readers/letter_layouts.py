@@ -5,8 +5,8 @@ import re
 from ... import _core
 from ..._support.parsing import ParseError
 from . import cells
-from .bit_layouts import Operators, symbols
-from .document import CHECKS, Document, Row
+from .bit_layouts import Operators, is_marked, symbols
+from .document import CHECKS, HALVES, Document, Row
 
 
 def fits_paulis(row: Row) -> bool:
@@ -93,7 +93,32 @@ def fits_digits(row: Row) -> bool:
 
 
 def fits_gf4(row: Row) -> bool:
-    return bool(row.symbols) and not {2, 3} & set(row.symbols or [])
+    return bool(row.symbols)
+
+
+def is_titled_gf4(document: Document) -> bool:
+    """Whether a title puts the rows over GF(4), so that they are neither bits nor Pauli digits.
+
+    Binary rows (X | Z) come with such titles too, so rows of 0 and 1 need a length that fits.
+    """
+    if "gf4" not in document.hints or not all(map(fits_gf4, document.rows)):
+        return False
+    width = len(document.checks[0].symbols or [])
+    plain = all(row.role not in HALVES for row in document.rows) and not is_marked(document)
+    return plain and (largest_symbol(document) > 1 or width in document.mentioned_lengths)
+
+
+def may_be_gf4(document: Document, *, linear: bool) -> bool:
+    """Whether to try the rows as generators of a linear, or else an additive, code over GF(4)."""
+    if ("additive" if linear else "linear") in document.hints:
+        return False
+    largest = largest_symbol(document)
+    if largest >= cells.OMEGA or is_titled_gf4(document):
+        return True
+    if any(row.role != "checks" for row in document.rows) or is_marked(document):
+        return False
+    # The additive reading of digits is the layout ixzy, which is tried already.
+    return linear if largest > 1 else "gf4" in document.hints and not document.mentioned_lengths
 
 
 def largest_symbol(document: Document) -> int:
@@ -108,10 +133,13 @@ def gf4(document: Document, *, linear: bool) -> Operators:
     """x + zw stands for the Pauli (x | z). A linear code also holds w times each row."""
     # Beside w, a capital W is its square.
     capitals = {"w", "W"} <= {word for row in document.rows for word in row.words}
-    letters = {0: "I", 1: "X", cells.OMEGA: "Z", cells.OMEGA_SQUARED: "Y"}
+    has_omega = largest_symbol(document) >= cells.OMEGA
+    paulis = {0: "I", 1: "X", 2: "Z", 3: "Y", cells.OMEGA: "Z", cells.OMEGA_SQUARED: "Y"}
     for row in document.rows:
         spelled = Row(row.place, re.sub(r"\bW\b(?!\^)", "w^2", row.text)) if capitals else row
-        string = "".join(letters[symbol] for symbol in symbols(spelled))
+        if has_omega and {2, 3} & set(symbols(spelled)):
+            raise ParseError("write GF(4) with w and w^2, or with 2 and 3, but not both", row.place)
+        string = "".join(paulis[symbol] for symbol in symbols(spelled))
         yield row, string
         if linear and row.role in CHECKS:
             yield row, string.translate(str.maketrans("XZY", "ZYX"))

@@ -163,14 +163,16 @@ class _Scanner:
             text = text.replace(",", ".")
         last = self.rows[-1].text if self.rows else "]"
         unfinished = "]" not in (tail := last.rpartition("[")[2]) and re.match(r"\s*[\d.]", tail)
-        if (
-            self.depth > 1
-            and "[" in last
-            and "[" not in text
-            and unfinished
-            and len(last) < _MAX_LINE
-        ):
-            # NumPy and GAP wrap a long row.
+        nested = self.depth > 1 and unfinished
+        short = (
+            self.depth == 1
+            and "gf4" in self.document.hints
+            and "|" not in last
+            and len(cells.symbols(cells.words(last)) or range(_MAX_LINE))
+            < min(self.document.mentioned_lengths, default=0)
+        )
+        if "[" in last and "[" not in text and (nested or short) and len(last) < _MAX_LINE:
+            # NumPy, GAP and Magma wrap a long row.
             self.rows[-1].text += f" {text}"
             return
         opens_a_matrix = not self.depth and bool(re.match(r"\(?\[\s*\[", text))

@@ -14,6 +14,10 @@ EQUATION = re.compile(r"(?<![\w-])(?<!- )([nkd])['\"]? *[=:] *(\d{1,9})(?![\w.^*
 PARAMETER_NAMES = {"n": "n", "k": "k", "d": "d", "distance": "d", "num_qubits": "n"}
 
 _CLASSICAL = re.compile(r"(?<!\[)\[ *(?![01]\b)(\d{1,9}) *, *\d+ *, *\d+ *\]")
+# The field, as in Magma's "[5, 2, 4] Linear Code over GF(2^2)", and that code's size.
+_FIELD = re.compile(r"\b(?:over +(?:gf|f)_?[({]?|gf\()(\d{1,3})(?:\^(\d))?(?![\d^])", re.I)
+_SIZE = re.compile(r"(?<!\[)\[ *(\d{1,9}) *, *(\d{1,9})[^\[\]]{0,20}\]")
+_ADDITIVE = re.compile(r"additive|(?:non-?|not |2\)?-)linear", re.I)
 _ASIDE = re.compile(r"\b(?:from|not|cf|see|vs|like|less|minus|without|[a-z]{4,}ed)\b", re.I)
 _FILL = (
     "(?:the|type|matrix|operator|op|parity|check|stabili[sz]er|stab|generator|gen|pcm|row|pauli"
@@ -65,6 +69,7 @@ def half(title: str) -> tuple[Role | None, bool]:
 def take_note(document: Document, place: str, text: str, *, comment: bool) -> None:
     """Records the parameters and the layouts that some words name."""
     document.hints |= {name for name, said in _HINTS.items() if re.search(said, text, re.I)}
+    _note_field(document, place, text)
     rest = EQUATION.sub("", PARAMETERS.sub("", text))
     others = re.findall(r"[^\W\d][\w'-]*", re.sub(r"(?i)\b(?:the|code)\b", "", rest))
     loose = bool(_ASIDE.search(rest)) or (comment and len(others) > 2)
@@ -76,3 +81,22 @@ def take_note(document: Document, place: str, text: str, *, comment: bool) -> No
         document.claims.append(Claim(place, {"n": int(match[1])}, True, bracketed=True))
     if values := {name.lower(): int(value) for name, value in EQUATION.findall(text)}:
         document.claims.append(Claim(place, values, loose))
+
+
+def _note_field(document: Document, place: str, text: str) -> None:
+    """Records the field that a title gives the rows, and over GF(4) whether the code is linear."""
+    orders = {int(base) ** int(power or 1) for base, power in _FIELD.findall(text)}
+    if re.search(r"\b(?:from|cf|see|like|binary|symplectic)\b", text, re.I) or orders <= {2}:
+        return
+    if 4 not in orders:
+        document.hints.add("other field")
+        return
+    document.hints.add("gf4")
+    linear = "linear" in text.lower() and not _ADDITIVE.search(text)
+    if linear or _ADDITIVE.search(text):
+        document.hints.add("linear" if linear else "additive")
+    if size := _SIZE.search(text):
+        n, dimension = int(size[1]), int(size[2])
+        # The rows generate this code or its dual, and each gives two checks.
+        values = {"n": n, "k": abs(n - 2 * dimension)} if linear else {"n": n}
+        document.claims.append(Claim(place, values, loose=True))
