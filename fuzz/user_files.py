@@ -1,6 +1,6 @@
 """Any bytes are refused with an InputError, or read as something sound.
 
-python fuzz/user_files.py [codes|points|circuits|policies] [libFuzzer's flags]
+python fuzz/user_files.py [codes|states|points|circuits|policies] [libFuzzer's flags]
 
 With no name, it tries code files and point files. A run starts from valid files of each format,
 since mutation alone seldom finds a header.
@@ -26,6 +26,7 @@ with atheris.instrument_imports(include=["qedd"]):
     import qedd
     from qedd._codes import code_files
     from qedd._codes.readers import arrays  # noqa: F401  Its user imports it too late for this.
+    from qedd._noise import density_matrices, state_files  # noqa: F401  As for arrays.
     from qedd._support import files
     from qedd.sweeps import point_files
 
@@ -92,12 +93,41 @@ def code_seeds():
         "Hx\n1,1,1,1\n\nHz\n1,1,1,1\n",
         "X0*X1*X2*X3\nZ0 Z1 Z2 Z3\n",
         "[1 1 1 1]\n[w w w w]\n",
+        "[5, 2, 4] Linear Code over GF(2^2)\n[1 0 2 3 1]\n[0 1 1\n 3 2]\n",
         json.dumps({"n": 5, "stabilizers": five.stabilizers}),
         json.dumps({"code": {"name": "[[4,2,2]]", "hx": hx, "hz": hx}}),
         json.dumps(bits.tolist()),
         f"{banner} coordinate complex general\n% Field: GF(2)\n1 2 2\n1 1 1 0\n1 2 0 1\n",
         f"{banner} array integer general\n1 4\n0\n0\n1\n1\n",
         "4 1\n1 2\n0 0 1 1\n2\n0\n0\n1\n1\n3 4\n",
+    ]
+
+
+def states(data):
+    """Alignment never lowers the measured fidelity, and error bars never raise the fidelity."""
+    plain = unless_refused(state_files.parse_state, data, "file")
+    aligned = unless_refused(state_files.parse_state, data, "file", align=True)
+    cautious = unless_refused(state_files.parse_state, data, "file", sigmas=1)
+    if plain and aligned:
+        assert aligned.measured_fidelity >= plain.measured_fidelity - 1e-12
+    if cautious:
+        assert cautious.fidelity <= plain.fidelity
+
+
+def state_seeds():
+    rho = np.diag([0.49, 0.01, 0.01, 0.49]).astype(complex)
+    rho[0, 3], rho[3, 0] = 0.3 - 0.2j, 0.3 + 0.2j
+    rows = [[f"{z.real:g} {z.imag:+g}i" for z in row] for row in rho]
+    return [
+        npy(rho),
+        repr(rho),
+        str(np.hstack([rho.real, rho.imag])),
+        "rho =\n Columns 1 through 4\n" + "\n".join(map("  ".join, rows)),
+        "HH;HV;VH;VV\n" + "\n".join(map(";".join, rows)).replace(".", ","),
+        "pauli,mean,std_err\nXX,0.96,0.01\nYY,-0.9,0.01\nZZ,0.9,0.01\nXY,0.1,0.01\nYX,0,0.01\n",
+        "<XX> = 0.96(1)\n<YY> = -0.9 +/- 0.01\nZZ 90% 1%\n",
+        ",XX,YY,ZZ\nmean,0.9,-0.9,0.9\nsem,0.1,0.1,0.1\n",
+        json.dumps({"XX": 0.9, "YY": -0.9, "ZZ": 0.9}),
     ]
 
 
@@ -123,7 +153,8 @@ def circuits(data):
     except (ValueError, TypeError):
         return
     again = evaluate_circuit(parsed, 0.1, operations=FAULTS)
-    assert np.allclose(again.select("block_error", "p_fail", "overhead").row(0), figures)
+    same = again.select("block_error", "p_fail", "overhead").row(0)
+    np.testing.assert_allclose(same, figures, rtol=1e-9)
 
 
 def circuit_seeds():
@@ -163,6 +194,7 @@ def policy_seeds():
 READERS = {
     "": (lambda data: (codes(data), points(data)), lambda: code_seeds() + point_seeds()),
     "codes": (codes, code_seeds),
+    "states": (states, state_seeds),
     "points": (points, point_seeds),
     "circuits": (circuits, circuit_seeds),
     "policies": (policies, policy_seeds),

@@ -98,11 +98,11 @@ def checked(given: Any, tolerance: float, subject: str = "rho") -> Matrix:
         raise InputError(f"{subject} has an entry that is missing, infinite or far too large")
     skew = abs(rho - rho.conj().T)
     if skew.max() > tolerance + ROUNDING:
-        row, column = divmod(int(skew.argmax()), 4)
+        i, j = (index + 1 for index in divmod(int(skew.argmax()), 4))
+        wanted = "real" if i == j else f"the conjugate of that in row {j}, column {i}"
         raise InputError(
-            f"{subject} is not Hermitian: the entry in row {row + 1}, column {column + 1} is "
-            f"{skew.max():.3g} from the conjugate of that in row {column + 1}, column {row + 1}. "
-            f"Correct it, or raise tolerance = {tolerance:g}"
+            f"{subject} is not Hermitian to within tolerance = {tolerance:g}: "
+            f"the entry in row {i}, column {j} is not {wanted}"
         )
     rho = (rho + rho.conj().T) / 2
     if abs((trace := rho.trace().real) - 1) > tolerance + ROUNDING:

@@ -80,6 +80,9 @@ def _rows_of_cells(lines: list[Line]) -> list[_Row]:
             rows[continued].cells.extend(cells_of(text))
             continued += 1
         elif not _is_title(cells := cells_of(text)):
+            # Words after the entries are a remark.
+            while len(cells) > 4 and re.fullmatch(r"[^0-9#]{3,}|", cells[-1]):
+                cells.pop()
             rows.append(_Row(place, cells))
     return rows
 

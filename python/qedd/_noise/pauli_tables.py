@@ -26,9 +26,11 @@ _STANDARD_ERROR = re.compile(
 _COUNT_NAME = re.compile(r".*(?:count|coincidence).*|outcome|bitstring|[nc]?[01]{2}")
 _PROJECTION = re.compile(r"[hvdarl]{2}|[01]{2}")
 _WITH_ERROR = re.compile(r"(.+?)(?:\u00b1|\+/?-)(.+)")
+_DECIMAL = re.compile(r"[+-]?0?[.,][0-9]")
 _CONCISE = re.compile(r"([+-]?[0-9]*[.,]([0-9]+))\(([0-9]{1,9})\)")
 # A correction for readout errors can put a mean a little beyond 1.
 _LARGEST_MEAN = 1.1
+_BAD_ROW = "a row has two Paulis and their mean, as in XX,0.96. If this is a note, start it with #"
 
 
 class Expectation(NamedTuple):
@@ -57,17 +59,17 @@ def read_table(lines: list[Line], source: str) -> dict[str, Expectation] | None:
     first = next((i for i, row in enumerate(rows) if _is_entry(row)), None)
     if first is None:
         return None
-    columns = _columns(rows[first - 1] if first else None, rows[first], source)
+    above = rows[first - 1] if first else None
+    # Above the first entry, a row with a decimal number is an entry with a mistyped label.
+    if above and len(above.cells) == len(rows[first].cells) and _DECIMAL.match(above.cells[-1]):
+        raise ParseError(_BAD_ROW, above.place)
+    columns = _columns(above, rows[first], source)
     table: dict[str, Expectation] = {}
     for row in rows[first:]:
         if not _is_entry(row):
             # A note or a repeated header is harmless, but a mistyped label would lose a mean.
             if _label_column(row) is not None or any(map(_is_number, row.cells[1:3])):
-                raise ParseError(
-                    "a row has two Paulis and their mean, as in XX,0.96. "
-                    "If this is a note, start it with #",
-                    row.place,
-                )
+                raise ParseError(_BAD_ROW, row.place)
             continue
         label, expectation = _entry(row, columns)
         if label in table:
@@ -191,6 +193,8 @@ def _entry(row: _Row, columns: _Columns) -> tuple[str, Expectation]:
     by_offset = {i - at: cell for i, cell in enumerate(row.cells)}
     mean = by_offset.get(columns.mean, "")
     error = "" if columns.standard_error is None else by_offset.get(columns.standard_error, "")
+    if not mean:
+        raise ParseError("this row has no mean", row.place)
     if both := _WITH_ERROR.fullmatch(mean):
         mean, error = both.groups()
     elif concise := _CONCISE.fullmatch(mean):

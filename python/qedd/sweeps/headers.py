@@ -31,7 +31,9 @@ _INJECTION = (
 )
 # Columns that read as settings, and why they are only labels.
 UNUSED = (
-    {"gateerror": _INJECTION, "inject": _INJECTION}
+    {"gateerror": _INJECTION, "inject": _INJECTION, "injectionerror": _INJECTION}
+    | {"gatefidelity": "to count it, give 5/4 (1 - fidelity) in a column operations_gate"}
+    | {"readoutfidelity": "to count it, give 1 - fidelity in a column operations_measure"}
     | {
         name.replace("_", ""): f"give {name} as an argument, for the whole sweep"
         for name in ("catalog", "max_levels", "metric", "exhaustive", "time_limit")
