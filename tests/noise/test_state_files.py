@@ -238,7 +238,7 @@ def test_counts_are_sent_to_a_tomography_tool(text):
         ("0.5,0,0,0.5\n0,0,0,0\n0,#NAME?,0,0\n0.5,0,0,0.5", "line 3: '#name.' is not a number"),
         ("0.5,0,0,0.5\n0,,0,0\n0,0,0,0\n0.5,0,0,0.5", "line 2: an empty cell"),
         ("HH,HV,VV,VH\n" + grid(RHO), "line 1: the basis is in the order HH, HV, VV, VH"),
-        (grid(np.triu(WERNER)), "not Hermitian: .* row 1, column 4"),
+        (grid(np.triu(WERNER)), "not Hermitian .* row 1, column 4"),
         (grid(2 * RHO), "trace of 2"),
         (saved(np.save, np.eye(2)), r"shape \(2, 2\)"),
         (saved(np.save, RHO.astype(object)), "never loaded"),
