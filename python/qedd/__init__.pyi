@@ -45,6 +45,8 @@ from ._paper.bottlenecks import bottleneck as bottleneck
 from ._paper.bottlenecks import platform_examples as platform_examples
 from ._paper.comparison import compare as compare
 from ._paper.reproduction import reproduce as reproduce
+from ._patches.boosting import boost as boost
+from ._patches.circuits import boost_circuit as boost_circuit
 from ._protocols.baselines import bdsw as bdsw
 from ._protocols.baselines import hashing_overhead as hashing_overhead
 from ._protocols.baselines import least_overhead as least_overhead

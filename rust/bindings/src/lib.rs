@@ -8,6 +8,7 @@ mod kernels;
 mod models;
 mod noise;
 mod plans;
+mod rare;
 mod runtime;
 mod search;
 mod simulate;
@@ -28,6 +29,7 @@ mod _core {
         },
         noise::{bias, check_channel, depolarizing},
         plans::{Plan, Planner, logical_error, patch_qubits},
+        rare::Sampler,
         search::Menus,
         simulate::simulate,
         stages::{Stage, search_attempts, search_order, summarize, twirl_circuit},
