@@ -24,7 +24,7 @@ LAYERS = [
     ["codes"],
     ["circuits"],
     ["models"],
-    ["design", "search", "adaptive"],
+    ["design", "search", "adaptive", "rare"],
     ["hardware"],
 ]
 RANKS = {folder: rank for rank, layer in enumerate(LAYERS, 1) for folder in layer}

@@ -21,6 +21,7 @@ pub mod models;
 
 pub mod adaptive;
 pub mod design;
+pub mod rare;
 pub mod search;
 
 pub mod hardware;
