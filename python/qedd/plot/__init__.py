@@ -7,11 +7,13 @@ from .._protocols.tradeoffs import tradeoff_points
 from .hardware import comparison, injection, rates
 from .hardware import injection_errors as injection_errors
 from .hashing import adaptive, life
+from .patches import boosting
 from .sequences import bias, frontier, levels, tradeoff
 
 __all__ = [
     "adaptive",
     "bias",
+    "boosting",
     "comparison",
     "frontier",
     "injection",

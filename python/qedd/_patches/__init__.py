@@ -1,0 +1,1 @@
+"""From physical Bell pairs to surface-code patches: circuits, sampling and the shipped table."""

@@ -1,0 +1,99 @@
+"""The command that measures entanglement boosting on its physical circuit."""
+
+import re
+from typing import Annotated, Any
+
+from typer import Option
+
+import qedd
+
+from .._noise.injection import PAPER_GATE_ERROR, as_channel
+from .._support import arguments
+from ..errors import InputError
+from . import options, output
+from .options import Json, Seed, Threads, count, expand, number, text
+
+# Unless all are asked for, the table has the highest threshold that keeps each of these shares.
+_SHOWN_ACCEPTANCES = (0.99, 0.97, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0)
+
+
+def _side(typed: str) -> int | tuple[int, int]:
+    if not (match := re.fullmatch(r"(\d{1,9})(?:[xX,](\d{1,9}))?", typed.strip())):
+        raise InputError(
+            f"--side takes a number or ROWSxCOLUMNS, as 5 or 3x7, not {arguments.shown(typed)}"
+        )
+    return (int(match[1]), int(match[2])) if match[2] else int(match[1])
+
+
+def _printed(row: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "gap": row["gap"],
+        "acceptance": row["acceptance"],
+        "overhead": row["pairs"] / row["acceptance"],
+        "error_per_pair": row["error"],
+        "standard_error": float(f"{row['standard_error']:.2g}"),
+        "effective_samples": round(row["effective_samples"]),
+        "resolved": row["resolved"],
+    }
+
+
+@expand(noise=options.plain_noise)
+def boost(
+    noise: Any,
+    side: Annotated[
+        str, text("--side", "N|ROWSxCOLUMNS", "The square or rectangle of pairs; 1 is injection.")
+    ],
+    distance: Annotated[int, count("--distance", "The distance of each node's patch.")],
+    gate_error: Annotated[
+        float, number("--gate-error", "P", "Error of each physical reset, CNOT and measurement.")
+    ] = PAPER_GATE_ERROR,
+    idle_error: Annotated[
+        float, number("--idle-error", "P", "Error of each data qubit in one round.")
+    ] = 0.0,
+    precision: Annotated[
+        float, number("--precision", "P", "Stop at this relative standard error.")
+    ] = 0.1,
+    min_acceptance: Annotated[
+        float, number("--min-acceptance", "P", "Leave out thresholds that keep a smaller share.")
+    ] = 0.5,
+    time_limit: Annotated[
+        float, number("--time-limit", "S", "Stop after so many seconds, or inf.")
+    ] = 120.0,
+    max_shots: Annotated[int | None, count("--max-shots", "Stop after so many shots.")] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    every: Annotated[bool, Option("--all", help="Print every threshold, as --json does.")] = False,
+    json: Json = False,
+) -> None:
+    """Measure acceptance against error when physical pairs go into one patch."""
+    rows = qedd.boost(
+        noise,
+        side=_side(side),
+        distance=distance,
+        gate_error=gate_error,
+        idle_error=idle_error,
+        precision=precision,
+        min_acceptance=min_acceptance,
+        time_limit=time_limit,
+        max_shots=max_shots,
+        seed=seed,
+        threads=threads,
+    ).to_dicts()
+    if json:
+        return output.as_json(rows)
+    link, first = as_channel(noise), rows[0]
+    kind = (
+        "depolarizing"
+        if link.px == link.py == link.pz
+        else f"bias {link.bias:.3g} to {link.bias_axis}"
+    )
+    output.fields(
+        noise=f"physical pairs with error {link.error:g} ({kind}), "
+        f"gate error {gate_error:g}, idle error {idle_error:g}",
+        pairs=f"{first['side']} by {first['columns']}",
+        patch=f"distance {distance}, {2 * distance**2 - 1} qubits, {first['cycles']} cycles",
+        shots=first["shots"],
+    )
+    print()
+    kept = [sum(row["acceptance"] >= share for row in rows) - 1 for share in _SHOWN_ACCEPTANCES]
+    output.table([_printed(rows[i]) for i in (range(len(rows)) if every else sorted({0, *kept}))])
