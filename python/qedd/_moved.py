@@ -37,15 +37,17 @@ MOVED = {
     "files": ("_support.files", ""),
     "numerals": ("_support.numerals", ""),
     "progress": ("_support.progress", ""),
+    "sweeps.kinds": ("sweeps.solvers", ""),
+    "sweeps.split_rows": ("sweeps.decimal_commas", ""),
 }
 
 
-def _successor(home: str) -> dict[str, object]:
+def _successor(new_module: str) -> dict[str, object]:
     """The names in the module `home`, or none if it has been renamed in its turn."""
     try:
-        return vars(import_module(home))
+        return vars(import_module(new_module))
     except ModuleNotFoundError as error:
-        if error.name != home:
+        if error.name != new_module:
             raise
         return {}
 
@@ -53,20 +55,22 @@ def _successor(home: str) -> dict[str, object]:
 def _find(old: str, name: str) -> object:
     """Public names come from `qedd`, so that they outlast any later move."""
     place, public = MOVED[old.removeprefix("qedd.")]
-    home, package = f"qedd.{place}", import_module("qedd")
+    new_module, package = f"qedd.{place}", import_module("qedd")
     if name in public.split():
         return getattr(package, name)
     if name == "__all__":
-        return sorted({*public.split(), *(n for n in _successor(home) if not n.startswith("_"))})
+        return sorted(
+            {*public.split(), *(n for n in _successor(new_module) if not n.startswith("_"))}
+        )
     if not name.startswith("__"):
-        if name in (names := _successor(home)):
+        if name in (names := _successor(new_module)):
             return names[name]
         if name in package.__all__:
             return getattr(package, name)
         # A file that is split leaves its parts in the same folder.
         from pkgutil import walk_packages
 
-        folder = import_module(home.rpartition(".")[0])
+        folder = import_module(new_module.rpartition(".")[0])
         parts = walk_packages(folder.__path__, f"{folder.__name__}.")
         found = [names[name] for part in parts if name in (names := _successor(part.name))]
         if found and all(other is found[0] for other in found):
@@ -78,8 +82,8 @@ class Importer:
     """Makes a module for each old name. It imports nothing until a name in it is asked for."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        package, _, rest = name.partition(".")
-        return ModuleSpec(name, self) if package == "qedd" and rest in MOVED else None  # type: ignore[arg-type]
+        package, _, submodule = name.partition(".")
+        return ModuleSpec(name, self) if package == "qedd" and submodule in MOVED else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

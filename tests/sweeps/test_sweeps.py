@@ -297,3 +297,10 @@ def test_a_bar_shows_on_a_terminal_and_not_in_a_pipe(terminal):
 def test_time_limit_is_a_setting_that_survives_the_file():
     first = qedd.sweep(0.01, 10, time_limit=math.inf, out=OUT)
     same(qedd.sweep(0.01, 10, time_limit=math.inf, out=OUT), first)
+
+
+def test_renamed_modules_load_under_their_old_names():
+    from qedd.sweeps import decimal_commas, kinds, solvers, split_rows
+
+    assert kinds.ADAPTIVE_COLUMNS is solvers.ADAPTIVE_COLUMNS
+    assert split_rows.DecimalCommaCheck is decimal_commas.DecimalCommaCheck

@@ -20,8 +20,8 @@ def from_bits(bits: Sequence[int]) -> str:
     return "".join("IXZY"[int(x) + 2 * int(z)] for x, z in zip(bits[:n], bits[n:], strict=True))
 
 
-def of_one_letter(letter: str, bits: Sequence[int]) -> str:
-    return "".join(letter if bit else "I" for bit in bits)
+def of_one_pauli(pauli: str, bits: Sequence[int]) -> str:
+    return "".join(pauli if bit else "I" for bit in bits)
 
 
 def column_order(names: Sequence[object]) -> list[int] | None:
@@ -60,12 +60,12 @@ def strings(**groups: Any) -> list[list[str]]:
     return [[s.ljust(n + 1, "_") if pad else s for s, pad in group] for group in read]
 
 
-def css_strings(name: str, letter: str, matrix: Any) -> list[str]:
+def css_strings(name: str, pauli: str, matrix: Any) -> list[str]:
     """The rows of Hx or Hz, as operators of one letter."""
     if other_packages.is_qldpc_code(matrix):
         matrix = other_packages.qldpc_checks(name, matrix, quantum=False)
     return [
-        of_one_letter(letter, _bits(f"row {i} of {name}", row, "a row of 0 and 1"))
+        of_one_pauli(pauli, _bits(f"row {i} of {name}", row, "a row of 0 and 1"))
         for i, row in _rows(name, matrix, "a binary matrix")
     ]
 

@@ -7,7 +7,7 @@ becomes a matrix, which `density_matrices` aligns, repairs and twirls.
 from typing import Any
 
 from .._support import arguments, files
-from .._support.parsing import MAX_BYTES, ParseError, normal, unpacked
+from .._support.parsing import MAX_BYTES, ParseError, normalized, unpacked
 from ..errors import InputError, warn
 from .bell_states import BellState, bell_index
 from .channels import Channel
@@ -175,7 +175,7 @@ def _content(data: bytes, source: str) -> Any:
     for starts, description in _BINARY_FORMATS.items():
         if data.startswith(starts):
             raise ParseError(f"this is {description}")
-    lines = lines_of(normal(files.decode(data, source)[0]))
+    lines = lines_of(normalized(files.decode(data, source)[0]))
     table = read_table(lines, source)
     return read_matrix(lines) if table is None else table
 

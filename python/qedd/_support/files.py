@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -44,7 +44,7 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> tuple[st
     """The text, and whether its encoding had to be guessed to be Windows-1252."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{source} is a workbook or an archive, not text: save it as CSV")
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), encoding)
     if encoding is None and 8 * data[:200].count(0) > len(data[:200]):
         even, odd = data[:200:2].count(0), data[1:200:2].count(0)
         encoding = "utf-16-be" if even > odd else "utf-16-le"
@@ -184,12 +184,12 @@ def csv_text(frame: "pl.DataFrame") -> str:
         n for n, dtype in frame.schema.items() if dtype in (pl.String, pl.Categorical, pl.Enum)
     ]
 
-    def defused(texts: pl.Series) -> pl.Series:
+    def escaped(texts: pl.Series) -> pl.Series:
         return texts.cast(pl.String).str.replace(_FORMULA_START, "'$1")
 
     try:
-        safe = frame.with_columns(defused(frame.get_column(name)) for name in texts)
-        safe.columns = defused(pl.Series(frame.columns, dtype=pl.String)).to_list()
+        safe = frame.with_columns(escaped(frame.get_column(name)) for name in texts)
+        safe.columns = escaped(pl.Series(frame.columns, dtype=pl.String)).to_list()
         return safe.write_csv()
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise InputError(

@@ -12,7 +12,7 @@ _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?)(
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
 
 
-def _plain(text: str) -> str:
+def _normalized(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip().lstrip("'").lower()
 
 
@@ -29,7 +29,7 @@ def _ungrouped(text: str, grouped: re.Match[str], as_decimal: str) -> str:
 
 def fraction(text: str, *, percent: bool = False) -> float:
     """Reads 0.0125, 1.25e-2, 1.25% or 0,0125. No fraction has a thousands separator."""
-    match = _NUMBER.fullmatch(re.sub(r"\s+%", "%", _plain(text)).replace(",", "."))
+    match = _NUMBER.fullmatch(re.sub(r"\s+%", "%", _normalized(text)).replace(",", "."))
     if not match:
         raise InputError(f"{arguments.shown(text)} is not a number: write it as 0.0125 or 1.25%")
     # Scaling in decimal makes 1.25% the very same float as 0.0125.
@@ -41,21 +41,21 @@ def fraction(text: str, *, percent: bool = False) -> float:
 
 def ratio(text: str, *, decimal_commas: bool = False) -> float:
     """Reads a number that may be in the thousands, or inf."""
-    plain = _plain(text)
-    if plain in ("inf", "infinity", "\u221e"):
+    normalized = _normalized(text)
+    if normalized in ("inf", "infinity", "\u221e"):
         return math.inf
-    grouped = _GROUPED.fullmatch(plain)
-    if grouped and (decimal_commas or grouped[1] != "." or plain.count(".") > 1):
-        return float(_ungrouped(text, grouped, f"{plain}0"))
+    grouped = _GROUPED.fullmatch(normalized)
+    if grouped and (decimal_commas or grouped[1] != "." or normalized.count(".") > 1):
+        return float(_ungrouped(text, grouped, f"{normalized}0"))
     return fraction(text)
 
 
 def count(text: str) -> int:
     """Reads 1000, 1e3, 1000.0 or 1 000."""
-    plain = _plain(text)
-    if grouped := _GROUPED.fullmatch(plain):
-        plain = _ungrouped(text, grouped, plain[:-4])
-    match = _NUMBER.fullmatch(plain.replace(",", "."))
+    normalized = _normalized(text)
+    if grouped := _GROUPED.fullmatch(normalized):
+        normalized = _ungrouped(text, grouped, normalized[:-4])
+    match = _NUMBER.fullmatch(normalized.replace(",", "."))
     value = Decimal(match[1]) if match and not match[2] else None
     if value is None or abs(value) >= 2**63 or value != int(value):
         raise InputError(f"{arguments.shown(text)} must be a whole number, such as 30")

@@ -36,7 +36,7 @@ def unpacked(data: bytes, source: str) -> bytes:
     return data
 
 
-def normal(text: str) -> str:
+def normalized(text: str) -> str:
     """Text without the look-alikes and colours that editors and terminals put in."""
     text = re.sub(r"[\ufeff\u200b]|\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text))
     return re.sub("[\u2018\u2019\u201c\u201d]", "'", re.sub("[\u2212\u2013]", "-", text))

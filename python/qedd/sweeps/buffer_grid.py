@@ -14,10 +14,10 @@ from .._protocols.level_rows import level_rows
 from .._protocols.search_options import SearchOptions
 from ..errors import InputError
 from . import faults
-from .buffer_points import KIND_INPUTS, BufferJob
+from .buffer_points import SOLVER_INPUTS, BufferJob
 from .format import POINT_COLUMNS, RESULT_SCHEMA
 from .grid import ADAPTIVE, DEFAULTS, INPUTS, OPTIONAL, Grid, input_axis
-from .kinds import ADAPTIVE_COLUMNS, Tuning
+from .solvers import ADAPTIVE_COLUMNS, AdaptiveOptions
 from .work import Work
 from .worker import Results, user_codes
 
@@ -25,7 +25,7 @@ from .worker import Results, user_codes
 def buffer_grid(first: pl.DataFrame, labels: tuple[str, ...], given: dict[str, Any]) -> Grid:
     """`first` is the axis of the noise or of the points, and `given` holds the other axes."""
     for name in given:
-        for column in set(faults.FILLS.get(name, [name])) & set(first.columns):
+        for column in set(faults.AXIS_COLUMNS.get(name, [name])) & set(first.columns):
             advice = "rename that label" if column in labels else "keep one"
             raise InputError(f"{column} is both a column of the points and an argument: {advice}")
     own = {name: input_axis(name, values) for name, values in given.items() if name in INPUTS}
@@ -36,7 +36,7 @@ def buffer_grid(first: pl.DataFrame, labels: tuple[str, ...], given: dict[str, A
     }
     # These change slowest, so that the points of a chunk share their circuits' tables.
     slow = [own.pop("schedule")] if "schedule" in own else []
-    slow += [faults.fault_axis(name, given[name]) for name in faults.FILLS if name in given]
+    slow += [faults.fault_axis(name, given[name]) for name in faults.AXIS_COLUMNS if name in given]
     grid = Grid([*slow, first, *(own[name] for name in INPUTS if name in own)], labels)
     if "buffer" not in grid.inputs:
         if "sequence" not in grid.inputs:
@@ -54,23 +54,34 @@ class BufferWork(Work):
 
     @classmethod
     def checked(
-        cls, grid: Grid, options: SearchOptions, levels: bool, threads: int | None, tuning: Tuning
+        cls,
+        grid: Grid,
+        options: SearchOptions,
+        levels: bool,
+        threads: int | None,
+        adaptive_options: AdaptiveOptions,
     ) -> Work:
         """Refuses, before any work, a point whose parts do not suit each other."""
         fixed = [code for sequence in grid.distinct("sequence") for code in CodeSequence(sequence)]
         if "sequence" not in grid.inputs:
             warn_of_unknown(options.codes)
-        adapts, codes = ADAPTIVE in grid.distinct("model"), user_codes([*options.codes, *fixed])
-        if adapts and (taken := set(grid.labels) & set(ADAPTIVE_COLUMNS)):
+        has_adaptive, codes = (
+            ADAPTIVE in grid.distinct("model"),
+            user_codes([*options.codes, *fixed]),
+        )
+        if has_adaptive and (taken := set(grid.labels) & set(ADAPTIVE_COLUMNS)):
             raise InputError(
                 f"the points have a label {min(taken)!r}, as adaptive results do: rename it"
             )
-        job, sizes = BufferJob(options, levels, threads, codes, tuning if adapts else None), set()
+        job, sizes = (
+            BufferJob(options, levels, threads, codes, adaptive_options if has_adaptive else None),
+            set(),
+        )
         # Only adaptive hashing has a limit of its own on the buffer.
-        for case in grid.cases([*KIND_INPUTS, *["buffer"] * adapts]):
-            kind = job.kind(case)
-            kind.check(case.get("buffer"))
-            sizes.add(kind.chunk_size())
+        for case in grid.cases([*SOLVER_INPUTS, *["buffer"] * has_adaptive]):
+            solver = job.solver(case)
+            solver.check(case.get("buffer"))
+            sizes.add(solver.chunk_size())
         return cls(grid, job, min(sizes, default=1))
 
     def frame(self, points: pl.DataFrame, results: Results) -> pl.DataFrame:

@@ -20,7 +20,7 @@ def check_executor(executor: Any) -> None:
 
 
 @contextmanager
-def _explained(advice: str) -> Iterator[None]:
+def _executor_errors(advice: str) -> Iterator[None]:
     """Each executor has its own exceptions for a dead worker, a restart or a shutdown."""
     try:
         yield
@@ -31,7 +31,7 @@ def _explained(advice: str) -> Iterator[None]:
         raise QeddError(f"the executor failed or was stopped ({cause}){advice}") from error
 
 
-def farm_out(
+def run_on_executor(
     executor: Any,
     job: Job,
     chunks: Iterable[range],
@@ -49,7 +49,7 @@ def farm_out(
 
     waiting, running = iter(chunks), dict[Future[Results], range]()
     try:
-        with _explained(advice):
+        with _executor_errors(advice):
             if client:
                 # Dask reruns the chunks of a worker that dies.
                 executor = client.get_executor(pure=False)

@@ -11,7 +11,7 @@ from .._support import arguments
 from ..errors import InputError
 
 # What the `operations` argument can vary, and the columns that each fills.
-FILLS = {
+AXIS_COLUMNS = {
     "operations": FAULTS,
     "operations_gate": FAULTS[:1],
     "operations_measure": FAULTS[1:2],
@@ -49,9 +49,9 @@ def checked(name: str, value: Any) -> tuple[float, ...]:
             f"or axes such as {{'gate': [1e-3, 1e-2]}}, but it has {arguments.shown(value)}"
         )
     cells = dict(zip(FAULTS, fields(value), strict=True))
-    return tuple(cells[column] for column in FILLS[name])
+    return tuple(cells[column] for column in AXIS_COLUMNS[name])
 
 
 def fault_axis(name: str, values: Iterable[Any]) -> pl.DataFrame:
     rows = [checked(name, value) for value in values]
-    return pl.DataFrame(rows, dict.fromkeys(FILLS[name], pl.Float64), orient="row")
+    return pl.DataFrame(rows, dict.fromkeys(AXIS_COLUMNS[name], pl.Float64), orient="row")

@@ -28,7 +28,7 @@ RESULT_SCHEMA = pl.Schema(
 RESULTS = (*RESULT_SCHEMA, "levels")
 UNREADABLE = (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException)
 # What a call raises once its name, its arguments or its result have changed.
-_CHANGED = (AttributeError, LookupError, NotImplementedError, TypeError, ValueError)
+_API_ERRORS = (AttributeError, LookupError, NotImplementedError, TypeError, ValueError)
 _ROW_GROUP = 1 << 15
 
 
@@ -40,7 +40,7 @@ def scan(*paths: Path) -> pl.LazyFrame:
     return pl.scan_parquet(sources, glob=False, hive_partitioning=False)
 
 
-def metadata_fault(advice: str) -> QeddError:
+def metadata_error(advice: str) -> QeddError:
     return QeddError(
         f"Polars {pl.__version__} does not write and read Parquet metadata as qedd needs: "
         f"upgrade qedd, or install an earlier Polars{advice}"
@@ -54,7 +54,7 @@ def write(rows: pl.LazyFrame, file: IO[bytes], metadata: dict[str, Any]) -> bool
         rows.sink_parquet(file, row_group_size=_ROW_GROUP, metadata={METADATA_KEY: text})
         file.seek(0)
         return pl.read_parquet_metadata(file)[METADATA_KEY] == text
-    except _CHANGED:
+    except _API_ERRORS:
         return False
 
 
@@ -65,7 +65,7 @@ def check_polars() -> None:
     except UNREADABLE:
         works = False
     if not works:
-        raise metadata_fault(". No file was changed")
+        raise metadata_error(". No file was changed")
 
 
 def sweep_metadata(path: arguments.PathLike) -> dict[str, Any]:
@@ -80,7 +80,7 @@ def sweep_metadata(path: arguments.PathLike) -> dict[str, Any]:
         with path.open("rb") as file:
             metadata: dict[str, Any] = json.loads(pl.read_parquet_metadata(file)[METADATA_KEY])
         newer = metadata["format_version"] > FORMAT_VERSION
-    except (*UNREADABLE, *_CHANGED) as error:
+    except (*UNREADABLE, *_API_ERRORS) as error:
         if cause := getattr(error, "strerror", None):
             raise InputError(f"cannot read {path}: {cause}") from None
         if not forks.polars_would_hang():

@@ -21,16 +21,16 @@ _ALIASES = {
     "biasaxis": "axis",
 } | {name.replace("_", ""): name for name in _FAULT_ROLES}
 # Format 1 took these for labels, so a column must also look like one of them: see `why_label`.
-NEWER = (*_FAULT_ROLES, "schedule")
+FORMAT_2_INPUTS = (*_FAULT_ROLES, "schedule")
 ROLES = ("error", "fidelity", *NOISE, *INPUTS, *_FAULT_ROLES)
 # These shape an error or a fidelity, and stay in the result as they were written.
-SHAPES = ("bias", "axis")
+BIAS_COLUMNS = ("bias", "axis")
 _INJECTION = (
     "it would mean injection, for which give Links as the noise (--gate-error). "
     "The distillation's own gates are operations_gate"
 )
 # Columns that read as settings, and why they are only labels.
-UNUSED = (
+UNUSED_REASONS = (
     {"gateerror": _INJECTION, "inject": _INJECTION, "injectionerror": _INJECTION}
     | {"gatefidelity": "to count it, give 5/4 (1 - fidelity) in a column operations_gate"}
     | {"readoutfidelity": "to count it, give 1 - fidelity in a column operations_measure"}
@@ -46,7 +46,7 @@ UNUSED = (
 )
 
 
-def plain(header: str) -> str:
+def normalized(header: str) -> str:
     """Without its case, spaces or "(%)"."""
     bare = re.sub(r"[\s_\-()\[\]%\ufeff\u200b]", "", unicodedata.normalize("NFKC", header).lower())
     return _ALIASES.get(bare, bare)
@@ -54,13 +54,13 @@ def plain(header: str) -> str:
 
 def role(header: str) -> str | None:
     """The input that a column holds, whatever the other columns are."""
-    return plain(header) if plain(header) in ROLES else None
+    return normalized(header) if normalized(header) in ROLES else None
 
 
 def inputs_of(headers: Sequence[str]) -> list[str | None]:
     """The input that each column holds, or None for a label."""
-    names = [plain(header) for header in headers]
-    known = (*ROLES, *SHAPES) if {"error", "fidelity"} & set(names) else ROLES
+    names = [normalized(header) for header in headers]
+    known = (*ROLES, *BIAS_COLUMNS) if {"error", "fidelity"} & set(names) else ROLES
     return [name if name in known else None for name in names]
 
 

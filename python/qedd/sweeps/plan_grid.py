@@ -15,7 +15,16 @@ from .._protocols.search_options import SearchOptions
 from .._support import arguments
 from ..errors import InputError
 from .grid import DEFAULTS, NOISE, Grid, input_axis
-from .plan_points import FOUND, LINK, NODE, PlanJob, link_cells, node_of, noise_of, options_of
+from .plan_points import (
+    LINK,
+    NODE,
+    RESULT_FIELDS,
+    PlanJob,
+    link_cells,
+    node_of,
+    noise_of,
+    options_of,
+)
 from .work import Work
 from .worker import Results, user_codes
 
@@ -23,7 +32,7 @@ _DEFAULTS = {"schedule": "batch", "bell_rate": math.inf, **DEFAULTS, "objective"
 _POINT = (*NOISE, *LINK, *NODE, "bell_rate", "target", "model", "schedule", "objective")
 _TYPES = {"final_distance": int, "binds": str, "least_qubits": int, "optimal": bool}
 _RESULTS: dict[str, Any] = {"status": str, "sequence": str, "distances": str}
-_RESULTS |= dict.fromkeys(FOUND, float) | _TYPES
+_RESULTS |= dict.fromkeys(RESULT_FIELDS, float) | _TYPES
 
 
 def plan_grid(
@@ -50,15 +59,18 @@ def plan_grid(
     rates = [link_rate(strictest, rate) for rate in given["bell_rate"]]
     if "model" in given:
         given["model"] = [*map(searchable, given["model"])]
-    aims = [arguments.choice("objective", aim, _core.OBJECTIVES) for aim in given["objective"]]
-    kinds = {name: type(value) for name, value in vars(Node(1)).items()}
+    objectives = [
+        arguments.choice("objective", objective, _core.OBJECTIVES)
+        for objective in given["objective"]
+    ]
+    node_schema = {name: type(value) for name, value in vars(Node(1)).items()}
     axes = [
         first,
-        pl.DataFrame([*map(astuple, nodes)], kinds, orient="row"),
+        pl.DataFrame([*map(astuple, nodes)], node_schema, orient="row"),
         # JSON, which holds the settings, has no infinity.
         pl.Series("bell_rate", [r if r < math.inf else None for r in rates], pl.Float64).to_frame(),
         *(input_axis(name, given[name]) for name in DEFAULTS if name in given),
-        pl.Series("objective", aims, pl.String).to_frame(),
+        pl.Series("objective", objectives, pl.String).to_frame(),
     ]
     slow = [input_axis("schedule", given["schedule"])] if "schedule" in given else []
     gates = first.drop_nulls(LINK[0]).unique(LINK[-2:])
@@ -85,8 +97,8 @@ class PlanWork(Work):
             dtype = pl.List(pl.Struct(plans.evaluate_plan("", [], 0.0, Node(17)).levels.schema))
             each = zip(found["sequence"], results.levels, points["cycle_time"], strict=True)
             rows = [
-                own and plans.plan_rows(CodeSequence(sequence), own, tick)
-                for sequence, own, tick in each
+                own and plans.plan_rows(CodeSequence(sequence), own, cycle_time)
+                for sequence, own, cycle_time in each
             ]
             found = found.hstack([pl.Series("levels", rows, dtype)])
         column = points.get_column

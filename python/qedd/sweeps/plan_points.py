@@ -17,7 +17,7 @@ NODE = tuple(field.name for field in fields(Node))
 # What a Link is made from again. All are null for noise that is injected already.
 LINK = ("bell_px", "bell_py", "bell_pz", "node_rejection", "one_qubit_error", "two_qubit_error")
 # Each result, with the field of a plan that it holds.
-FOUND = {
+RESULT_FIELDS = {
     name: name
     for name in ("final_distance", "rate", "overhead", "error_per_pair", "block_error", "binds")
 } | {"least_qubits": "qubits", "optimal": "optimal"}
@@ -56,9 +56,9 @@ class PlanJob(Job):
                 with suppress(InfeasibleError):
                     best = options_of(self.options, point).find(noise_of(point), *asked)
             if best is None:
-                rows.append(("infeasible", *[None] * (2 + len(FOUND))))
+                rows.append(("infeasible", *[None] * (2 + len(RESULT_FIELDS))))
             else:
-                found = (getattr(best, name) for name in FOUND.values())
+                found = (getattr(best, name) for name in RESULT_FIELDS.values())
                 rows.append(("ok", str(best.sequence), " ".join(map(str, best.distances)), *found))
             levels.append(best._native().rows() if best and self.levels else None)
             if report:

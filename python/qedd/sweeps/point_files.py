@@ -15,10 +15,10 @@ from .._protocols.frames import collected
 from .._protocols.noise_arrays import MAX_POINTS
 from .._support import arguments, files
 from ..errors import InputError, warn
+from .decimal_commas import DecimalCommaCheck
 from .format import UNREADABLE
 from .headers import role
 from .points import Table
-from .split_rows import SplitRows
 
 MAX_BYTES = 256 << 20
 # The comma is last, so that in a file of one column it is a decimal separator.
@@ -123,7 +123,7 @@ def parse_csv(text: str, source: str) -> Table:
     headers = next(rows)[1]
     columns: list[list[str | None]] = [[] for _ in headers]
     numbers = []
-    splits = SplitRows(headers, source)
+    commas = DecimalCommaCheck(headers, source)
     for number, row, line in rows:
         if row == headers:
             continue
@@ -133,11 +133,11 @@ def parse_csv(text: str, source: str) -> Table:
                 f"Is there a {delimiter!r} in a cell that is not quoted?"
             )
         if delimiter == ",":
-            splits.see(number, row, line)
+            commas.check_row(number, row, line)
         numbers.append(number)
         for column, cell in zip(columns, row + [""] * len(headers), strict=False):
             column.append(cell or None)
-    splits.finish()
+    commas.finish()
     frame: dict[str, list[str | None]] = {}
     for position, (header, column) in enumerate(zip(headers, columns, strict=True), 1):
         name = header.strip() or f"column_{position}"

@@ -18,7 +18,15 @@ from ..errors import InputError, NoiseError, warn
 from . import faults
 from .format import RESULTS
 from .grid import INPUTS, noise_axis
-from .headers import NEWER, SHAPES, UNUSED, inputs_of, plain, role, why_label
+from .headers import (
+    BIAS_COLUMNS,
+    FORMAT_2_INPUTS,
+    UNUSED_REASONS,
+    inputs_of,
+    normalized,
+    role,
+    why_label,
+)
 
 
 @dataclass(frozen=True)
@@ -33,14 +41,14 @@ class Table:
     numbers: Sequence[int] | None = None
     as_format_1: bool = False
 
-    def fault(self, index: int, headers: str, cause: object) -> InputError:
+    def cell_error(self, index: int, headers: str, cause: object) -> InputError:
         row = f"index {index}" if self.numbers is None else self.numbers[index]
         return InputError(f"{self.source}, row {row}, column {headers}: {cause}")
 
     def checked(self, header: str, check: Callable[[Any], object], dtype: Any) -> pl.Series:
         """The column, with each distinct value read and checked once."""
         column, known = self.frame.get_column(header), dict[Any, object]()
-        name = plain(header)
+        name = normalized(header)
         read: Callable[[str], float] = partial(numerals.fraction, percent="%" in header)
         if name == "buffer":
             read = numerals.count
@@ -62,7 +70,7 @@ class Table:
                         numeric = dtype != pl.String and (isinstance(value, str) or "%" in header)
                         known[value] = check(read(str(value)) if numeric else value)
                 except InputError as error:
-                    raise self.fault(start + i, repr(header), error) from None
+                    raise self.cell_error(start + i, repr(header), error) from None
             parts.append(pl.Series([known[value] for value in values], dtype=dtype))
         return pl.concat(parts, rechunk=True)
 
@@ -81,15 +89,15 @@ class Table:
             if name in headers:
                 columns.append(self.checked(headers[name], check, dtype).alias(name))
         columns += self._faults(headers)
-        read = {header for name, header in headers.items() if name not in SHAPES}
+        read = {header for name, header in headers.items() if name not in BIAS_COLUMNS}
         labels = [column for column in self.frame if column.name not in read]
         if twice := {column.name for column in columns} & {label.name for label in labels}:
             raise InputError(f"{self.source} has a label {min(twice)!r}, as results do: rename it")
         return pl.DataFrame([*columns, *labels]), tuple(label.name for label in labels)
 
     def _why_label(self, name: str | None, header: str) -> str | None:
-        if name not in NEWER:
-            return UNUSED.get(plain(header))
+        if name not in FORMAT_2_INPUTS:
+            return UNUSED_REASONS.get(normalized(header))
         why = why_label(name, self.frame.get_column(header))
         if why is None and self.as_format_1:
             return "the finished file has format 1, in which it is a label. Overwrite it to use it"
@@ -115,7 +123,7 @@ class Table:
                 headers[name] = header
             elif why:
                 warn(f"{self.source}: the column {header!r} is passed through, and not used: {why}")
-        wanted = ("rejection", *INPUTS, *faults.FILLS)
+        wanted = ("rejection", *INPUTS, *faults.AXIS_COLUMNS)
         absent = [name for name in wanted if name not in (*names, "operations")]
         for header in (header for header in self.frame.columns if not role(header)):
             for near in difflib.get_close_matches(header.strip().lower(), absent, 1, 0.8):
@@ -146,7 +154,7 @@ class Table:
             noise = noise_axis(array)
         except NoiseError as error:
             names = " and ".join(repr(headers[name]) for name in given)
-            raise self.fault(error.index, names, error.cause) from None
+            raise self.cell_error(error.index, names, error.cause) from None
         if "rejection" not in headers:
             return noise
         return noise.with_columns(
@@ -155,11 +163,11 @@ class Table:
 
     def _faults(self, headers: dict[str, str]) -> list[pl.Series]:
         columns = list[pl.Series]()
-        for name, fills in faults.FILLS.items():
+        for name, filled in faults.AXIS_COLUMNS.items():
             if name in headers:
                 # An idle error is depolarizing, so its three parts are equal.
                 cell = self.checked(headers[name], partial(_first_cell, name), pl.Float64)
-                columns += map(cell.alias, fills)
+                columns += map(cell.alias, filled)
         parts = [name for name in IDLE if name in headers]
         if not parts:
             return columns
@@ -176,7 +184,7 @@ class Table:
             noise_axis(np.column_stack(idle))
         except NoiseError as error:
             names = " and ".join(repr(headers[name]) for name in parts)
-            raise self.fault(error.index, names, error.cause) from None
+            raise self.cell_error(error.index, names, error.cause) from None
         return [*columns, *map(pl.Series.alias, idle, parts)]
 
     def _biased(self, errors: pl.Series, headers: dict[str, str]) -> NDArray[np.float64]:

@@ -19,9 +19,9 @@ from .buffer_grid import BufferWork, buffer_grid
 from .executors import check_executor
 from .format import FORMAT_VERSION, format_of, read_sweep
 from .grid import check_size, noise_axis, sized
-from .kinds import Tuning
 from .plan_grid import PlanWork, plan_grid
 from .point_files import as_table
+from .solvers import AdaptiveOptions
 from .store import RESUME, Store
 from .work import Work
 
@@ -116,7 +116,10 @@ def sweep(
         raise InputError("give either noise or points, and not both")
     inputs = {"buffer": buffer, "target": target, "model": model, "sequence": sequences}
     inputs |= {"schedule": schedule} | faults.split(operations)
-    options, tuning = SearchOptions.among(locals()), Tuning.checked(list_size, precision, seed)
+    options, adaptive_options = (
+        SearchOptions.among(locals()),
+        AdaptiveOptions.checked(list_size, precision, seed),
+    )
     levels, threads = arguments.flag("levels", levels), arguments.threads(threads)
     if nodes is None and (bell_rate is not None or objective is not None):
         raise InputError("bell_rate and objective are for plans: give nodes too")
@@ -127,7 +130,7 @@ def sweep(
     first, labels = table.axis() if table else (noise_axis(noise), ())
     if nodes is None:
         grid = buffer_grid(first, labels, given)
-        work = BufferWork.checked(grid, options, levels, threads, tuning)
+        work = BufferWork.checked(grid, options, levels, threads, adaptive_options)
     else:
         grid = plan_grid(first, labels, given, None if table else noise)
         work = PlanWork.checked(grid, options, levels, threads)
@@ -148,7 +151,7 @@ def sweep(
         with store.locked():
             # Asked again under the lock, since another run may have finished meanwhile.
             if not overwrite and store.is_finished():
-                store.tidy()
+                store.remove_chunks()
             else:
                 chunks = work.chunks(store.begin(size, overwrite))
                 run([chunk for chunk in chunks if not store.has(chunk)], store.save, RESUME)

@@ -17,7 +17,7 @@ import polars as pl
 
 from .._support import files
 from ..errors import InputError, QeddError
-from .format import UNREADABLE, check_polars, metadata_fault, scan, sweep_metadata, write
+from .format import UNREADABLE, check_polars, metadata_error, scan, sweep_metadata, write
 from .lock import holding
 
 RESUME = ". Finished chunks are kept: the same call resumes"
@@ -104,14 +104,14 @@ class Store:
             try:
                 with scratch.open("wb+") as file:
                     if not write(scan(*map(self._part, chunks)), file, self.metadata):
-                        raise metadata_fault(RESUME)
+                        raise metadata_error(RESUME)
                 if scan(scratch).select(pl.len()).collect().item() != chunks[-1].stop:
                     raise OSError("rows are missing from it")
             except pl.exceptions.PolarsError as error:
                 raise OSError(str(error)) from error
-        self.tidy()
+        self.remove_chunks()
 
-    def tidy(self) -> None:
+    def remove_chunks(self) -> None:
         """Removes this sweep's chunks, and leaves those of any other."""
         if (self._manifest() or {}).get("key") == self.key:
             # Or a power cut could keep the deletions, and lose the rename before them.

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from .._support.progress import bar
-from .executors import farm_out
+from .executors import run_on_executor
 from .grid import Grid
 from .worker import Columns, Job, Results, solve
 
@@ -52,7 +52,7 @@ class Work(ABC):
                     yield chunk, solve(self.job, self.points(chunk), lambda n: report(done + n))
 
             results = (
-                farm_out(executor, self.job, chunks, self.points, advice)
+                run_on_executor(executor, self.job, chunks, self.points, advice)
                 if executor is not None
                 else here()
             )

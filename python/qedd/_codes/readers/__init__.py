@@ -6,7 +6,7 @@ the code only if there is just one.
 """
 
 from .choice import Reading, choose
+from .css_files import half_in_name, join
 from .formats import load, open_file
-from .halves import half_in_name, join
 
 __all__ = ["Reading", "choose", "half_in_name", "join", "load", "open_file"]

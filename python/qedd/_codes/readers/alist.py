@@ -21,8 +21,8 @@ def read(document: Document, lines: list[str]) -> bool:
     total = sum(column_weights)
     if not len(entries) == 2 * total == 2 * sum(row_weights):
         raise ParseError("the lists of this alist are not as long as its weights say")
-    by_column = set(zip(entries[:total], _owners(column_weights), strict=True))
-    by_row = set(zip(_owners(row_weights), entries[total:], strict=True))
+    by_column = set(zip(entries[:total], _repeated_indices(column_weights), strict=True))
+    by_row = set(zip(_repeated_indices(row_weights), entries[total:], strict=True))
     if by_column != by_row or len(by_row) != total:
         raise ParseError("the columns and the rows of this alist give different matrices")
     for i in range(1, height + 1):
@@ -31,5 +31,5 @@ def read(document: Document, lines: list[str]) -> bool:
     return True
 
 
-def _owners(weights: list[int]) -> list[int]:
+def _repeated_indices(weights: list[int]) -> list[int]:
     return [owner for owner, weight in enumerate(weights, 1) for _ in range(weight)]

@@ -11,7 +11,7 @@ from ..._support import npy
 from ..._support.parsing import MAX_BYTES, ParseError
 from ...errors import InputError
 from ..operators import MAX_ROWS, require_size
-from . import keyed
+from . import key_value
 from .document import Document
 
 
@@ -19,7 +19,7 @@ def read_npy(document: Document, data: bytes) -> None:
     array = npy.load(data, "", MAX_ROWS)
     if not array.ndim:
         raise ParseError("this holds one value, not a matrix")
-    keyed.read(document, array.tolist())
+    key_value.read(document, array.tolist())
 
 
 def read_npz(document: Document, data: bytes) -> None:
@@ -27,11 +27,13 @@ def read_npz(document: Document, data: bytes) -> None:
         name: npy.load(member, f"key {name!r}", MAX_ROWS) for name, member in _members(data).items()
     }
     values = {name: array.tolist() for name, array in arrays.items()}
-    keyed.read(document, _dense(values) if {"format", "shape", "data"} <= set(values) else values)
+    key_value.read(
+        document, _dense(values) if {"format", "shape", "data"} <= set(values) else values
+    )
 
 
 def _members(data: bytes) -> dict[str, bytes]:
-    members, room = {}, MAX_BYTES
+    members, remaining = {}, MAX_BYTES
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for entry in archive.infolist():
@@ -45,8 +47,8 @@ def _members(data: bytes) -> dict[str, bytes]:
                 if (name := entry.filename.removesuffix(".npy")) in members:
                     raise ParseError(f"the key {name!r} is given twice")
                 with archive.open(entry) as member:
-                    members[name] = member.read(room + 1)
-                if (room := room - len(members[name])) < 0:
+                    members[name] = member.read(remaining + 1)
+                if (remaining := remaining - len(members[name])) < 0:
                     raise ParseError(
                         f"unpacked, it is larger than the limit of {MAX_BYTES >> 20} MiB"
                     )

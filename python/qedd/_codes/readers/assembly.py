@@ -4,7 +4,7 @@ from ... import _core
 from ..._support.parsing import ParseError
 from ...errors import InputError
 from ..codes import Code
-from .document import CHECKS, Claim, Document, Row
+from .document import CHECKS, Document, Row, Statement
 
 
 def assemble(operators: list[tuple[Row, str]]) -> Code:
@@ -53,29 +53,33 @@ def _require_commuting(checks: list[tuple[Row, str]]) -> None:
             kept.append((row, string, int(z + x, 2)))
 
 
-def letters_of(code: Code) -> set[str]:
+def paulis_in(code: Code) -> set[str]:
     return set("".join(code.stabilizers)) - {"I"}
 
 
-def _differences(claim: Claim, code: Code) -> list[str]:
+def _differences(statement: Statement, code: Code) -> list[str]:
     # The distance of a classical code is quoted for the errors that it can detect.
-    names = "nk" if len(letters_of(code)) == 1 else "nkd"
-    return [p for p in names if claim.values.get(p, getattr(code, p)) != getattr(code, p)]
+    names = "nk" if len(paulis_in(code)) == 1 else "nkd"
+    return [p for p in names if statement.values.get(p, getattr(code, p)) != getattr(code, p)]
 
 
-def contradiction(document: Document, code: Code, *, loose: bool) -> ParseError | None:
+def contradiction(document: Document, code: Code, *, incidental: bool) -> ParseError | None:
     """How the code differs from the parameters that the file states, firmly or in passing."""
-    cited = any(
-        c.bracketed and (loose or "k" in c.values) and not _differences(c, code)
-        for c in document.claims
+    matches_one = any(
+        c.bracketed and (incidental or "k" in c.values) and not _differences(c, code)
+        for c in document.statements
     )
-    for claim in document.claims:
-        wrong = _differences(claim, code)
-        if wrong and claim.loose == loose and not (claim.bracketed and cited):
-            said = ", ".join(f"{p} = {claim.values[p]}" for p in wrong)
+    for statement in document.statements:
+        wrong = _differences(statement, code)
+        if (
+            wrong
+            and statement.incidental == incidental
+            and not (statement.bracketed and matches_one)
+        ):
+            stated = ", ".join(f"{p} = {statement.values[p]}" for p in wrong)
             found = ", ".join(f"{p} = {getattr(code, p)}" for p in wrong)
             return ParseError(
-                f"the title says {said}, but {code.n - code.k} independent checks give {found}",
-                claim.place,
+                f"the title says {stated}, but {code.n - code.k} independent checks give {found}",
+                statement.place,
             )
     return None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from ..._support.parsing import ParseError
-from ..operators import from_bits, of_one_letter
+from ..operators import from_bits, of_one_pauli
 from . import cells
 from .document import CHECKS, HALVES, Document, Row
 
@@ -28,7 +28,7 @@ def symbols(row: Row) -> list[int]:
     return found
 
 
-def _barred(row: Row) -> list[int]:
+def _sizes_between_bars(row: Row) -> list[int]:
     """The bits in each part, where a bar parts a row. A table has one between all cells."""
     parts = cells.unwrapped(row.text).strip(" |,;").split("|")
     sizes = [len(cells.symbols(cells.words(part)) or []) for part in parts]
@@ -36,7 +36,7 @@ def _barred(row: Row) -> list[int]:
 
 
 def has_bars(document: Document) -> bool:
-    return any(len(_barred(row)) > 1 for row in document.checks)
+    return any(len(_sizes_between_bars(row)) > 1 for row in document.checks)
 
 
 def is_marked(document: Document) -> bool:
@@ -44,9 +44,9 @@ def is_marked(document: Document) -> bool:
     return bool(document.columns or document.hints & {"xz", "zx"}) or has_bars(document)
 
 
-def _paired(document: Document, ordered: Callable[[list[int]], list[int]]) -> Operators:
+def _symplectic(document: Document, ordered: Callable[[list[int]], list[int]]) -> Operators:
     for row in document.rows:
-        bits, sizes = symbols(row), _barred(row)
+        bits, sizes = symbols(row), _sizes_between_bars(row)
         if len(sizes) > 2 or sizes[0] != sizes[-1] or len(bits) % 2:
             raise ParseError(
                 f"this row has {' | '.join(map(str, sizes))} bits, "
@@ -57,15 +57,15 @@ def _paired(document: Document, ordered: Callable[[list[int]], list[int]]) -> Op
 
 
 def xz(document: Document) -> Operators:
-    return _paired(document, lambda bits: bits)
+    return _symplectic(document, lambda bits: bits)
 
 
 def zx(document: Document) -> Operators:
-    return _paired(document, lambda bits: bits[len(bits) // 2 :] + bits[: len(bits) // 2])
+    return _symplectic(document, lambda bits: bits[len(bits) // 2 :] + bits[: len(bits) // 2])
 
 
 def interleaved(document: Document) -> Operators:
-    return _paired(document, lambda bits: bits[::2] + bits[1::2])
+    return _symplectic(document, lambda bits: bits[::2] + bits[1::2])
 
 
 def columns(document: Document) -> Operators:
@@ -85,8 +85,8 @@ def blocks(document: Document) -> tuple[list[Row], list[Row]] | None:
     gaps = [row.gap for row in rows[1:]]
     # In a double-spaced file, only a wider gap counts.
     usual = min(gaps) if len(gaps) > 1 else 0
-    cuts = [i for i, gap in enumerate(gaps, 1) if gap > usual]
-    return (rows[: cuts[0]], rows[cuts[0] :]) if len(cuts) == 1 else None
+    boundaries = [i for i, gap in enumerate(gaps, 1) if gap > usual]
+    return (rows[: boundaries[0]], rows[boundaries[0] :]) if len(boundaries) == 1 else None
 
 
 def _halves(document: Document) -> tuple[list[Row], list[Row]]:
@@ -94,14 +94,14 @@ def _halves(document: Document) -> tuple[list[Row], list[Row]]:
         raise ParseError("Hx and Hz need a title each, or one blank line between them")
     for half, rows in zip(HALVES, found, strict=True):
         if not rows:
-            raise half_a_code("z" if half == "x" else "x")
+            raise missing_half_error("z" if half == "x" else "x")
     if len(found[0]) + len(found[1]) < len(document.checks):
-        stray = next(row for row in document.rows if row.role == "checks")
-        raise ParseError("is this row in Hx or in Hz? Put it under a title", stray.place)
+        untitled = next(row for row in document.rows if row.role == "checks")
+        raise ParseError("is this row in Hx or in Hz? Put it under a title", untitled.place)
     return found
 
 
-def half_a_code(half: str) -> ParseError:
+def missing_half_error(half: str) -> ParseError:
     other = "z" if half == "x" else "x"
     return ParseError(
         f"this is H{half}, half of a CSS code: give H{other} too, as read_code([hx, hz]) or on "
@@ -112,12 +112,12 @@ def half_a_code(half: str) -> ParseError:
 def _logicals(document: Document) -> Operators:
     for row in document.rows:
         if row.role not in CHECKS:
-            yield row, of_one_letter(row.role[-1].upper(), symbols(row))
+            yield row, of_one_pauli(row.role[-1].upper(), symbols(row))
 
 
 def css(document: Document) -> Operators:
-    for letter, rows in zip("XZ", _halves(document), strict=True):
-        yield from ((row, of_one_letter(letter, symbols(row))) for row in rows)
+    for pauli, rows in zip("XZ", _halves(document), strict=True):
+        yield from ((row, of_one_pauli(pauli, symbols(row))) for row in rows)
     yield from _logicals(document)
 
 
@@ -138,5 +138,5 @@ def may_be_parts(document: Document) -> bool:
 
 
 def classical(document: Document) -> Operators:
-    yield from ((row, of_one_letter("Z", symbols(row))) for row in document.checks)
+    yield from ((row, of_one_pauli("Z", symbols(row))) for row in document.checks)
     yield from _logicals(document)

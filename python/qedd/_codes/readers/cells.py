@@ -8,8 +8,8 @@ PAULI = re.compile(r"[+-]?[ixyz_.]+", re.I | re.A)
 FACTOR = re.compile(r"([ixyz])_? ?(\d{1,9})(?!\d)", re.I | re.A)
 
 _SPELLINGS = [
-    (re.compile(pattern, re.I), plain)
-    for pattern, plain in (
+    (re.compile(pattern, re.I), replacement)
+    for pattern, replacement in (
         # GAP, Magma and LaTeX.
         (r"0\*z\((?:2|4|2\^2)\)", "0"),
         (r"z\((?:2|4|2\^2)\)\^0", "1"),
@@ -35,7 +35,7 @@ _SPARSE = re.compile(rf"[+-]?(?:{FACTOR.pattern})+", re.I | re.A)
 
 # A line is looked at several times in a row, so even a short memory saves most of the work.
 @lru_cache(maxsize=16)
-def plain(text: str) -> str:
+def without_syntax(text: str) -> str:
     """A row without the syntax of the program that printed it, except for brackets."""
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
@@ -85,10 +85,12 @@ def is_index(word: str) -> bool:
 
 def is_data(row: list[str]) -> bool:
     """Whether words are a row, perhaps a mistyped one, which must not pass for a title."""
-    letters = "".join(row).lower()
-    if not letters or "#" in letters:
-        return bool(letters)
-    if max(sum(c in kind for c in letters) for kind in ("ixyz_+-", "01.")) >= 0.6 * len(letters):
+    characters = "".join(row).lower()
+    if not characters or "#" in characters:
+        return bool(characters)
+    if max(sum(c in kind for c in characters) for kind in ("ixyz_+-", "01.")) >= 0.6 * len(
+        characters
+    ):
         return True
     known = [bool(PAULI.fullmatch(w) or is_sparse(w) or w.isdigit() or symbols([w])) for w in row]
     opens_with_a_word = not known[0] and re.match(r"[^\W\d]{3}", row[0])

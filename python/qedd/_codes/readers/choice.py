@@ -8,14 +8,14 @@ from ..._support import arguments
 from ..._support.parsing import ParseError
 from ...errors import InputError, warn
 from ..codes import Code
-from . import bit_layouts, letter_layouts
-from .assembly import assemble, contradiction, letters_of
+from . import bit_layouts, pauli_layouts
+from .assembly import assemble, contradiction, paulis_in
+from .css_files import half_in_name
 from .document import HALVES, Document
-from .halves import half_in_name
 from .layouts import LAYOUTS, Layout
 
 # In these, a title such as "X checks" is the only sign that a row is not (X | Z).
-_PAIRED = ("xz", "zx", "interleaved", "columns")
+_SYMPLECTIC = ("xz", "zx", "interleaved", "columns")
 _GF4 = ("gf4", "gf4-linear")
 
 
@@ -52,8 +52,8 @@ def choose(document: Document, layout: str | None) -> Reading:
         warn(
             f"{document.source}, {unused[0].place}: not used, as neither checks nor logical X or Z"
         )
-    if doubt := contradiction(document, reading.code, loose=True):
-        warn(str(doubt.within(document.source)))
+    if conflict := contradiction(document, reading.code, incidental=True):
+        warn(str(conflict.within(document.source)))
     elif not asked and _may_be_a_classical_matrix(document, reading):
         warn(
             f"{document.source}: {reading}. If the rows are Hx and Hz, give each a title; "
@@ -66,10 +66,10 @@ def _require_alphabet(document: Document, layouts: list[Layout]) -> None:
     """Names the first row that is not written as most of the others are."""
     fewest = None
     for layout in layouts:
-        strays = [row for row in document.rows if not layout.fits(row)]
-        if not strays:
+        mismatched = [row for row in document.rows if not layout.fits(row)]
+        if not mismatched:
             return
-        fewest = strays if fewest is None or len(strays) < len(fewest) else fewest
+        fewest = mismatched if fewest is None or len(mismatched) < len(fewest) else fewest
     assert fewest
     wanted = "a check has only I (or _), X, Y and Z, or only 0 and 1"
     raise ParseError(
@@ -82,20 +82,20 @@ def _require_alphabet(document: Document, layouts: list[Layout]) -> None:
 
 def _read(document: Document, layout: Layout, *, guessing: bool) -> Reading:
     operators = list(layout.read(document))
-    if guessing and layout.name in _PAIRED and not bit_layouts.has_bars(document):
+    if guessing and layout.name in _SYMPLECTIC and not bit_layouts.has_bars(document):
         for row, string in operators:
             if row.role in HALVES and string.strip("I" + row.role.upper()):
                 raise ParseError(f"{string[:70]} is not a check of H{row.role}", row.place)
     code = assemble(operators)
-    if failure := contradiction(document, code, loose=False):
+    if failure := contradiction(document, code, incidental=False):
         raise failure
     return Reading(code, layout)
 
 
 def _guess(document: Document) -> Reading:
     fitting = [layout for layout in LAYOUTS.values() if all(map(layout.fits, document.rows))]
-    tried = [layout for layout in fitting if layout.likely(document)]
-    if letter_layouts.is_titled_gf4(document):
+    tried = [layout for layout in fitting if layout.is_candidate(document)]
+    if pauli_layouts.is_titled_gf4(document):
         tried = [layout for layout in tried if layout.name in _GF4]
     elif "other field" in document.hints and any(one.name in (*_GF4, "ixyz") for one in tried):
         raise ParseError("a title gives these rows a field other than GF(2) or GF(4)")
@@ -106,7 +106,7 @@ def _guess(document: Document) -> Reading:
         except ParseError as failure:
             failures[layout.name] = failure
     if document.half and _is_half(document, readings):
-        raise bit_layouts.half_a_code(document.half)
+        raise bit_layouts.missing_half_error(document.half)
     if not readings:
         raise _failure(document, failures)
     # The same group under two layouts is one code, and the first layout gives its checks.
@@ -121,23 +121,25 @@ def _is_half(document: Document, readings: list[Reading]) -> bool:
     """A name is believed unless the file itself shows checks of another kind."""
     if {row.role for row in document.rows} >= set(HALVES):
         return False
-    spelled = document.half == half_in_name(Path(document.source).name)
-    one_letter = any(letters_of(r.code) == {str(document.half).upper()} for r in readings)
+    explicit = document.half == half_in_name(Path(document.source).name)
+    one_pauli = any(paulis_in(r.code) == {str(document.half).upper()} for r in readings)
     if all(map(bit_layouts.fits, document.checks)) and not bit_layouts.is_marked(document):
-        return spelled or not one_letter
-    return spelled and one_letter and not any("logical" in row.role for row in document.rows)
+        return explicit or not one_pauli
+    return explicit and one_pauli and not any("logical" in row.role for row in document.rows)
 
 
 def _plausible(document: Document, readings: list[Reading]) -> list[Reading]:
     """Drops a reading only where the file gives a reason to."""
-    readings = [r for r in readings if not contradiction(document, r.code, loose=True)] or readings
+    readings = [
+        r for r in readings if not contradiction(document, r.code, incidental=True)
+    ] or readings
     # Digits that give one code under both orders of the Paulis need no third reading.
     digits = [reading for reading in readings if reading.layout.name in ("ixyz", "ixzy")]
     if len({reading.code for reading in digits}) == 1:
         return digits
-    paired = [reading for reading in readings if reading.layout.name in _PAIRED]
+    symplectic = [reading for reading in readings if reading.layout.name in _SYMPLECTIC]
     stacked = [reading for reading in readings if reading.layout.name in ("css", "parts")]
-    if not (paired and stacked):
+    if not (symplectic and stacked):
         return readings
     # Rows (X | Z) often have a gap after the X checks. As Hx and Hz, they then act on separate
     # qubits, or at least miss some error on one qubit.
@@ -145,16 +147,20 @@ def _plausible(document: Document, readings: list[Reading]) -> list[Reading]:
         {i for row in rows for i, bit in enumerate(row.symbols or []) if bit}
         for rows in bit_layouts.blocks(document) or ([], [])
     )
-    weaker = max(r.code.d for r in stacked) == 1 < min(r.code.d for r in paired)
-    return paired if weaker or not xs & zs else readings
+    weaker = max(r.code.d for r in stacked) == 1 < min(r.code.d for r in symplectic)
+    return symplectic if weaker or not xs & zs else readings
 
 
 def _may_be_a_classical_matrix(document: Document, reading: Reading) -> bool:
     """A bare parity-check matrix is often valid as (X | Z), but mostly with distance 1."""
-    if reading.layout.name not in _PAIRED or reading.code.d > 1 or bit_layouts.is_marked(document):
+    if (
+        reading.layout.name not in _SYMPLECTIC
+        or reading.code.d > 1
+        or bit_layouts.is_marked(document)
+    ):
         return False
-    stated = any("k" in claim.values for claim in document.claims)
-    return not stated and letters_of(reading.code) not in ({"X"}, {"Z"})
+    stated = any("k" in statement.values for statement in document.statements)
+    return not stated and paulis_in(reading.code) not in ({"X"}, {"Z"})
 
 
 def _failure(document: Document, failures: dict[str, ParseError]) -> ParseError:
@@ -169,11 +175,11 @@ def _failure(document: Document, failures: dict[str, ParseError]) -> ParseError:
         message = f"cannot read this row as bits, and with digits for Paulis, {message}"
     elif [*failures] == ["gf4-linear"] and "commute" in message:
         message += ". If this code contains its Hermitian dual, give the generators of that dual"
-    elif any(str(other) != message for other in others) and failures.keys() & {"css", *_PAIRED}:
+    elif any(str(other) != message for other in others) and failures.keys() & {"css", *_SYMPLECTIC}:
         reasons = (str(failure.within(f"as {name}")) for name, failure in failures.items())
         place, message = "", f"no layout gives a code; {'; '.join(reasons)}"
     if all(map(bit_layouts.fits, document.rows)) and not (
-        bit_layouts.is_marked(document) or letter_layouts.is_titled_gf4(document)
+        bit_layouts.is_marked(document) or pauli_layouts.is_titled_gf4(document)
     ):
         # A slip in one bit could make one of these valid, so they are only offered.
         stacked = bit_layouts.blocks(document)

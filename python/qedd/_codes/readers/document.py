@@ -30,12 +30,12 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Claim:
+class Statement:
     """Parameters that a file states. A loose claim, made in passing, may be of another code."""
 
     place: str
     values: dict[str, int]
-    loose: bool = False
+    incidental: bool = False
     # As [[n,k,d]]. A file may cite several such codes, and only one need be its own.
     bracketed: bool = False
 
@@ -44,7 +44,7 @@ class Claim:
 class Document:
     source: str
     rows: list[Row] = field(default_factory=list)
-    claims: list[Claim] = field(default_factory=list)
+    statements: list[Statement] = field(default_factory=list)
     # Layouts that the file speaks of, which are not tried otherwise.
     hints: set[str] = field(default_factory=set)
     # The columns that make (X | Z), if they have names.
@@ -59,9 +59,9 @@ class Document:
     @property
     def mentioned_lengths(self) -> set[int]:
         """Every n that the file gives, even in passing."""
-        return {claim.values["n"] for claim in self.claims if "n" in claim.values}
+        return {statement.values["n"] for statement in self.statements if "n" in statement.values}
 
     @property
     def stated_length(self) -> int | None:
-        lengths = {c.values["n"] for c in self.claims if "n" in c.values and not c.loose}
+        lengths = {c.values["n"] for c in self.statements if "n" in c.values and not c.incidental}
         return lengths.pop() if len(lengths) == 1 else None

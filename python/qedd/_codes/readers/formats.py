@@ -4,26 +4,26 @@ import re
 from pathlib import Path
 
 from ..._support import files
-from ..._support.parsing import MAX_BYTES, ParseError, normal, unpacked
+from ..._support.parsing import MAX_BYTES, ParseError, normalized, unpacked
 from ...errors import InputError
-from . import alist, halves, keyed, matrix_market, text
+from . import alist, css_files, key_value, matrix_market, text
 from .document import Document
 
 
 def open_file(path: Path) -> Document:
     document = load(files.read_bytes(path, MAX_BYTES), str(path))
-    document.half = document.half or halves.half_of_path(path)
+    document.half = document.half or css_files.half_of_path(path)
     return document
 
 
 def load(data: bytes, source: str) -> Document:
-    document = Document(source, half=halves.half_in_name(Path(source).name))
+    document = Document(source, half=css_files.half_in_name(Path(source).name))
     data = unpacked(data, source)
     if data.startswith((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"{source} is a pickle, which is never loaded: save it with numpy.savez")
     binary = data.startswith((b"\x93NUMPY", b"PK\x03\x04"))
     # Only ASCII carries meaning in a code page, so a wrong guess of one changes nothing.
-    content = "" if binary else normal(files.decode(data, source)[0])
+    content = "" if binary else normalized(files.decode(data, source)[0])
     try:
         if binary:
             from . import arrays  # NumPy is slow to import.
@@ -42,7 +42,7 @@ def _read_text(document: Document, content: str) -> None:
     lines = re.split(r"\r\n|\r|\n", content)
     if content.lstrip().lower().startswith("%%matrixmarket"):
         matrix_market.read(document, lines)
-    elif not (keyed.read_json(document, lines) or alist.read(document, lines)):
+    elif not (key_value.read_json(document, lines) or alist.read(document, lines)):
         if document.source.lower().endswith(".alist"):
             raise ParseError(
                 "an alist begins with its size, its largest weights and all its weights"

@@ -42,18 +42,18 @@ def read(document: Document, lines: list[str]) -> None:
         raise ParseError("a symmetric matrix must be square", place)
     # An array is listed by columns, and a symmetric one from the diagonal down.
     skip = symmetry == "skew-symmetric"
-    spots = [
+    positions = [
         [i + 1, j + 1]
         for j in range(0 if sparse else width)
         for i in range(j + skip if mirrored else 0, height)
     ]
-    if len(entries) != (expected := count[0] if sparse else len(spots)):
+    if len(entries) != (expected := count[0] if sparse else len(positions)):
         raise ParseError(f"this promises {expected} entries, but {len(entries)} follow", place)
     parts = 2 if kind == "complex" else 1
     matrix = [[[0] * width for _ in range(parts)] for _ in range(height)]
     seen = set()
     for index, (place, numbers) in enumerate(entries):
-        entry = ([] if sparse else spots[index]) + numbers + [1] * (kind == "pattern")
+        entry = ([] if sparse else positions[index]) + numbers + [1] * (kind == "pattern")
         if len(entry) != 2 + parts:
             raise ParseError(f"this is not an entry of a matrix of type {kind}", place)
         i, j, *values = entry
@@ -79,9 +79,9 @@ def read(document: Document, lines: list[str]) -> None:
 def _comment(document: Document, place: str, text: str) -> None:
     if (field := re.search(r"field:\s*(\S+)", text, re.I)) and field[1].upper() != "GF(2)":
         raise ParseError(f"this code is over {field[1][:20]}, but qubits need GF(2)", place)
-    titles.take_note(document, place, text, comment=True)
-    half, firm = titles.half(text)
-    if half and (firm or titles.role(text)):
+    titles.record_statements(document, place, text, comment=True)
+    half, definite = titles.half(text)
+    if half and (definite or titles.role(text)):
         document.half = half
 
 

@@ -3,7 +3,7 @@
 import re
 
 from . import cells
-from .document import HALVES, Claim, Document, Row
+from .document import HALVES, Document, Row, Statement
 
 
 def split_matrices(rows: list[Row]) -> None:
@@ -29,7 +29,7 @@ def _is_one_check(first: str, second: str) -> bool:
     return x == z or not (any(x) and any(z))
 
 
-def take_sizes(document: Document) -> None:
+def extract_sizes(document: Document) -> None:
     """A first line of two or three numbers is n, k and d, or the size of the matrix."""
     if len(document.rows) < 2:
         return
@@ -41,5 +41,5 @@ def take_sizes(document: Document) -> None:
     if numbers == [len(document.rows) - 1, len(second.symbols or [])]:
         del document.rows[0]
     elif first.role == "checks" and re.search("[2-9]", first.text) and not like_a_row:
-        document.claims.append(Claim(first.place, dict(zip("nkd", numbers, strict=False))))
+        document.statements.append(Statement(first.place, dict(zip("nkd", numbers, strict=False))))
         del document.rows[0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..._support.parsing import ParseError, split_cells
 from . import cells, titles
-from .document import CHECKS, Claim, Document, Role
+from .document import CHECKS, Document, Role, Statement
 
 _KIND = re.compile(r"type|kind|basis|role", re.I)
 _REMARK = re.compile(
@@ -82,11 +82,13 @@ class Table:
             elif role:
                 others += [(role, cell)] if cell else []
             elif name in titles.PARAMETER_NAMES and cells.is_index(cell):
-                document.claims.append(Claim(place, {titles.PARAMETER_NAMES[name]: int(cell)}))
+                document.statements.append(
+                    Statement(place, {titles.PARAMETER_NAMES[name]: int(cell)})
+                )
             elif not name and _is_operator(cell):
                 raise ParseError(f"{cell[:70]} is in a column with no name", place)
-            elif (said := titles.role(cell)) and (said not in CHECKS or _KIND.fullmatch(name)):
-                kind = said
+            elif (stated := titles.role(cell)) and (stated not in CHECKS or _KIND.fullmatch(name)):
+                kind = stated
         if not any(checks) and not others:
             raise ParseError("this row has no check. If it is a note, start it with #", place)
         return [(kind, ",".join(checks)), *others] if any(checks) else others
@@ -103,6 +105,6 @@ def _names_columns(names: list[str]) -> bool:
 def _role(name: str, cell: str) -> Role | None:
     if not name or _REMARK.fullmatch(name):
         return "checks" if name and _is_operator(cell) else None
-    if (said := titles.role(name)) and said not in CHECKS:
-        return said
-    return "checks" if not cell or cells.is_data(cells.words(cells.plain(cell))) else None
+    if (stated := titles.role(name)) and stated not in CHECKS:
+        return stated
+    return "checks" if not cell or cells.is_data(cells.words(cells.without_syntax(cell))) else None

@@ -35,7 +35,7 @@ def read(document: Document, lines: list[str]) -> None:
 
 
 def _is_blank(line: str) -> bool:
-    return not line or not "".join(cells.words(cells.plain(line))).strip("-=+:")
+    return not line or not "".join(cells.words(cells.without_syntax(line))).strip("-=+:")
 
 
 class _Scanner:
@@ -70,7 +70,7 @@ class _Scanner:
                 self._title(comment, comment=True)
         elif self.table:
             for role, text in self.table.read(self.document, self.place, line, commented):
-                self._add(cells.plain(text), role)
+                self._add(cells.without_syntax(text), role)
         elif not self.rows and (table := tables.Table.under(line, following)):
             self.table = table
             self.document.columns = column_order(table.check_names)
@@ -82,7 +82,7 @@ class _Scanner:
         names = cells.words(line)
         if self.rows or not (len(names) == 2 or column_order(names) or tables.is_numbering(names)):
             return False
-        below = cells.words(cells.plain(following))[:256]
+        below = cells.words(cells.without_syntax(following))[:256]
         # One bad cell in the first row is that row's fault.
         if 2 * sum(max(cells.symbols([word]) or [2]) < 2 for word in below) <= len(below):
             return False
@@ -96,9 +96,13 @@ class _Scanner:
         return True
 
     def _line(self, line: str, remark: Role | None) -> None:
-        role, body, labelled = self.role, cells.plain(line), False
-        if (label := _LABEL.fullmatch(line)) and (said := self._label(label[1], label[2])):
-            role, body, labelled = said, cells.plain(label[2]), bool(re.search(r"\d", label[1]))
+        role, body, labelled = self.role, cells.without_syntax(line), False
+        if (label := _LABEL.fullmatch(line)) and (stated := self._label(label[1], label[2])):
+            role, body, labelled = (
+                stated,
+                cells.without_syntax(label[2]),
+                bool(re.search(r"\d", label[1])),
+            )
             if _is_blank(body) or cells.depth(body) > 0 or role in HALVES:
                 self.role, self.bracketed = role, cells.depth(body) > 0
                 self.named_half |= role in HALVES
@@ -107,7 +111,7 @@ class _Scanner:
         bare = titles.EQUATION.sub("", titles.PARAMETERS.sub("", body))
         if _is_blank(body):
             self.gap += 1
-            titles.take_note(self.document, self.place, line, comment=False)
+            titles.record_statements(self.document, self.place, line, comment=False)
         elif labelled or (cells.is_data(cells.words(bare)) and not self._is_title(body)):
             # A remark can set a row apart as a logical operator, but "X check" adds nothing.
             self._add(body, remark if remark and remark not in CHECKS else role)
@@ -128,27 +132,27 @@ class _Scanner:
     def _label(self, name: str, body: str) -> Role | None:
         if not self.rows and re.fullmatch(r"\s*[2-9]\d?\s*", body):
             return None  # A count, as in "generators: 4".
-        said = titles.role(name)
-        if said is None and (name.isdigit() or re.match(r"\s*[\w.]*[\[(]", body)):
-            holds_rows = _is_blank(body) or cells.is_data(cells.words(cells.plain(body)))
+        stated = titles.role(name)
+        if stated is None and (name.isdigit() or re.match(r"\s*[\w.]*[\[(]", body)):
+            holds_rows = _is_blank(body) or cells.is_data(cells.words(cells.without_syntax(body)))
             return self.role if holds_rows and not titles.PARAMETERS.search(body) else None
-        if said in HALVES and self.role == "unused":
-            return "logical_x" if said == "x" else "logical_z"
-        return self.role if said == "checks" and self.role in HALVES else said
+        if stated in HALVES and self.role == "unused":
+            return "logical_x" if stated == "x" else "logical_z"
+        return self.role if stated == "checks" and self.role in HALVES else stated
 
     def _title(self, text: str, *, comment: bool) -> bool:
         """Takes in a title or a comment, and returns whether it says what the next rows are."""
-        titles.take_note(self.document, self.place, text, comment=comment)
-        said = titles.role(titles.PARAMETERS.sub("", text))
-        if re.search(r"\b[xz]\d", text, re.I) and said in HALVES:
+        titles.record_statements(self.document, self.place, text, comment=comment)
+        stated = titles.role(titles.PARAMETERS.sub("", text))
+        if re.search(r"\b[xz]\d", text, re.I) and stated in HALVES:
             return False  # An operator, such as Z1.
-        said, firm = (said, len(text) > 1 or not comment) if said else titles.half(text)
-        if said == "checks" and self.role in HALVES and not self._has_rows(self.role):
+        stated, definite = (stated, len(text) > 1 or not comment) if stated else titles.half(text)
+        if stated == "checks" and self.role in HALVES and not self._has_rows(self.role):
             return True
-        if said:
-            self.role, self.bracketed = said, False
-            self.named_half |= firm and said in HALVES
-        return bool(said)
+        if stated:
+            self.role, self.bracketed = stated, False
+            self.named_half |= definite and stated in HALVES
+        return bool(stated)
 
     def _has_rows(self, role: Role) -> bool:
         return bool(self.rows) and self.rows[-1].role == role
@@ -185,7 +189,7 @@ class _Scanner:
             for row in self.rows if not self.table else []:
                 row.role = "checks" if row.role in HALVES else row.role
         regrouping.split_matrices(self.rows)
-        regrouping.take_sizes(self.document)
+        regrouping.extract_sizes(self.document)
         self._refuse_doubtful_titles()
 
     def _refuse_doubtful_titles(self) -> None:
@@ -195,14 +199,14 @@ class _Scanner:
         first = self.rows[0]
         width = len(first.symbols or "".join(first.words).lstrip("+-"))
         for place, words in self.titles:
-            letters = [w.lstrip("+-") for w in words if cells.PAULI.fullmatch(w)]
+            paulis = [w.lstrip("+-") for w in words if cells.PAULI.fullmatch(w)]
             numbers = [found for word in words if (found := cells.symbols([word]))]
             symbols = sum(len(found) for found in numbers if not {2, 3} & set(found))
             factors = sum(len(cells.FACTOR.findall(w)) for w in words if cells.is_sparse(w))
             if (
-                any(len(word) * (2 if first.symbols else 1) == width > 2 for word in letters)
-                or 2 < len(words) == len(first.words) < 2 * (len(numbers) + len(letters))
-                or sum(map(len, letters)) >= width > 2
+                any(len(word) * (2 if first.symbols else 1) == width > 2 for word in paulis)
+                or 2 < len(words) == len(first.words) < 2 * (len(numbers) + len(paulis))
+                or sum(map(len, paulis)) >= width > 2
                 or symbols >= max(4, width * (1 if first.symbols else 2))
                 or (factors > 1 and cells.is_sparse(first.words[0]))
             ):

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from .document import Claim, Document, Role
+from .document import Document, Role, Statement
 
 PARAMETERS = re.compile(
     r"(?:\[\[|\u27e6) *(?![01]\b)(\d{1,9}) *, *(\d{1,9}) *(?:, *(\d{1,9}) *)?(?:\]\]|\u27e7)"
@@ -18,20 +18,22 @@ _CLASSICAL = re.compile(r"(?<!\[)\[ *(?![01]\b)(\d{1,9}) *, *\d+ *, *\d+ *\]")
 _FIELD = re.compile(r"\b(?:over +(?:gf|f)_?[({]?|gf\()(\d{1,3})(?:\^(\d))?(?![\d^])", re.I)
 _SIZE = re.compile(r"(?<!\[)\[ *(\d{1,9}) *, *(\d{1,9})[^\[\]]{0,20}\]")
 _ADDITIVE = re.compile(r"additive|(?:non-?|not |2\)?-)linear", re.I)
-_ASIDE = re.compile(r"\b(?:from|not|cf|see|vs|like|less|minus|without|[a-z]{4,}ed)\b", re.I)
-_FILL = (
+_REFERS_ELSEWHERE = re.compile(
+    r"\b(?:from|not|cf|see|vs|like|less|minus|without|[a-z]{4,}ed)\b", re.I
+)
+_FILLER_WORD = (
     "(?:the|type|matrix|operator|op|parity|check|stabili[sz]er|stab|generator|gen|pcm|row|pauli"
     "|string|support|part|[hsgm])"
 )
 _ROLES: list[tuple[re.Pattern[str], Role]] = [
-    (re.compile(f"{_FILL}*(?:{core}){_FILL}*"), role)
+    (re.compile(f"{_FILLER_WORD}*(?:{core}){_FILLER_WORD}*"), role)
     for core, role in dict[str, Role](
         {
-            _FILL: "checks",
+            _FILLER_WORD: "checks",
             "x": "x",
             "z": "z",
-            f"(?:logical{_FILL}*|l|bar)x|x(?:type)?(?:logical|l|bar)": "logical_x",
-            f"(?:logical{_FILL}*|l|bar)z|z(?:type)?(?:logical|l|bar)": "logical_z",
+            f"(?:logical{_FILLER_WORD}*|l|bar)x|x(?:type)?(?:logical|l|bar)": "logical_x",
+            f"(?:logical{_FILLER_WORD}*|l|bar)z|z(?:type)?(?:logical|l|bar)": "logical_z",
             "[xz]?gauge[xz]?": "gauge",
             "logical|logicalxandz|destabili[sz]er|observable|normali[sz]er": "unused",
         }
@@ -59,28 +61,28 @@ def role(name: str) -> Role | None:
 
 def half(title: str) -> tuple[Role | None, bool]:
     """The one half of a CSS code that a longer title speaks of, and whether as Hx or Hz."""
-    matrices = {letter.lower() for letter in _MATRIX_NAME.findall(title)}
-    letters = matrices | {letter.lower() for letter in _HALF.findall(title)}
-    if len(letters) != 1 or re.search(r"\bx\W+(?:and |or |then )?z\b", title, re.I):
+    matrices = {pauli.lower() for pauli in _MATRIX_NAME.findall(title)}
+    named = matrices | {pauli.lower() for pauli in _HALF.findall(title)}
+    if len(named) != 1 or re.search(r"\bx\W+(?:and |or |then )?z\b", title, re.I):
         return None, False
-    return "x" if "x" in letters else "z", bool(matrices)
+    return "x" if "x" in named else "z", bool(matrices)
 
 
-def take_note(document: Document, place: str, text: str, *, comment: bool) -> None:
+def record_statements(document: Document, place: str, text: str, *, comment: bool) -> None:
     """Records the parameters and the layouts that some words name."""
-    document.hints |= {name for name, said in _HINTS.items() if re.search(said, text, re.I)}
+    document.hints |= {name for name, stated in _HINTS.items() if re.search(stated, text, re.I)}
     _note_field(document, place, text)
-    rest = EQUATION.sub("", PARAMETERS.sub("", text))
-    others = re.findall(r"[^\W\d][\w'-]*", re.sub(r"(?i)\b(?:the|code)\b", "", rest))
-    loose = bool(_ASIDE.search(rest)) or (comment and len(others) > 2)
+    remainder = EQUATION.sub("", PARAMETERS.sub("", text))
+    others = re.findall(r"[^\W\d][\w'-]*", re.sub(r"(?i)\b(?:the|code)\b", "", remainder))
+    incidental = bool(_REFERS_ELSEWHERE.search(remainder)) or (comment and len(others) > 2)
     for match in PARAMETERS.finditer(text):
         values = {name: int(v) for name, v in zip("nkd", match.groups(), strict=True) if v}
-        document.claims.append(Claim(place, values, loose, bracketed=True))
+        document.statements.append(Statement(place, values, incidental, bracketed=True))
     # A CSS code shares only its length with the classical code that it is made from.
-    for match in _CLASSICAL.finditer(rest):
-        document.claims.append(Claim(place, {"n": int(match[1])}, True, bracketed=True))
+    for match in _CLASSICAL.finditer(remainder):
+        document.statements.append(Statement(place, {"n": int(match[1])}, True, bracketed=True))
     if values := {name.lower(): int(value) for name, value in EQUATION.findall(text)}:
-        document.claims.append(Claim(place, values, loose))
+        document.statements.append(Statement(place, values, incidental))
 
 
 def _note_field(document: Document, place: str, text: str) -> None:
@@ -99,4 +101,4 @@ def _note_field(document: Document, place: str, text: str) -> None:
         n, dimension = int(size[1]), int(size[2])
         # The rows generate this code or its dual, and each gives two checks.
         values = {"n": n, "k": abs(n - 2 * dimension)} if linear else {"n": n}
-        document.claims.append(Claim(place, values, loose=True))
+        document.statements.append(Statement(place, values, incidental=True))

@@ -15,10 +15,10 @@ _WHOLE = re.compile(r"\s*[+-]?\d+")
 _DECIMALS = re.compile(r"\d+([eE][+-]?\d+)?\s*%?\s*")
 _FRACTION = re.compile(r"\.\d|\d\.|\d[eE]-\d")
 _PADDED = re.compile(r",0\d")
-_WORDS = ("model", "sequence", "axis")
+_TEXT_INPUTS = ("model", "sequence", "axis")
 
 
-class SplitRows:
+class DecimalCommaCheck:
     """Is shown each row, and refuses or warns by the time of `finish`."""
 
     def __init__(self, headers: list[str], source: str) -> None:
@@ -29,7 +29,7 @@ class SplitRows:
         self.unnamed = [i for i, header in enumerate(headers) if not header.strip()]
         # A target such as 1e-12 is written alike with either separator.
         self.fractions = [
-            i for i, name in enumerate(self.roles) if name not in (None, "target", *_WORDS)
+            i for i, name in enumerate(self.roles) if name not in (None, "target", *_TEXT_INPUTS)
         ]
         self.has_points = self.has_even_rows = False
         # The first row of each kind of doubt.
@@ -37,40 +37,40 @@ class SplitRows:
         self.whole: str | None = None
         self.biased: str | None = None
 
-    def see(self, number: int, row: list[str], line: str) -> None:
-        pointed = any(_FRACTION.search(row[i]) for i in self.fractions if i < len(row))
+    def check_row(self, number: int, row: list[str], line: str) -> None:
+        has_point = any(_FRACTION.search(row[i]) for i in self.fractions if i < len(row))
         long = len(row) > len(self.headers) or any(
             row[i].strip() for i in self.unnamed if i < len(row)
         )
-        self.has_points |= pointed
+        self.has_points |= has_point
         self.has_even_rows |= not long
-        if pointed and not long and not _PADDED.search(line):
+        if has_point and not long and not _PADDED.search(line):
             return
         for column, whole, decimals in self._joins(row, line, 0, 0):
             name = self.roles[column]
-            doubt = (
+            message = (
                 f"{self.source}, row {number}, column {self.headers[column].strip()!r}: "
                 f"{whole},{decimals} could be one number that its comma has split. Write "
                 f"{whole + decimals if name == 'buffer' else f'{whole}.{decimals}'} if so, "
                 f"and {whole}.0,{decimals} if it is two"
             )
             padded = decimals == "000" if name == "buffer" else _PADDED.match(f",{decimals}")
-            if (padded and any(self.roles[column : column + 2])) or (long and not pointed):
-                raise InputError(doubt)
+            if (padded and any(self.roles[column : column + 2])) or (long and not has_point):
+                raise InputError(message)
             if long:
-                self.long = self.long or doubt
-            elif not pointed and name == "bias" and int(whole):
-                self.biased = self.biased or doubt
-            elif not pointed and name not in (None, "buffer"):
-                self.whole = self.whole or doubt
+                self.long = self.long or message
+            elif not has_point and name == "bias" and int(whole):
+                self.biased = self.biased or message
+            elif not has_point and name not in (None, "buffer"):
+                self.whole = self.whole or message
 
     def finish(self) -> None:
         if self.long and self.has_even_rows:
             raise InputError(self.long)
         if self.whole and not self.has_points:
             raise InputError(self.whole)
-        if doubt := self.whole or self.biased:
-            warn(f"{doubt}. It is read as two")
+        if message := self.whole or self.biased:
+            warn(f"{message}. It is read as two")
 
     def _joins(
         self, row: list[str], line: str, column: int, at: int
@@ -110,14 +110,16 @@ class SplitRows:
             return False
         if self.roles[column] == "buffer" and re.fullmatch(r"\d{3}", row[at + 1]):
             return True
-        return self.roles[column] not in _WORDS and self._fits(column, f"{row[at]}.{row[at + 1]}")
+        return self.roles[column] not in _TEXT_INPUTS and self._fits(
+            column, f"{row[at]}.{row[at + 1]}"
+        )
 
     def _fits(self, column: int, cell: str) -> bool:
         name = self.roles[column]
         try:
             if name is None:
                 return True
-            if name in _WORDS:
+            if name in _TEXT_INPUTS:
                 return bool(cell.strip()) and not _DECIMALS.fullmatch(cell)
             if name == "buffer":
                 return numerals.count(cell) >= 1

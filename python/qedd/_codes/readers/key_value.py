@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..._support import arguments
-from ..._support.parsing import ParseError, normal
+from ..._support.parsing import ParseError, normalized
 from . import cells, titles
-from .document import CHECKS, Claim, Document, Role, Row
+from .document import CHECKS, Document, Role, Row, Statement
 
 _MAX_DEPTH = 8
 
@@ -36,7 +36,7 @@ def read_json(document: Document, lines: list[str]) -> bool:
         return False  # In [1100], the digits are bits.
     for i, line in enumerate(lines):
         if comments[i]:
-            titles.take_note(document, f"line {i + 1}", line, comment=True)
+            titles.record_statements(document, f"line {i + 1}", line, comment=True)
     read(document, value)
     return True
 
@@ -59,17 +59,17 @@ def read(document: Document, value: Any) -> None:
             role = titles.role(parent)
         if key.lower() in titles.PARAMETER_NAMES and re.fullmatch(r"\d{1,9}(\.0)?", str(item)):
             parameter = titles.PARAMETER_NAMES[key.lower()]
-            document.claims.append(Claim(place, {parameter: int(float(item))}))
+            document.statements.append(Statement(place, {parameter: int(float(item))}))
         elif role and isinstance(item, list | str):
             if owners.setdefault(role, parent) != parent:
                 raise ParseError("this is a second code: keep one in a file", place)
-            titles.take_note(document, place, key, comment=True)
+            titles.record_statements(document, place, key, comment=True)
             document.rows += _rows(name, item, role)
         elif _holds_rows(item):
             unknown.append((name, item))
         elif isinstance(item, str):
-            aside = key.lower() not in ("name", "title", "label", "code", "parameters")
-            titles.take_note(document, place, normal(item), comment=aside)
+            is_remark = key.lower() not in ("name", "title", "label", "code", "parameters")
+            titles.record_statements(document, place, normalized(item), comment=is_remark)
     # Arrays saved without names are arr_0 and arr_1.
     unnamed = len(unknown) == 1 or all(re.fullmatch(r"arr_\d+", name) for name, _ in unknown)
     has_checks = any(row.role in CHECKS for row in document.rows)
@@ -89,7 +89,7 @@ def _entries(value: Any, parent: str, key: str, depth: int) -> Iterator[tuple[st
     path = f"{parent}.{key}".strip(".")
     if isinstance(value, dict):
         for inner, item in value.items():
-            yield from _entries(item, path, normal(inner).strip(), depth + 1)
+            yield from _entries(item, path, normalized(inner).strip(), depth + 1)
     elif isinstance(value, list) and len(value) == 1 and isinstance(value[0], dict):
         yield from _entries(value[0], parent, key, depth + 1)
     else:
@@ -100,8 +100,8 @@ def _holds_rows(item: Any) -> bool:
     first = item[0] if isinstance(item, list) and item else item
     if isinstance(first, str):
         words = cells.words(first)
-        letters = all(cells.PAULI.fullmatch(word) or cells.is_sparse(word) for word in words)
-        return len(first) > 1 and (letters or (first is not item and cells.is_data(words)))
+        are_paulis = all(cells.PAULI.fullmatch(word) or cells.is_sparse(word) for word in words)
+        return len(first) > 1 and (are_paulis or (first is not item and cells.is_data(words)))
     return isinstance(first, list) and bool(first)
 
 
@@ -136,4 +136,4 @@ def _text(row: Any, place: str) -> str:
     if any(isinstance(cell, float) and cell % 1 for cell in parts):
         raise ParseError(f"{arguments.shown(row)} has a number that is not whole", place)
     texts = [cell if isinstance(cell, str) else cells.number(cell) for cell in parts]
-    return cells.plain(normal(" ".join(texts)))
+    return cells.without_syntax(normalized(" ".join(texts)))

@@ -10,8 +10,8 @@ from .document import CHECKS, HALVES, Document, Row
 
 
 def fits_paulis(row: Row) -> bool:
-    letters = all(map(cells.PAULI.fullmatch, row.words)) and bool(row.words)
-    return letters and ("|" not in row.text.strip("| ") or max(map(len, row.words)) == 1)
+    are_paulis = all(map(cells.PAULI.fullmatch, row.words)) and bool(row.words)
+    return are_paulis and ("|" not in row.text.strip("| ") or max(map(len, row.words)) == 1)
 
 
 def paulis(document: Document) -> Operators:
@@ -31,11 +31,11 @@ def paulis(document: Document) -> Operators:
 
 def _support(row: Row) -> tuple[str, list[str]] | None:
     """The letter and the qubits of a row such as X 0 1 2 3, or of 0 1 2 3 under a title."""
-    letter, qubits = row.role[-1].upper(), row.words
+    pauli, qubits = row.role[-1].upper(), row.words
     if qubits and qubits[0].upper() in ("X", "Y", "Z"):
-        letter, qubits = qubits[0].upper(), qubits[1:]
+        pauli, qubits = qubits[0].upper(), qubits[1:]
     listed = len(qubits) > 1 and all(map(cells.is_index, qubits))
-    return (letter, qubits) if listed and letter in "XYZ" else None
+    return (pauli, qubits) if listed and pauli in "XYZ" else None
 
 
 def fits_sparse(row: Row) -> bool:
@@ -49,7 +49,7 @@ def _products(row: Row) -> list[list[tuple[str, int]]]:
     # Commas part the checks, as do spaces in X0*X1 Z0*Z1, unless they part single factors.
     starred = re.search(r"\d\*\w", text)
     products = [
-        [(letter.upper(), int(qubit)) for letter, qubit in cells.FACTOR.findall(part)]
+        [(pauli.upper(), int(qubit)) for pauli, qubit in cells.FACTOR.findall(part)]
         for part in re.split(r"[,;]|(?<=\d)\s+(?=[\w+-])" if starred else "[,;]", text)
     ]
     products = [product for product in products if product]
@@ -78,14 +78,14 @@ def sparse(document: Document, first: int) -> Operators:
     if n > _core.MAX_LENGTH:
         raise ParseError(f"{n} qubits are more than the limit of {_core.MAX_LENGTH}")
     for row, product in products:
-        letters = {qubit - first: letter for letter, qubit in product}
-        if len(letters) < len(product):
+        by_qubit = {qubit - first: pauli for pauli, qubit in product}
+        if len(by_qubit) < len(product):
             raise ParseError("this operator names a qubit twice", row.place)
-        if -1 in letters:
+        if -1 in by_qubit:
             raise ParseError(
                 "this operator has a qubit 0, so qubits do not count from 1", row.place
             )
-        yield row, "".join(letters.get(qubit, "I") for qubit in range(n))
+        yield row, "".join(by_qubit.get(qubit, "I") for qubit in range(n))
 
 
 def fits_digits(row: Row) -> bool:
@@ -125,8 +125,8 @@ def largest_symbol(document: Document) -> int:
     return max(symbol for row in document.rows for symbol in row.symbols or [0])
 
 
-def digits(document: Document, letters: str) -> Operators:
-    return ((row, "".join(letters[digit] for digit in symbols(row))) for row in document.rows)
+def digits(document: Document, order: str) -> Operators:
+    return ((row, "".join(order[digit] for digit in symbols(row))) for row in document.rows)
 
 
 def gf4(document: Document, *, linear: bool) -> Operators:
@@ -136,10 +136,10 @@ def gf4(document: Document, *, linear: bool) -> Operators:
     has_omega = largest_symbol(document) >= cells.OMEGA
     paulis = {0: "I", 1: "X", 2: "Z", 3: "Y", cells.OMEGA: "Z", cells.OMEGA_SQUARED: "Y"}
     for row in document.rows:
-        spelled = Row(row.place, re.sub(r"\bW\b(?!\^)", "w^2", row.text)) if capitals else row
-        if has_omega and {2, 3} & set(symbols(spelled)):
+        rewritten = Row(row.place, re.sub(r"\bW\b(?!\^)", "w^2", row.text)) if capitals else row
+        if has_omega and {2, 3} & set(symbols(rewritten)):
             raise ParseError("write GF(4) with w and w^2, or with 2 and 3, but not both", row.place)
-        string = "".join(paulis[symbol] for symbol in symbols(spelled))
+        string = "".join(paulis[symbol] for symbol in symbols(rewritten))
         yield row, string
         if linear and row.role in CHECKS:
             yield row, string.translate(str.maketrans("XZY", "ZYX"))

@@ -26,7 +26,7 @@ _INFEASIBLE = ("infeasible",)
 
 
 @dataclass(frozen=True)
-class Kind(ABC):
+class Solver(ABC):
     """What the points that are solved together have in common."""
 
     job: Job
@@ -50,23 +50,25 @@ class Kind(ABC):
         return [stage(code, self.schedule, self.faults) for code in CodeSequence(sequence)]
 
 
-class Searched(Kind):
-    def _menus(self) -> _core.Menus:
+class SearchSolver(Solver):
+    def _candidate_codes(self) -> _core.Menus:
         return self.job.options.menus(self.model, self.schedule, self.faults)
 
     def check(self, buffer: int | None) -> None:
-        self._menus()
+        self._candidate_codes()
 
     def chunk_size(self) -> int:
         return 64 if MODELS[self.model].needs_stabilizers else 2048
 
     def solve(self, points: list[Point], report: Report) -> list[Row]:
-        found = self._menus().search_many(points, self.job.options, self.job.threads, report)
+        found = self._candidate_codes().search_many(
+            points, self.job.options, self.job.threads, report
+        )
         return [("ok", best[0], *best[1], best[2]) if best else _INFEASIBLE for best in found]
 
 
 @dataclass(frozen=True)
-class Fixed(Kind):
+class SequenceSolver(Solver):
     sequence: str
 
     def check(self, buffer: int | None) -> None:
@@ -74,23 +76,26 @@ class Fixed(Kind):
 
     def chunk_size(self) -> int:
         # A model that is too slow to search with is slow to evaluate too.
-        plain = MODELS[self.model].searchable and (self.schedule, self.faults) == ("batch", PERFECT)
-        return 32768 if plain and not self.job.levels else 2048
+        is_simple = MODELS[self.model].searchable and (self.schedule, self.faults) == (
+            "batch",
+            PERFECT,
+        )
+        return 32768 if is_simple and not self.job.levels else 2048
 
     def solve(self, points: list[Point], report: Report) -> list[Row]:
         job, asked = self.job, [(noise, target) for noise, _, target in points]
         staged = self.stages(self.sequence)
-        verdicts = _core.judge(staged, asked, self.model, job.options.metric, job.threads)
+        outcomes = _core.judge(staged, asked, self.model, job.options.metric, job.threads)
         rows = []
-        for (_, buffer, _), verdict in zip(points, verdicts, strict=True):
-            totals, meets = verdict or ((None,) * 3, False)
+        for (_, buffer, _), outcome in zip(points, outcomes, strict=True):
+            totals, meets = outcome or ((None,) * 3, False)
             fits = meets and (buffer is None or totals[1] <= buffer)
             rows.append(("ok" if fits else "infeasible", self.sequence, *totals, None))
         return rows
 
 
 @dataclass(frozen=True)
-class Tuning:
+class AdaptiveOptions:
     """The options of `adaptive` that a sweep passes on."""
 
     list_size: int | None
@@ -104,21 +109,21 @@ class Tuning:
 
 
 @dataclass(frozen=True)
-class Adaptive(Kind):
-    tuning: Tuning
+class AdaptiveSolver(Solver):
+    adaptive_options: AdaptiveOptions
 
     def check(self, buffer: int | None) -> None:
         if self.schedule != "batch":
-            raise rules_out(f"the schedule {self.schedule}")
+            raise adaptive_conflict(f"the schedule {self.schedule}")
         AdaptivePolicy(0.0, max(buffer or 2, 2))
 
     def chunk_size(self) -> int:
         return 1
 
     def solve(self, points: list[Point], report: Report) -> list[Row]:
-        return [self._tuned(*point) for point in points]
+        return [self._best_policy(*point) for point in points]
 
-    def _tuned(self, noise: "_Source", buffer: int, target: float) -> Row:
+    def _best_policy(self, noise: "_Source", buffer: int, target: float) -> Row:
         (*errors, rejection), (gate, measure, *idle) = noise, self.faults
         try:
             best = adaptive(
@@ -129,7 +134,7 @@ class Adaptive(Kind):
                 operations=Operations(gate, measure, Channel(*idle)) if any(self.faults) else None,
                 threads=self.job.threads,
                 progress=False,
-                **vars(self.tuning),
+                **vars(self.adaptive_options),
             )
         except InfeasibleError:
             return _INFEASIBLE
@@ -138,5 +143,5 @@ class Adaptive(Kind):
         return "ok", None, overhead, buffer, best.error_per_pair, False, error, policy
 
 
-def rules_out(what: str) -> InputError:
+def adaptive_conflict(what: str) -> InputError:
     return InputError(f"adaptive hashing chooses its own checks, so it rules out {what}")
