@@ -1,12 +1,16 @@
 """Tables whose header sets some columns apart from the checks: names, remarks or an index."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ..._support.parsing import ParseError, split_cells
 from . import cells, titles
 from .document import CHECKS, Document, Role, Statement
+from .lines import Line
 
+_MAX_CELL = 1 << 12
+# The name of a column that says what each row is, such as a check or a logical X.
 _KIND = re.compile(r"type|kind|basis|role", re.I)
 _REMARK = re.compile(
     rf"(?:name|label|id|index|no\.?|number|remark|note|comment|description|weight|sign|phase"
@@ -61,21 +65,31 @@ class Table:
     def check_names(self) -> list[str]:
         return [name for name, role in zip(self.names, self.roles, strict=True) if role == "checks"]
 
-    def ends_in_a_cell(self, line: str) -> bool:
-        """Whether a quoted remark goes on in the next line, as a spreadsheet saves a line break."""
-        opened = re.search(rf'(?:^|[{self.delimiter}])"[^"]*$', line.replace('""', ""))
-        return bool(opened) and line.count('"') % 2 == 1
+    def whole_lines(self, lines: Iterator[Line]) -> Iterator[Line]:
+        """Joins the lines of a quoted cell, which a spreadsheet saves with its line breaks."""
+        start = ""
+        for line in lines:
+            body, start = start + line.body, ""
+            may_go_on = line.following and not line.comment and len(body) < _MAX_CELL
+            if may_go_on and self._ends_inside_quotes(body):
+                start = f"{body} "
+            else:
+                yield line._replace(body=body)
 
-    def read(
-        self, document: Document, place: str, line: str, commented: bool
-    ) -> list[tuple[Role, str]]:
-        """The operators on a line, each with its role."""
-        if self.ends_in_a_cell(line) and not commented:
+    def _ends_inside_quotes(self, text: str) -> bool:
+        opened = re.search(rf'(?:^|[{self.delimiter}])"[^"]*$', text.replace('""', ""))
+        return bool(opened) and text.count('"') % 2 == 1
+
+    def read(self, document: Document, line: Line) -> list[tuple[Role, str]]:
+        """The operators on a line, each with its role. Its n, k and d go to `document`."""
+        place = line.place
+        # A % or a # in a quoted remark starts a comment, which then holds the closing mark.
+        if self._ends_inside_quotes(line.body) and '"' not in line.comment:
             raise ParseError("a quotation mark is not closed", place)
         kind: Role = "checks"
         checks: list[str] = []
         others: list[tuple[Role, str]] = []
-        for i, cell in enumerate(split_cells(line, self.delimiter)):
+        for i, cell in enumerate(split_cells(line.body, self.delimiter)):
             name, role = (self.names[i].lower(), self.roles[i]) if self.names[i:] else ("", None)
             if role == "checks":
                 checks.append(cell)

@@ -1,213 +1,168 @@
-"""Text files. Each line is a row, a title, a header or a comment, and none is passed over."""
+"""Reads a text file into rows, in one pass over its lines.
+
+Each line is one of these, tried in this order:
+
+1. blank, perhaps with a comment, which can serve as a title or as column names;
+2. the header of a table with more columns than the checks, which `tables` then reads to the end;
+3. the names of the columns of a matrix of bits;
+4. a row, perhaps with a label or a number in front;
+5. a title, which `sections` turns into the role of the rows below it.
+
+No line is skipped unread. Once the rows have begun, a title that says nothing known is kept as a
+row, so that the layouts refuse it with its line number.
+"""
 
 import re
+from collections.abc import Iterator
 
 from ..._support.parsing import ParseError
 from ..operators import column_order
-from . import cells, regrouping, tables, titles
+from . import cells, regrouping, tables, title_or_row, titles
 from .document import CHECKS, HALVES, Document, Role, Row
+from .lines import MAX_LINE, Line, is_blank, split_lines
+from .sections import Section
 
-# A spreadsheet turns a cell such as -XZZX into #NAME?, which must not pass for a comment.
-_COMMENT = re.compile(r"#(?!(?:name\?|div/0!|n/a|ref!|value!|num!|null!))|//|%|```", re.I)
+# A name and its value, as in "S1 = XZZXI" or "hx: [[1, 1]]".
 _LABEL = re.compile(r"['\"{]*([^:=\[,;]{1,40}?)['\"]?\s*(?::=|[:=])(.*)")
+# The number of a row, as in "g1 XXXX" or "1. XXXX".
 _NUMBERING = re.compile(
     r"['\"]?(?:[sgm]_?\d+['\"]?[\s,;]+|\d+['\"]?(?:[.)]\s|[\s,;])\s*(?=['\"]?[+-]?[ixyz_]))", re.I
 )
+# Bits that a spreadsheet has saved as 1,0;0,0.
 _DECIMAL_COMMAS = re.compile(r"(?:[01],0+[;\t]+)+[01],0+[;\t]*")
-_MAX_LINE, _MAX_CELL = 1 << 16, 1 << 12
 
 
-def read(document: Document, lines: list[str]) -> None:
-    split = [(*_COMMENT.split(line, maxsplit=1), "")[:2] for line in lines]
-    # For each line, the next one that is more than a comment.
-    following = [""]
-    for body, _ in split[:0:-1]:
-        following.append(following[-1] if _is_blank(body) else body)
-    scanner = _Scanner(document)
-    for i, (body, comment) in enumerate(split):
-        scanner.place = f"line {i + 1}"
-        if len(body) + len(comment) > _MAX_LINE:
-            raise ParseError(
-                f"this line is over the limit of {_MAX_LINE} characters", scanner.place
-            )
-        scanner.read(body, comment.strip("#%/ \t"), following.pop())
-    scanner.finish()
+def read(document: Document, texts: list[str]) -> None:
+    """Adds the rows in these lines to `document`, with all that the lines state about them."""
+    reader, lines = _Reader(document), split_lines(texts)
+    for line in lines:
+        if is_blank(line.body):
+            reader.read_blank(line)
+        elif not document.rows and (table := tables.Table.under(line.body, line.following)):
+            reader.read_table(table, lines)
+            break
+        elif not reader.read_column_names(line.body, line.following):
+            reader.read_row_or_title(line)
+    else:
+        reader.discard_incidental_half()
+    regrouping.split_matrices(document.rows)
+    regrouping.extract_sizes(document)
+    for place, words in reader.titles:
+        if document.rows and title_or_row.may_hide_a_row(words, document.rows[0]):
+            raise ParseError("a check or a title? Start any words with #", place)
 
 
-def _is_blank(line: str) -> bool:
-    return not line or not "".join(cells.words(cells.without_syntax(line))).strip("-=+:")
-
-
-class _Scanner:
+class _Reader:
     def __init__(self, document: Document) -> None:
         self.document, self.rows = document, document.rows
-        self.place = ""
-        self.role: Role = "checks"
+        self.section = Section()
+        # The number of lines since the latest row.
         self.gap = 0
-        # Square brackets that are open, and whether the role ends with them.
-        self.depth, self.bracketed = 0, False
-        self.named_half = False
-        self.table: tables.Table | None = None
-        self.open_cell = ""
+        # The place and the words of each title, to be compared with the rows at the end.
         self.titles: list[tuple[str, list[str]]] = []
 
-    def read(self, line: str, comment: str, following: str) -> None:
-        line, self.open_cell = self.open_cell + line, ""
-        # A % or a # may have cut off the end of a quoted remark.
-        commented = '"' in comment
-        if (
-            self.table
-            and not comment
-            and following
-            and len(line) < _MAX_CELL
-            and self.table.ends_in_a_cell(line)
-        ):
-            self.open_cell = f"{line} "
-        elif _is_blank(line):
-            self.gap += 1
-            self._nest(line)
-            if comment and not self._header(comment, following):
-                self._title(comment, comment=True)
-        elif self.table:
-            for role, text in self.table.read(self.document, self.place, line, commented):
-                self._add(cells.without_syntax(text), role)
-        elif not self.rows and (table := tables.Table.under(line, following)):
-            self.table = table
-            self.document.columns = column_order(table.check_names)
-        elif not self._header(line, following):
-            self._line(line.strip(), titles.role(comment))
+    def read_blank(self, line: Line) -> None:
+        self.gap += 1
+        self.section.follow_brackets(line.body)
+        if line.comment and not self.read_column_names(line.comment, line.following):
+            self._read_title(line.place, line.comment, comment=True)
 
-    def _header(self, line: str, following: str) -> bool:
-        """Column names, which say something only above rows of bits."""
-        names = cells.words(line)
-        if self.rows or not (len(names) == 2 or column_order(names) or tables.is_numbering(names)):
+    def read_table(self, table: tables.Table, lines: Iterator[Line]) -> None:
+        self.document.columns = column_order(table.check_names)
+        for line in table.whole_lines(lines):
+            if is_blank(line.body):
+                self.read_blank(line)
+                continue
+            for role, text in table.read(self.document, line):
+                self._add_row(line.place, cells.without_syntax(text), role)
+
+    def read_column_names(self, text: str, following: str) -> bool:
+        """Returns whether `text` is a header above bits: "X Z", "x1 z1 x2 z2" or "0 1 2 3"."""
+        if self.rows:
+            return False
+        names = cells.words(text)
+        halves = "".join(names).lower() if len(names) == 2 else ""
+        order = column_order(names)
+        if not (halves in ("xz", "zx") or order or tables.is_numbering(names)):
             return False
         below = cells.words(cells.without_syntax(following))[:256]
-        # One bad cell in the first row is that row's fault.
+        # Most cells below must be bits. One bad cell is reported later, as an error in its row.
         if 2 * sum(max(cells.symbols([word]) or [2]) < 2 for word in below) <= len(below):
             return False
-        if (pair := "".join(names).lower()) in ("xz", "zx") and len(names) == 2:
-            self.document.hints.add(pair)
-        elif order := column_order(names):
+        if halves in ("xz", "zx"):
+            self.document.hints.add(halves)
+        elif order:
             self.document.columns = order
         else:
-            digits = max(cells.symbols(below) or [0]) > 1
-            return tables.is_numbering(names) and self.role == "checks" and not digits
+            # Under Hx, or above digits for Paulis, 0 1 2 3 is itself a row.
+            return self.section.role == "checks" and max(cells.symbols(below) or [0]) < 2
         return True
 
-    def _line(self, line: str, remark: Role | None) -> None:
-        role, body, labelled = self.role, cells.without_syntax(line), False
-        if (label := _LABEL.fullmatch(line)) and (stated := self._label(label[1], label[2])):
-            role, body, labelled = (
-                stated,
-                cells.without_syntax(label[2]),
-                bool(re.search(r"\d", label[1])),
-            )
-            if _is_blank(body) or cells.depth(body) > 0 or role in HALVES:
-                self.role, self.bracketed = role, cells.depth(body) > 0
-                self.named_half |= role in HALVES
-        elif numbering := _NUMBERING.match(body):
-            body, labelled = body[numbering.end() :], True
-        bare = titles.EQUATION.sub("", titles.PARAMETERS.sub("", body))
-        if _is_blank(body):
+    def read_row_or_title(self, line: Line) -> None:
+        text = line.body.strip()
+        role, body, is_numbered = self._without_label(text)
+        if is_blank(body):
             self.gap += 1
-            titles.record_statements(self.document, self.place, line, comment=False)
-        elif labelled or (cells.is_data(cells.words(bare)) and not self._is_title(body)):
-            # A remark can set a row apart as a logical operator, but "X check" adds nothing.
-            self._add(body, remark if remark and remark not in CHECKS else role)
+            titles.record_statements(self.document, line.place, text, comment=False)
+        elif is_numbered or title_or_row.is_row(body):
+            # A comment can mark a row as a logical operator, but "X check" adds nothing.
+            marked = titles.role(line.comment)
+            self._add_row(line.place, body, marked if marked and marked not in CHECKS else role)
         else:
-            known = self._title(line, comment=False) or _is_blank(bare)
-            if self.rows and not known:
-                self._add(body, role)
-            self.titles.append((self.place, cells.words(bare)))
+            words = title_or_row.without_parameters(body)
+            is_known = self._read_title(line.place, text, comment=False) or is_blank(words)
+            if self.rows and not is_known:
+                self._add_row(line.place, body, role)
+            self.titles.append((line.place, cells.words(words)))
             self.gap += 1
-        self._nest(body)
+        self.section.follow_brackets(body)
 
-    def _is_title(self, body: str) -> bool:
-        """Short titles such as X, Hz or X_L are mostly Pauli letters."""
-        if body.strip("\"',;:\t ").lower() in HALVES:
-            return True
-        return bool(titles.role(body)) and bool(re.search("[hl]", body, re.I))
+    def discard_incidental_half(self) -> None:
+        """Undoes a comment such as "the X checks come first", if no section for Z followed it."""
+        halves = {row.role for row in self.rows} & set(HALVES)
+        if len(halves) == 1 and not self.section.has_named_half:
+            for row in self.rows:
+                row.role = "checks" if row.role in HALVES else row.role
 
-    def _label(self, name: str, body: str) -> Role | None:
-        if not self.rows and re.fullmatch(r"\s*[2-9]\d?\s*", body):
-            return None  # A count, as in "generators: 4".
-        stated = titles.role(name)
-        if stated is None and (name.isdigit() or re.match(r"\s*[\w.]*[\[(]", body)):
-            holds_rows = _is_blank(body) or cells.is_data(cells.words(cells.without_syntax(body)))
-            return self.role if holds_rows and not titles.PARAMETERS.search(body) else None
-        if stated in HALVES and self.role == "unused":
-            return "logical_x" if stated == "x" else "logical_z"
-        return self.role if stated == "checks" and self.role in HALVES else stated
+    def _without_label(self, text: str) -> tuple[Role, str, bool]:
+        """A line's role, its text after any label or number, and whether it had a number."""
+        label = _LABEL.fullmatch(text)
+        # Above the rows, a line such as "generators: 4" is a count.
+        if label and (self.rows or not re.fullmatch(r"\s*[2-9]\d?\s*", label[2])):
+            name, value = label.groups()
+            if role := self.section.role_of_label(name, value):
+                body = cells.without_syntax(value)
+                self.section.begin_at_label(role, body)
+                return role, body, bool(re.search(r"\d", name))
+        body = cells.without_syntax(text)
+        numbering = _NUMBERING.match(body)
+        return self.section.role, body[numbering.end() if numbering else 0 :], bool(numbering)
 
-    def _title(self, text: str, *, comment: bool) -> bool:
-        """Takes in a title or a comment, and returns whether it says what the next rows are."""
-        titles.record_statements(self.document, self.place, text, comment=comment)
-        stated = titles.role(titles.PARAMETERS.sub("", text))
-        if re.search(r"\b[xz]\d", text, re.I) and stated in HALVES:
-            return False  # An operator, such as Z1.
-        stated, definite = (stated, len(text) > 1 or not comment) if stated else titles.half(text)
-        if stated == "checks" and self.role in HALVES and not self._has_rows(self.role):
-            return True
-        if stated:
-            self.role, self.bracketed = stated, False
-            self.named_half |= definite and stated in HALVES
-        return bool(stated)
+    def _read_title(self, place: str, text: str, *, comment: bool) -> bool:
+        """Returns whether a title or a comment says what the next rows are."""
+        titles.record_statements(self.document, place, text, comment=comment)
+        last_role = self.rows[-1].role if self.rows else None
+        return self.section.begin_at_title(text, last_role, comment=comment)
 
-    def _has_rows(self, role: Role) -> bool:
-        return bool(self.rows) and self.rows[-1].role == role
-
-    def _nest(self, text: str) -> None:
-        self.depth = max(0, self.depth + cells.depth(text))
-        if self.bracketed and not self.depth:
-            self.role, self.bracketed = "checks", False
-
-    def _add(self, text: str, role: Role) -> None:
+    def _add_row(self, place: str, text: str, role: Role) -> None:
         if _DECIMAL_COMMAS.fullmatch(text):
             text = text.replace(",", ".")
-        last = self.rows[-1].text if self.rows else "]"
-        unfinished = "]" not in (tail := last.rpartition("[")[2]) and re.match(r"\s*[\d.]", tail)
-        nested = self.depth > 1 and unfinished
-        short = (
-            self.depth == 1
-            and "gf4" in self.document.hints
-            and "|" not in last
-            and len(cells.symbols(cells.words(last)) or range(_MAX_LINE))
-            < min(self.document.mentioned_lengths, default=0)
-        )
-        if "[" in last and "[" not in text and (nested or short) and len(last) < _MAX_LINE:
-            # NumPy, GAP and Magma wrap a long row.
+        if self.rows and "[" not in text and self._is_wrapped(self.rows[-1].text):
             self.rows[-1].text += f" {text}"
             return
-        opens_a_matrix = not self.depth and bool(re.match(r"\(?\[\s*\[", text))
-        self.rows.append(Row(self.place, text, role, self.gap + opens_a_matrix))
+        # A new matrix is set apart from the one before, as if by a blank line.
+        opens_a_matrix = not self.section.depth and bool(re.match(r"\(?\[\s*\[", text))
+        self.rows.append(Row(place, text, role, self.gap + opens_a_matrix))
         self.gap = 0
 
-    def finish(self) -> None:
-        if not self.named_half and len({row.role for row in self.rows} & set(HALVES)) == 1:
-            # Words in passing, such as "the X checks come first".
-            for row in self.rows if not self.table else []:
-                row.role = "checks" if row.role in HALVES else row.role
-        regrouping.split_matrices(self.rows)
-        regrouping.extract_sizes(self.document)
-        self._refuse_doubtful_titles()
-
-    def _refuse_doubtful_titles(self) -> None:
-        """A title that holds a whole row may be one with a remark."""
-        if not self.rows:
-            return
-        first = self.rows[0]
-        width = len(first.symbols or "".join(first.words).lstrip("+-"))
-        for place, words in self.titles:
-            paulis = [w.lstrip("+-") for w in words if cells.PAULI.fullmatch(w)]
-            numbers = [found for word in words if (found := cells.symbols([word]))]
-            symbols = sum(len(found) for found in numbers if not {2, 3} & set(found))
-            factors = sum(len(cells.FACTOR.findall(w)) for w in words if cells.is_sparse(w))
-            if (
-                any(len(word) * (2 if first.symbols else 1) == width > 2 for word in paulis)
-                or 2 < len(words) == len(first.words) < 2 * (len(numbers) + len(paulis))
-                or sum(map(len, paulis)) >= width > 2
-                or symbols >= max(4, width * (1 if first.symbols else 2))
-                or (factors > 1 and cells.is_sparse(first.words[0]))
-            ):
-                raise ParseError("a check or a title? Start any words with #", place)
+    def _is_wrapped(self, row: str) -> bool:
+        """Whether a row goes on in the next line, as long rows do in NumPy, GAP and Magma."""
+        if "[" not in row or len(row) >= MAX_LINE:
+            return False
+        if self.section.depth > 1:
+            return bool(re.fullmatch(r"\s*[\d.][^\]]*", row.rpartition("[")[2]))
+        # In single brackets MATLAB ends a row with its line, so Magma's title must give the length.
+        if self.section.depth == 0 or "gf4" not in self.document.hints or "|" in row:
+            return False
+        symbols = cells.symbols(cells.words(row)) or []
+        return 0 < len(symbols) < min(self.document.mentioned_lengths, default=0)
