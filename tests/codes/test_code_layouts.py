@@ -98,6 +98,8 @@ READ = [
     ("[[4, 2, 2]] Quantum code over GF(2^2)\n[1 1 1 1|0 0 0 0]\n[0 0 0 0|1 1 1 1]\n", FOUR),
     ("[[4, 2, 2]] Quantum code over GF(2^2)\n11110000\n00001111\n", FOUR),
     ("# from a linear code over GF(4)\n11110000\n00001111\n", FOUR),
+    ("# a GF(4) code\n11110000\n00001111\n", FOUR),
+    ("[[4,1,2]] over GF(4)\n1111\n\n1100\n0011\n", LOPSIDED),
     ("# a BCH code over GF(8)\n11110000\n00001111\n", FOUR),
     # Sparse Paulis.
     ("X0*X1*X2*X3\nZ0*Z1*Z2*Z3\n", FOUR),

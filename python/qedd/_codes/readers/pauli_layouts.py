@@ -5,7 +5,7 @@ import re
 from ... import _core
 from ..._support.parsing import ParseError
 from . import cells
-from .bit_layouts import Operators, is_marked, symbols
+from .bit_layouts import Operators, blocks, is_marked, symbols
 from .document import CHECKS, HALVES, Document, Row
 
 
@@ -103,9 +103,10 @@ def is_titled_gf4(document: Document) -> bool:
     """
     if "gf4" not in document.hints or not all(map(fits_gf4, document.rows)):
         return False
-    width = len(document.checks[0].symbols or [])
-    plain = all(row.role not in HALVES for row in document.rows) and not is_marked(document)
-    return plain and (largest_symbol(document) > 1 or width in document.mentioned_lengths)
+    if is_marked(document) or any(row.role in HALVES for row in document.rows):
+        return False
+    fits_length = len(document.checks[0].symbols or []) in document.mentioned_lengths
+    return largest_symbol(document) > 1 or (fits_length and not blocks(document))
 
 
 def may_be_gf4(document: Document, *, linear: bool) -> bool:
@@ -115,10 +116,11 @@ def may_be_gf4(document: Document, *, linear: bool) -> bool:
     largest = largest_symbol(document)
     if largest >= cells.OMEGA or is_titled_gf4(document):
         return True
-    if any(row.role != "checks" for row in document.rows) or is_marked(document):
+    # Without such a sign, only the linear reading is new. The additive one gives the layout ixzy
+    # for digits, and nothing but X checks for bits.
+    if not linear or is_marked(document) or any(row.role != "checks" for row in document.rows):
         return False
-    # The additive reading of digits is the layout ixzy, which is tried already.
-    return linear if largest > 1 else "gf4" in document.hints and not document.mentioned_lengths
+    return largest > 1 or ("linear" in document.hints and not document.mentioned_lengths)
 
 
 def largest_symbol(document: Document) -> int:
