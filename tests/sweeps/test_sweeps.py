@@ -304,3 +304,8 @@ def test_renamed_modules_load_under_their_old_names():
 
     assert kinds.ADAPTIVE_COLUMNS is solvers.ADAPTIVE_COLUMNS
     assert split_rows.DecimalCommaCheck is decimal_commas.DecimalCommaCheck
+
+
+def test_a_time_limit_takes_a_unit():
+    qedd.sweep(0.01, 10, model="bound", time_limit="2 min", out="timed.parquet")
+    assert qedd.sweep_metadata("timed.parquet")["settings"]["time_limit"] == 120

@@ -1,6 +1,11 @@
-"""The `sweep` call."""
+"""The `sweep` call.
+
+It checks all its arguments and builds the grid before any work starts. It then solves the chunks,
+and keeps them in memory or, with `out`, in a `Store` from which an interrupted run resumes.
+"""
 
 from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, ParamSpec, Protocol, cast, overload
@@ -10,11 +15,14 @@ import polars as pl
 from .. import _core
 from .._codes.codes import definition
 from .._codes.sequences import CodeSequence, SequenceLike
+from .._hardware.nodes import Node
 from .._protocols.hashing.policy import PRECISION
 from .._protocols.search_options import CATALOG, DEFAULT, CatalogLike, SearchOptions
-from .._support import arguments, forks
+from .._support import arguments, forks, units
+from .._support.names import Metric, Objective, Schedule
 from ..errors import InputError
 from . import faults
+from .argument_types import DaskClient, Models, Noises, OneOrMany, OperationsAxes, Points
 from .buffer_grid import BufferWork, buffer_grid
 from .executors import check_executor
 from .format import FORMAT_VERSION, format_of, read_sweep
@@ -48,25 +56,25 @@ def _typed(call: Callable[_Arguments, object]) -> _Sweep[_Arguments]:
 
 @_typed
 def sweep(
-    noise: Any = None,
-    buffer: Any = None,
-    target: Any = None,
-    model: Any = None,
+    noise: Noises | None = None,
+    buffer: OneOrMany[int] | None = None,
+    target: OneOrMany[float] | None = None,
+    model: Models | None = None,
     out: arguments.PathLike | None = None,
-    executor: Any = None,
+    executor: Executor | DaskClient | None = None,
     *,
-    points: Any = None,
+    points: Points | None = None,
     sequences: str | Iterable[SequenceLike] | None = None,
-    operations: Any = None,
-    schedule: Any = None,
-    nodes: Any = None,
-    bell_rate: Any = None,
-    objective: Any = None,
+    operations: OperationsAxes = None,
+    schedule: OneOrMany[Schedule] | None = None,
+    nodes: OneOrMany[Node] | None = None,
+    bell_rate: OneOrMany[units.Quantity] | None = None,
+    objective: OneOrMany[Objective] | None = None,
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
-    metric: str = DEFAULT.metric,
+    metric: Metric = "per_pair",
     exhaustive: bool = DEFAULT.exhaustive,
-    time_limit: float | None = DEFAULT.time_limit,
+    time_limit: units.Quantity | None = DEFAULT.time_limit,
     list_size: int | None = None,
     precision: float = PRECISION,
     seed: int = 0,
@@ -93,7 +101,8 @@ def sweep(
     With `nodes` in place of `buffer`, each point is a `plan`, for each `bell_rate` and `objective`.
 
     With `out`, chunks are saved as they finish, and the same call resumes. `lazy` returns a
-    LazyFrame. `executor` is a concurrent.futures executor or a Dask Client.
+    LazyFrame. `executor` is a concurrent.futures executor or a Dask Client. `time_limit` is for
+    each search, in seconds or with a unit, as in "500ms".
 
     >>> runs = sweep([0.0035, 0.0125], buffer=[10, 30], model="bound")
     >>> runs["buffer"].to_list(), runs["overhead"].round(2).to_list()
@@ -104,7 +113,9 @@ def sweep(
     """
     forks.require_polars("sweep")
     if points is None and (isinstance(noise, pl.LazyFrame) or hasattr(noise, "columns")):
-        noise, points = None, noise
+        noise, points = None, cast("Points", noise)
+    if time_limit is not None:
+        time_limit = units.time("time_limit", time_limit, zero=True, infinite=True)
     if isinstance(sequences, CodeSequence):
         sequences = [sequences]
     overwrite, lazy = arguments.flag("overwrite", overwrite), arguments.flag("lazy", lazy)
@@ -114,7 +125,12 @@ def sweep(
         table = replace(table, as_format_1=True)
     if (noise is None) == (table is None):
         raise InputError("give either noise or points, and not both")
-    inputs = {"buffer": buffer, "target": target, "model": model, "sequence": sequences}
+    inputs: dict[str, object] = {
+        "buffer": buffer,
+        "target": target,
+        "model": model,
+        "sequence": sequences,
+    }
     inputs |= {"schedule": schedule} | faults.split(operations)
     options, adaptive_options = (
         SearchOptions.among(locals()),
@@ -125,14 +141,14 @@ def sweep(
         raise InputError("bell_rate and objective are for plans: give nodes too")
     inputs |= {"nodes": nodes, "bell_rate": bell_rate, "objective": objective}
     given = {name: sized(values) for name, values in inputs.items() if values is not None}
-    noise = sized(noise)
-    check_size([table.frame if table else noise, *given.values()])
-    first, labels = table.axis() if table else (noise_axis(noise), ())
+    noises = sized(noise)
+    check_size([table.frame if table else noises, *given.values()])
+    first, labels = table.axis() if table else (noise_axis(noises), ())
     if nodes is None:
         grid = buffer_grid(first, labels, given)
         work = BufferWork.checked(grid, options, levels, threads, adaptive_options)
     else:
-        grid = plan_grid(first, labels, given, None if table else noise)
+        grid = plan_grid(first, labels, given, None if table else noises)
         work = PlanWork.checked(grid, options, levels, threads)
     check_executor(executor)
     size = arguments.integer("chunk_size", work.chunk_size if chunk_size is None else chunk_size, 1)
@@ -149,7 +165,7 @@ def sweep(
     store = Store(out, _metadata(work))
     if overwrite or not store.is_finished() or store.folder.exists():
         with store.locked():
-            # Asked again under the lock, since another run may have finished meanwhile.
+            # This is checked again under the lock, since another run may have finished meanwhile.
             if not overwrite and store.is_finished():
                 store.remove_chunks()
             else:
