@@ -1,4 +1,8 @@
-"""Released module names, such as `qedd.optimization`, for the imports and pickles that use them."""
+"""Keeps released module names, such as `qedd.optimization`, working in imports and pickles.
+
+An import hook makes an empty module for each old name. Its `__getattr__` looks each name up in the
+module that took its place.
+"""
 
 import sys
 from importlib import import_module
@@ -43,7 +47,7 @@ MOVED = {
 
 
 def _successor(new_module: str) -> dict[str, object]:
-    """The names in the module `home`, or none if it has been renamed in its turn."""
+    """The names that a module defines, or none if that module has since been renamed too."""
     try:
         return vars(import_module(new_module))
     except ModuleNotFoundError as error:
@@ -53,7 +57,10 @@ def _successor(new_module: str) -> dict[str, object]:
 
 
 def _find(old: str, name: str) -> object:
-    """Public names come from `qedd`, so that they outlast any later move."""
+    """The object that `name` meant in the module `old`.
+
+    A public name is taken from `qedd` itself, so that it is still found after any later move.
+    """
     place, public = MOVED[old.removeprefix("qedd.")]
     new_module, package = f"qedd.{place}", import_module("qedd")
     if name in public.split():
@@ -94,5 +101,5 @@ class Importer:
         )
 
 
-# Last in line, so that a real file of the same name wins.
+# The hook comes last, so that a real file of the same name is found first.
 sys.meta_path.append(Importer())

@@ -1,1 +1,4 @@
-"""Codes and sequences: their names, files, catalog and designer."""
+"""Stabilizer codes, their sequences, their files and the designer.
+
+The core does the algebra. These modules check what users give, and convert it for the core.
+"""

@@ -1,4 +1,4 @@
-"""The shipped codes."""
+"""`catalog`, which lists the core's shipped codes as a frame."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""Codes in files. The formats and layouts are in `readers`."""
+"""Reads and writes code files.
+
+`readers` takes many formats and layouts. Only one is written: Pauli strings, one on each line.
+"""
 
 from collections.abc import Sequence
 

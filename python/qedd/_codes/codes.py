@@ -1,4 +1,8 @@
-"""Stabilizer codes."""
+"""`Code`, which wraps one of the core's stabilizer codes.
+
+A code is identified by its name. A shipped code can be rebuilt from its name alone. A user's code
+has a hash in its name, and the core knows that name only after it has been given the operators.
+"""
 
 from collections.abc import Callable, Iterable, Sized
 from functools import cached_property
@@ -186,11 +190,12 @@ def code(name: str | Code | Sized) -> Code:
 
 
 def definition(user_code: Code) -> dict[str, list[str]]:
-    """What another process needs to know a user's code, in any orientation, by its name."""
+    """The operators of a user's code, which another process needs before it can parse its name."""
     plain = user_code.orientations()[0]
     return {name: getattr(plain, name) for name in ("stabilizers", "logical_x", "logical_z")}
 
 
 def restore(name: str, operators: dict[str, list[str]]) -> Code:
+    """Registers a user's code from its `definition`, and returns the orientation `name` of it."""
     Code.from_stabilizers(**operators)
     return Code(name)

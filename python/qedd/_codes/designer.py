@@ -1,4 +1,8 @@
-"""Codes that fit a channel."""
+"""`design_code`, which searches for a code that suits a channel.
+
+The search is simulated annealing in the core, as docs/codes.md describes. This module checks its
+arguments and shows its progress.
+"""
 
 from .. import _core
 from .._noise.injection import Noise, delivered

@@ -1,4 +1,8 @@
-"""Pauli strings from what Python programs hold: strings, Stim objects and binary matrices."""
+"""Converts the operators that Python programs hold into the Pauli strings that the core takes.
+
+An operator can be a string, a Stim or Qiskit object, or a row of a binary matrix. In a row
+(X | Z) on n qubits, qubit i has an X if bit i is set, a Z if bit n + i is, and a Y if both are.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,7 +13,7 @@ from .._support import arguments
 from ..errors import InputError
 from . import other_packages
 
-# A sparse matrix may declare any size. Only 24 rows can be independent, so this is ample.
+# A sparse matrix may declare any size. A code has at most 24 independent checks, so this is ample.
 MAX_ROWS = 10_000
 _HEADING = re.compile(r"([xz])[_ ]?(\d{1,9})", re.I)
 
@@ -45,7 +49,10 @@ def require_size(name: str, rows: int, columns: int) -> None:
 
 
 def strings(**groups: Any) -> list[list[str]]:
-    """Each group as Pauli strings. Stim's end at their last qubit, so they are padded."""
+    """Each named group of operators as Pauli strings.
+
+    A Stim string ends at the last qubit that it acts on, so it is padded to the longest of all.
+    """
     for name, rows in groups.items():
         if other_packages.is_qldpc_code(rows):
             groups[name] = other_packages.qldpc_checks(name, rows, quantum=True)
@@ -56,12 +63,12 @@ def strings(**groups: Any) -> list[list[str]]:
         for name, rows in groups.items()
     ]
     n = max((len(re.findall("[^-+\u2212\\s]", s)) for group in read for s, _ in group), default=0)
-    # Stim always prints a sign.
+    # Stim prints a sign before the n Paulis.
     return [[s.ljust(n + 1, "_") if pad else s for s, pad in group] for group in read]
 
 
 def css_strings(name: str, pauli: str, matrix: Any) -> list[str]:
-    """The rows of Hx or Hz, as operators of one letter."""
+    """The rows of Hx or Hz, as products of `pauli` alone."""
     if other_packages.is_qldpc_code(matrix):
         matrix = other_packages.qldpc_checks(name, matrix, quantum=False)
     return [

@@ -1,4 +1,4 @@
-"""Sequences of codes, one a level."""
+"""`CodeSequence`, the codes of a protocol in the order of its levels. The core parses the text."""
 
 from collections.abc import Iterable
 from typing import Self
@@ -53,10 +53,12 @@ def codes_in(name: str, items: object) -> Iterable[Code]:
 
 
 def native(codes: Iterable[Code]) -> list[_core.Code]:
+    """The core's objects for these codes."""
     return [code._core for code in codes]
 
 
 def warn_of_unknown(codes: Iterable[Code]) -> None:
+    """Warns of each code that is given only by parameters that no known code has."""
     for code in dict.fromkeys(code for code in codes if not code._core.constructible):
         best = code._core.best_known_distance
         listed = f"best distance {best}" if best else "qedd holds them to n = 30"

@@ -1,4 +1,7 @@
-"""The core's stages. Each keeps its circuit and its tables, so the latest are kept here."""
+"""Builds the core's stages. A stage is a code with its schedule and the faults of its operations.
+
+A stage works out its circuit and its tables on first use, so recent stages are cached here.
+"""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -11,7 +14,7 @@ from .codes import Code
 
 @lru_cache(maxsize=512)
 def stage(code: Code, schedule: str = "batch", faults: Fields = PERFECT) -> _core.Stage:
-    """`schedule` must have been checked."""
+    """The stage for one level. The caller must have checked `schedule`."""
     if faults == PERFECT:
         return _core.Stage(code._core, schedule)
     return stage(code, schedule, PERFECT).with_operations(faults)

@@ -1,4 +1,8 @@
-"""Pauli noise on one Bell pair."""
+"""`Channel`, the Pauli noise on one Bell pair, with a constructor for each way that it is quoted.
+
+An error on either half of a Bell pair has the same effect, up to a phase. So three numbers, the
+chances of X, Y and Z on one half, describe any Bell-diagonal state.
+"""
 
 import math
 from dataclasses import dataclass

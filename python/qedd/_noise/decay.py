@@ -1,4 +1,8 @@
-"""Relaxation and dephasing, as Pauli noise."""
+"""The Pauli twirl of relaxation and dephasing.
+
+With g = 1 - exp(-t/T1) and c = exp(-t/T2), one qubit has px = py = g/4 and pz = (1 - c)/2 - px.
+docs/noise.md also gives the formulas for a pair that decays at both halves.
+"""
 
 import math
 
@@ -10,7 +14,10 @@ from .bell_states import BELL_STATES, bell_index
 def decay(
     t1: units.Quantity, t2: units.Quantity, time: units.Quantity, pair: str | None
 ) -> tuple[float, float, float]:
-    """The px, py and pz, as sums of positive terms so that short times keep their digits."""
+    """The px, py and pz after `time`, for one qubit, or for both halves of the Bell state `pair`.
+
+    Each is a sum of positive terms, so that a short time loses no digits to cancellation.
+    """
     t1 = units.time("t1", t1, infinite=True)
     t2 = units.time("t2", t2, infinite=True)
     time = units.time("time", time, zero=True)
@@ -28,5 +35,5 @@ def decay(
     dephased = -excited * math.expm1(-2 * dephasing) / 2
     if BELL_STATES[bell_index("pair", pair)].startswith("psi"):
         return relaxed / 2, relaxed / 2, dephased
-    # If both halves of 11 relax, they agree again.
+    # If both qubits of 11 relax, the result 00 has the right parity, so it is not a bit flip.
     return relaxed * excited / 2, relaxed * excited / 2, relaxed**2 / 2 + dephased

@@ -1,4 +1,4 @@
-"""Pairs that are not all alike."""
+"""`Inputs`, which gives each input pair of a protocol its own noise, and its form for the core."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -54,10 +54,10 @@ def _channel(index: int, noise: object) -> Channel:
 
 
 def triples(noise: Noise | Inputs) -> list[Triple]:
-    """Each pair's px, py and pz, or nothing if the pairs are alike."""
+    """Each pair's px, py and pz. The list is empty if all pairs have the same noise."""
     return [(c.px, c.py, c.pz) for c in noise.channels] if isinstance(noise, Inputs) else []
 
 
 def source(noise: Noise | Inputs) -> tuple[float, float, float, float]:
-    """As `delivered`, where unequal pairs count by their mean."""
+    """The px, py, pz and rejection that reach the first level. Unequal pairs give their mean."""
     return delivered(noise.mean if isinstance(noise, Inputs) else noise)

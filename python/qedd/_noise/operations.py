@@ -1,4 +1,7 @@
-"""The faults of the nodes' own gates, measurements and memories."""
+"""`Operations`, the faults of the nodes' own gates, measurements and memories.
+
+The core and the sweep files take them as five numbers, which `fields` gives.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -9,8 +12,9 @@ from ..errors import InputError
 from .channels import Channel
 from .injection import as_channel
 
+# The gate error, the measurement error, and the px, py and pz of an idle qubit.
 Fields = tuple[float, float, float, float, float]
-# The same, as the columns of a frame.
+# The names of those five numbers as columns of a frame.
 IDLE = ("operations_idle_px", "operations_idle_py", "operations_idle_pz")
 FAULTS = ("operations_gate", "operations_measure", *IDLE)
 # On d = 4 levels, a Pauli error of chance p gives an average gate fidelity of 1 - p d/(d + 1).

@@ -1,4 +1,8 @@
-"""Entanglement swapping."""
+"""Entanglement swapping.
+
+The error of the swapped pair is the product of independent Pauli errors: one from each link, and
+one from each fault of the repeater. Its distribution is the convolution of theirs.
+"""
 
 from functools import reduce
 
@@ -6,7 +10,7 @@ from .channels import Channel
 from .injection import Link, Noise, as_channel
 from .operations import Operations, fields
 
-# The chances of I, X, Y and Z. Up to phase, Paulis multiply as their indices XOR.
+# The chances of I, X, Y and Z. Up to a phase, the index of a product is the XOR of the indices.
 Weights = list[float]
 
 
@@ -20,6 +24,7 @@ def _product(a: Weights, b: Weights) -> Weights:
 
 
 def _faults(operations: Operations | None) -> list[Weights]:
+    """The Pauli error that each fault puts on the new pair: the gate, two bits and two waits."""
     gate, measure, *idle = fields(operations)
     # Of the gate's 15 errors, four flip either measured bit alone, and four flip both.
     depolarized = [1 - gate * 12 / 15, *[gate * 4 / 15] * 3]

@@ -1,4 +1,8 @@
-"""The one place where users' text is decoded, and where files are written safely."""
+"""Reads users' files, and writes files safely.
+
+All text is decoded here, by its byte-order mark or else as UTF-8. A file is written under a scratch
+name and then renamed, so that a crash leaves either the old file or the whole new one.
+"""
 
 import codecs
 import errno
@@ -74,7 +78,7 @@ def descriptor(path: Path) -> int | None:
     """The open stream of this process that a path such as /dev/stdout or /dev/fd/3 stands for."""
     streams = Path("/dev/fd").resolve()
     with suppress(OSError, RuntimeError):
-        # As many links as the system itself follows.
+        # Linux follows at most 40 symbolic links in a path.
         for _ in range(40):
             if path.name.isdecimal() and path.parent.resolve() == streams:
                 return int(path.name)
@@ -84,7 +88,10 @@ def descriptor(path: Path) -> int | None:
 
 @contextmanager
 def _streaming(stream: int) -> Iterator[Path]:
-    """Writes where the stream stands. Opening its path afresh would empty a file behind it."""
+    """Yields a scratch path, whose content is then written to the open descriptor `stream`.
+
+    Opening the stream's path again would truncate a file that the shell has redirected it to.
+    """
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder, "output")
         yield scratch
@@ -119,7 +126,7 @@ def replacing(path: Path, folder: Path | None = None, advice: str = "") -> Itera
         old = target.stat() if target.is_file() else None
         try:
             if old:
-                # What replaces a private file is private while it is written, too.
+                # The replacement of a private file must be private even while it is written.
                 scratch.touch(old.st_mode & 0o777 | 0o600)
             yield scratch
             with scratch.open("rb+") as file:
@@ -133,7 +140,7 @@ def replacing(path: Path, folder: Path | None = None, advice: str = "") -> Itera
 
 
 def _inherit(path: Path, old: os.stat_result) -> None:
-    """As far as it can: some disks have no modes, and few users may give a file away."""
+    """Gives `path` the owner, group and mode in `old`, as far as the disk and the user may."""
     if sys.platform != "win32":
         for owner, group in ((-1, old.st_gid), (old.st_uid, -1)):
             with suppress(OSError):
@@ -156,7 +163,7 @@ def sync_folder(folder: Path) -> None:
 
 
 def require_folder(path: Path) -> None:
-    """Refuses, before long work, a result that would have nowhere to go."""
+    """Refuses a path that cannot be written, so that long work is not started in vain."""
     if descriptor(path) is not None or _is_device(path):
         return
     folder = path.resolve().parent

@@ -1,4 +1,8 @@
-"""Numbers as people type them and spreadsheets save them."""
+"""Reads numbers as people type them and spreadsheets save them.
+
+Decimal commas, percent signs and thousands separators are understood. A number such as 1,250 that
+could be read in two ways is refused, unless only one reading makes sense for its kind.
+"""
 
 import math
 import re
@@ -17,7 +21,10 @@ def _normalized(text: str) -> str:
 
 
 def _ungrouped(text: str, grouped: re.Match[str], as_decimal: str) -> str:
-    """The digits of a number in groups. With one point or comma it could mean `as_decimal`."""
+    """The digits of a number with thousands separators, such as 1,250,000.
+
+    With only one point or comma it could also mean `as_decimal`, so it is refused.
+    """
     digits = grouped[0].replace(grouped[1], "")
     if grouped[1] in ".," and grouped[0].count(grouped[1]) == 1:
         raise InputError(

@@ -13,7 +13,10 @@ MAX_BYTES = 1 << 20
 
 
 class ParseError(InputError):
-    """Why a file cannot be read, and where. The file's name is added once, at the top."""
+    """Why a file cannot be read, and at which `place` in it, such as "line 3".
+
+    The reader that opened the file adds its name, through `within`.
+    """
 
     def __init__(self, message: str, place: str = "") -> None:
         super().__init__(message)
@@ -24,6 +27,7 @@ class ParseError(InputError):
 
 
 def unpacked(data: bytes, source: str) -> bytes:
+    """The content of a gzip file. Any other bytes are returned as they are."""
     if not data.startswith(b"\x1f\x8b"):
         return data
     try:
@@ -37,12 +41,13 @@ def unpacked(data: bytes, source: str) -> bytes:
 
 
 def normalized(text: str) -> str:
-    """Text without the look-alikes and colours that editors and terminals put in."""
+    """Text without the look-alike characters and colour codes that editors and terminals add."""
     text = re.sub(r"[\ufeff\u200b]|\x1b\[[\d;]*m", "", unicodedata.normalize("NFKC", text))
     return re.sub("[\u2018\u2019\u201c\u201d]", "'", re.sub("[\u2212\u2013]", "-", text))
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
+    """The cells of one line of CSV or of a Markdown table, without the empty ones at its end."""
     line = line.strip().strip("|") if delimiter == "|" else line
     try:
         found = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])

@@ -1,4 +1,7 @@
-"""A sweep with buffers: its axes, and the frame of a chunk."""
+"""The part of a sweep with buffers that uses Polars, and so stays in the calling process.
+
+It orders the axes into a grid, and turns each solved chunk into a frame. `buffer_points` solves it.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -23,7 +26,10 @@ from .worker import Results, user_codes
 
 
 def buffer_grid(first: pl.DataFrame, labels: tuple[str, ...], given: dict[str, Any]) -> Grid:
-    """`first` is the axis of the noise or of the points, and `given` holds the other axes."""
+    """The grid of a sweep with buffers, with defaults for the inputs that were not given.
+
+    `first` is the axis of the noise or of the points, and `given` holds the other axes.
+    """
     for name in given:
         for column in set(faults.AXIS_COLUMNS.get(name, [name])) & set(first.columns):
             advice = "rename that label" if column in labels else "keep one"
@@ -61,7 +67,7 @@ class BufferWork(Work):
         threads: int | None,
         adaptive_options: AdaptiveOptions,
     ) -> Work:
-        """Refuses, before any work, a point whose parts do not suit each other."""
+        """The work for this grid. Raises InputError if a point's inputs cannot go together."""
         fixed = [code for sequence in grid.distinct("sequence") for code in CodeSequence(sequence)]
         if "sequence" not in grid.inputs:
             warn_of_unknown(options.codes)
@@ -95,6 +101,7 @@ class BufferWork(Work):
 
 
 def _nested_levels(results: Results) -> pl.Series:
+    """A column with the list of each point's per-level rows, or null where it has none."""
     parse = cache(CodeSequence)
     pairs = zip(results.rows, results.levels, strict=True)
     each = (level_rows(parse(row[1]), levels) for row, levels in pairs if levels)

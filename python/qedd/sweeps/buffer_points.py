@@ -1,4 +1,7 @@
-"""The work on a chunk of a sweep with buffers. As in `worker`, nothing here may call Polars."""
+"""Solves a chunk of a sweep with buffers, by grouping its points and giving each group a solver.
+
+This runs in a worker, so it must not call Polars.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,13 +23,13 @@ from .solvers import (
 )
 from .worker import Columns, Job, Report, Results
 
-# The inputs that decide a point's kind.
+# The inputs that decide which solver a point needs.
 SOLVER_INPUTS = ("model", "sequence", "schedule", *FAULTS)
 
 
 @dataclass(frozen=True)
 class BufferJob(Job):
-    """`tuning` is None unless some points are adaptive."""
+    """`adaptive_options` is None unless some points are adaptive."""
 
     adaptive_options: AdaptiveOptions | None
 
@@ -39,7 +42,7 @@ class BufferJob(Job):
         return super().settings() | (vars(self.adaptive_options) if self.adaptive_options else {})
 
     def solver(self, case: dict[str, Any]) -> Solver:
-        """`case` holds those of KIND_INPUTS that the sweep has."""
+        """The solver for a point. `case` holds those of SOLVER_INPUTS that the sweep has."""
         model, sequence, schedule, *faults = (case.get(n, OPTIONAL.get(n)) for n in SOLVER_INPUTS)
         shared: tuple[Any, Any, Any, Any] = self, model, schedule, tuple(faults)
         if self.adaptive_options and model == ADAPTIVE:
@@ -49,7 +52,7 @@ class BufferJob(Job):
         return SearchSolver(*shared) if sequence is None else SequenceSolver(*shared, str(sequence))
 
     def _groups(self, points: Columns) -> Iterator[tuple[Solver, list[int]]]:
-        """Each kind, with the places of its points."""
+        """Each solver, with the indices of its points."""
         names, places = [name for name in SOLVER_INPUTS if name in points], defaultdict(list)
         for i, key in enumerate(zip(*map(points.__getitem__, names), strict=True)):
             places[key].append(i)

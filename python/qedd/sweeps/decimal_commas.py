@@ -1,7 +1,8 @@
-"""Rows of a comma-separated file in which a comma may stand inside a number.
+"""Finds rows of a comma-separated file in which a comma may stand inside a number.
 
-Under `error,buffer,note`, the row `0,01,30` has the right number of cells. It is suspect because
-it can also be read with two of them joined, and the file's habits then say how likely that is.
+Under `error,buffer,note`, the row `0,01,30` has the right number of cells, but probably means an
+error of 0.01. A row is ambiguous if joining two of its cells also gives every input a valid value.
+Whether that is an error, a warning or harmless depends on how the other rows write their numbers.
 """
 
 import re
@@ -19,7 +20,7 @@ _TEXT_INPUTS = ("model", "sequence", "axis")
 
 
 class DecimalCommaCheck:
-    """Is shown each row, and refuses or warns by the time of `finish`."""
+    """Call `check_row` on each row, and then `finish`. Either may raise InputError."""
 
     def __init__(self, headers: list[str], source: str) -> None:
         self.headers, self.source = headers, source
@@ -31,8 +32,10 @@ class DecimalCommaCheck:
         self.fractions = [
             i for i, name in enumerate(self.roles) if name not in (None, "target", *_TEXT_INPUTS)
         ]
+        # Whether any row has a decimal point, and whether any has no more cells than the header.
         self.has_points = self.has_even_rows = False
-        # The first row of each kind of doubt.
+        # The message for the first ambiguous row of each kind: one with too many cells, one whose
+        # fractions are all whole numbers, and one whose bias may have been split.
         self.long: str | None = None
         self.whole: str | None = None
         self.biased: str | None = None
@@ -54,6 +57,7 @@ class DecimalCommaCheck:
                 f"{whole + decimals if name == 'buffer' else f'{whole}.{decimals}'} if so, "
                 f"and {whole}.0,{decimals} if it is two"
             )
+            # No one writes a whole number with a leading zero, so 0,01 is surely one number.
             padded = decimals == "000" if name == "buffer" else _PADDED.match(f",{decimals}")
             if (padded and any(self.roles[column : column + 2])) or (long and not has_point):
                 raise InputError(message)
@@ -75,7 +79,7 @@ class DecimalCommaCheck:
     def _joins(
         self, row: list[str], line: str, column: int, at: int
     ) -> Iterator[tuple[int, str, str]]:
-        """The first joined pair of each reading that has one, and a valid value for each input."""
+        """For each valid reading that joins cells, the column and the parts of its first join."""
         while column <= self.last and at < len(row):
             joined = self._joined(row, line, column, at)
             if joined and self._completes(row, line, column + 1, at + 2):

@@ -1,4 +1,7 @@
-"""Handing chunks to an executor, a few at a time."""
+"""Runs chunks on a concurrent.futures executor or a Dask client.
+
+Only two chunks for each worker are submitted at a time, which bounds the memory of a large sweep.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -21,7 +24,7 @@ def check_executor(executor: Any) -> None:
 
 @contextmanager
 def _executor_errors(advice: str) -> Iterator[None]:
-    """Each executor has its own exceptions for a dead worker, a restart or a shutdown."""
+    """Turns any executor's own exception, as for a dead worker or a shutdown, into a QeddError."""
     try:
         yield
     except QeddError:
@@ -38,7 +41,7 @@ def run_on_executor(
     points: Callable[[range], Columns],
     advice: str,
 ) -> Iterator[tuple[range, Results]]:
-    """Yields chunks as they finish. Two are in flight for each worker, which bounds the memory."""
+    """Yields each chunk with its results as it finishes, in any order."""
     client = executor if hasattr(executor, "get_executor") else None
 
     def window() -> int:

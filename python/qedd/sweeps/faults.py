@@ -1,4 +1,8 @@
-"""The fields of `Operations` as axes and columns."""
+"""Turns the `operations` argument of a sweep into axes.
+
+The argument is a list of `Operations`, which is one axis, or a dictionary with an axis for each
+field. Either way the result has the five columns of `FAULTS`.
+"""
 
 from collections.abc import Iterable, Mapping
 from numbers import Real
@@ -21,7 +25,7 @@ _FIELDS = ("gate", "measure", "idle")
 
 
 def split(operations: Any) -> dict[str, Any]:
-    """The values of each axis that the argument gives, by its name in FILLS."""
+    """The values of each axis that the argument gives, by its name in AXIS_COLUMNS."""
     if operations is None:
         return {}
     if not isinstance(operations, Mapping):
@@ -40,7 +44,7 @@ def split(operations: Any) -> dict[str, Any]:
 
 
 def checked(name: str, value: Any) -> tuple[float, ...]:
-    """One value of the axis `name`, as its cells."""
+    """Checks one value of the axis `name`, and returns it as one number for each of its columns."""
     if name != "operations":
         value = Operations(**{name.removeprefix("operations_"): value})
     elif not isinstance(value, Operations | None):

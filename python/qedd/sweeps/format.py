@@ -1,4 +1,7 @@
-"""The sweep file. docs/sweeps.md describes it; every later release must read it."""
+"""Writes and reads the sweep file, which is Parquet with the sweep's settings as JSON metadata.
+
+docs/sweeps.md describes the format. Every later release must be able to read it.
+"""
 
 import io
 import json
@@ -27,13 +30,13 @@ RESULT_SCHEMA = pl.Schema(
 )
 RESULTS = (*RESULT_SCHEMA, "levels")
 UNREADABLE = (OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException)
-# What a call raises once its name, its arguments or its result have changed.
+# What a call to Polars raises if a later version has changed its name, arguments or result.
 _API_ERRORS = (AttributeError, LookupError, NotImplementedError, TypeError, ValueError)
 _ROW_GROUP = 1 << 15
 
 
 def scan(*paths: Path) -> pl.LazyFrame:
-    """Takes paths literally: brackets and key=value folders mean nothing."""
+    """Scans Parquet files by their literal paths, with no wildcards and no key=value partitions."""
     # Polars takes only paths in UTF-8, so other files are handed over in memory.
     named = all(os.fsencode(path) == str(path).encode(errors="replace") for path in paths)
     sources = list(paths) if named else [path.read_bytes() for path in paths]
@@ -48,7 +51,10 @@ def metadata_error(advice: str) -> QeddError:
 
 
 def write(rows: pl.LazyFrame, file: IO[bytes], metadata: dict[str, Any]) -> bool:
-    """Whether the metadata came back as written. Polars calls that feature experimental."""
+    """Writes the rows, and returns whether the metadata can be read back as it was written.
+
+    Polars calls its support for metadata experimental, so a later version may break it.
+    """
     text = json.dumps(metadata)
     try:
         rows.sink_parquet(file, row_group_size=_ROW_GROUP, metadata={METADATA_KEY: text})
@@ -59,7 +65,10 @@ def write(rows: pl.LazyFrame, file: IO[bytes], metadata: dict[str, Any]) -> bool
 
 
 def check_polars() -> None:
-    """Tells a fault of Polars from a fault of a file, which the user might then overwrite."""
+    """Raises an error if this version of Polars cannot keep metadata.
+
+    Otherwise a good file would be reported as damaged, and the user might overwrite it.
+    """
     try:
         works = write(pl.LazyFrame({"a": [0]}), io.BytesIO(), {})
     except UNREADABLE:

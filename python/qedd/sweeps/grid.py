@@ -1,4 +1,8 @@
-"""The points of a sweep, as a product of small frames that is never built whole."""
+"""The points of a sweep, as the Cartesian product of its axes.
+
+Each axis is a small frame. The product can have millions of rows, so it is never built whole:
+`Grid.rows` finds any range of it, by reading a row's index as a number with one digit per axis.
+"""
 
 import hashlib
 import itertools
@@ -34,7 +38,7 @@ def _sequence(value: Any) -> str:
     return str(codes)
 
 
-# Each input beside the noise: how to check a value, and the column's type.
+# For each input other than the noise: the function that checks a value, and the column's type.
 INPUTS: dict[str, tuple[Callable[[Any], object], type[pl.DataType]]] = {
     "buffer": (arguments.buffer, pl.Int64),
     "target": (arguments.target, pl.Float64),
@@ -48,7 +52,7 @@ OPTIONAL: dict[str, object] = {**dict.fromkeys(FAULTS, 0.0), "schedule": "batch"
 
 
 def sized(values: Any) -> Any:
-    """An axis as something with a length, without building one that is too long."""
+    """An axis as a collection with a length. An iterator is read no further than the limit."""
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         raise InputError("an axis has masked values: drop or fill them")
     if not arguments.is_many(values):
@@ -72,8 +76,8 @@ def check_size(axes: Iterable[Sized]) -> None:
 def noise_axis(noise: Any) -> pl.DataFrame:
     channels, rejections = noise_array(noise)
     columns = np.empty((3, len(channels)))
-    # The empty sequence checks each noise and gives it as px, py and pz. In slices, since it
-    # computes all the other columns too.
+    # Evaluating the empty sequence checks each noise and gives its px, py and pz. It also computes
+    # columns that are not needed, so it is done in slices to bound the memory.
     for start in range(0, len(channels), 1 << 16):
         part = slice(start, start + (1 << 16))
         try:
@@ -114,7 +118,10 @@ class Grid:
         return [case[name] for case in self.cases([name]) if name in case]
 
     def cases(self, names: Collection[str]) -> Iterator[dict[str, Any]]:
-        """Each combination of these inputs, where one nonzero value of a fault stands for all."""
+        """Each distinct combination of the named inputs, for checks that run before any work.
+
+        Those checks ask only whether a fault is zero, so one nonzero value stands for all.
+        """
         parts = []
         for axis in self.axes:
             if own := [name for name in self._inputs(axis) if name in names]:
@@ -132,7 +139,7 @@ class Grid:
         return pl.DataFrame(columns)
 
     def describe(self) -> list[dict[str, object]]:
-        """Enough to tell this grid from any other, in a form that JSON holds."""
+        """A description for JSON that differs between grids, to tell whether a run can resume."""
         described = []
         for axis in self.axes:
             entry: dict[str, object] = {"columns": axis.columns, "rows": axis.height}
@@ -140,14 +147,14 @@ class Grid:
             if axis.height <= _MAX_LISTED:
                 entry["values"] = axis.select(self._inputs(axis)).to_dict(as_series=False)
             if optional := [name for name in self._inputs(axis) if name in OPTIONAL]:
-                # Or a label of the same name and values would pass for the input.
+                # Without this, a label with the same name and values would describe the same grid.
                 entry["inputs"] = optional
             described.append(entry)
         return described
 
 
 def _digest(axis: pl.DataFrame) -> str:
-    """Depends on the values alone, and not on a Polars version."""
+    """A hash of an axis that depends on its values alone, and not on the version of Polars."""
     digest = hashlib.sha256()
     for column in axis:
         for start in range(0, len(column), 1 << 16):

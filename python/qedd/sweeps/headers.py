@@ -1,4 +1,7 @@
-"""What the headers of a table of points mean."""
+"""Decides which input, if any, each column of a table of points holds.
+
+Headers are compared without their case, spaces and units, and some inputs have other names too.
+"""
 
 import re
 import unicodedata
@@ -20,16 +23,17 @@ _ALIASES = {
     "targeterror": "target",
     "biasaxis": "axis",
 } | {name.replace("_", ""): name for name in _FAULT_ROLES}
-# Format 1 took these for labels, so a column must also look like one of them: see `why_label`.
+# Sweeps of format 1 took these for labels. So that old tables still work, such a column is an input
+# only if its cells suit it, which `why_label` decides.
 FORMAT_2_INPUTS = (*_FAULT_ROLES, "schedule")
 ROLES = ("error", "fidelity", *NOISE, *INPUTS, *_FAULT_ROLES)
-# These shape an error or a fidelity, and stay in the result as they were written.
+# These say how an error divides among X, Y and Z. They are also copied to the result, as labels.
 BIAS_COLUMNS = ("bias", "axis")
 _INJECTION = (
     "it would mean injection, for which give Links as the noise (--gate-error). "
     "The distillation's own gates are operations_gate"
 )
-# Columns that read as settings, and why they are only labels.
+# Headers that look like settings but are only labels, each with the reason that a warning gives.
 UNUSED_REASONS = (
     {"gateerror": _INJECTION, "inject": _INJECTION, "injectionerror": _INJECTION}
     | {"gatefidelity": "to count it, give 5/4 (1 - fidelity) in a column operations_gate"}
@@ -47,7 +51,7 @@ UNUSED_REASONS = (
 
 
 def normalized(header: str) -> str:
-    """Without its case, spaces or "(%)"."""
+    """A header without its case, spaces or "(%)", and under its standard name if it has one."""
     bare = re.sub(r"[\s_\-()\[\]%\ufeff\u200b]", "", unicodedata.normalize("NFKC", header).lower())
     return _ALIASES.get(bare, bare)
 
@@ -65,9 +69,9 @@ def inputs_of(headers: Sequence[str]) -> list[str | None]:
 
 
 def why_label(name: str, column: pl.Series) -> str | None:
-    """Why a column with one of the NEWER names is no input, or None if it is one.
+    """Why a column with one of FORMAT_2_INPUTS as its name is a label, or None if it is not.
 
-    The reason is empty where it makes no difference.
+    The reason is empty if the result would be the same either way, so that no warning is needed.
     """
     if column.dtype.is_nested() or column.dtype == pl.Object:
         return "it does not hold plain values"

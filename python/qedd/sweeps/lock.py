@@ -1,4 +1,8 @@
-"""A lock on a folder, which ends with the process that took it and can be tidied away."""
+"""A lock on a folder, so that only one sweep writes to it at a time.
+
+It is the operating system's lock on a file in the folder, so it ends with the process that took it.
+The file is removed on release, so that a finished sweep leaves nothing behind.
+"""
 
 import errno
 import os
@@ -14,7 +18,10 @@ if sys.platform == "win32":
 
     @contextmanager
     def holding(path: Path) -> Iterator[bool]:
-        """Windows has no fork, and does not delete a file that another process has open."""
+        """Yields whether the lock was free.
+
+        This is simpler than on POSIX: Windows has no fork, and never deletes a file that is open.
+        """
         path.parent.mkdir(parents=True, exist_ok=True)
         lock = filelock.FileLock(path)
         with suppress(filelock.Timeout):
@@ -33,7 +40,7 @@ else:
     _open = set[int]()
 
     def _forget() -> None:
-        """A fork shares its parent's locks, so an orphaned pool worker would keep them."""
+        """Closes the locks in a forked child. An orphaned pool worker would otherwise keep them."""
         while _open:
             os.close(_open.pop())
 
@@ -87,7 +94,7 @@ else:
                 path.unlink()
         _open.remove(descriptor)
         os.close(descriptor)
-        # Only now, since NFS keeps an open file in its folder under another name.
+        # The file must be closed first, since NFS keeps an open file in its folder.
         if path:
             with suppress(OSError):
                 path.parent.rmdir()

@@ -1,4 +1,8 @@
-"""A sweep of plans: its axes, and the frame of a chunk."""
+"""The part of a sweep of plans that uses Polars, and so stays in the calling process.
+
+It spreads links and nodes into columns of a grid, and turns each solved chunk into a frame.
+`plan_points` solves it.
+"""
 
 import math
 from dataclasses import astuple
@@ -38,7 +42,11 @@ _RESULTS |= dict.fromkeys(RESULT_FIELDS, float) | _TYPES
 def plan_grid(
     first: pl.DataFrame, labels: tuple[str, ...], given: dict[str, Any], noises: Any
 ) -> Grid:
-    """As `buffer_grid`. `noises` are those behind `first`, or None if it is a table of points."""
+    """The grid of a sweep of plans, with defaults for the inputs that were not given.
+
+    `first` is the axis of the noise or of the points, and `given` holds the other axes. `noises`
+    are the objects from which `first` was made, or None if it came from a table of points.
+    """
     if noises is None and first["rejection"].sum():
         raise InputError("a plan takes its rejection from a Link: give Links as the noise")
     if taken := set(labels) & {*_POINT, *_RESULTS}:
@@ -73,6 +81,7 @@ def plan_grid(
         pl.Series("objective", objectives, pl.String).to_frame(),
     ]
     slow = [input_axis("schedule", given["schedule"])] if "schedule" in given else []
+    # `supply` refuses a link whose gate error is not the node's. Each combination is tried now.
     gates = first.drop_nulls(LINK[0]).unique(LINK[-2:])
     for point in gates.iter_rows(named=True):
         for node in {node.gate_error: node for node in nodes}.values():
@@ -83,7 +92,7 @@ def plan_grid(
 class PlanWork(Work):
     @classmethod
     def checked(cls, grid: Grid, options: SearchOptions, levels: bool, threads: int | None) -> Work:
-        """Refuses, before any work, options that do not suit a node."""
+        """The work for this grid. Raises InputError if any node rules out the options."""
         for case in grid.cases([*NODE[1:], "model", "schedule", "objective"]):
             options_of(options, case).planner(node_of(case | {"qubits": 1}))
         warn_of_unknown(options.codes)

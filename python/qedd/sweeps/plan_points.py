@@ -1,4 +1,7 @@
-"""The work on a chunk of plans. As in `worker`, nothing here may call Polars."""
+"""Solves a chunk of a sweep of plans: rebuilds each point's link and node, and plans for them.
+
+This runs in a worker, so it must not call Polars.
+"""
 
 import math
 from contextlib import suppress
@@ -14,7 +17,7 @@ from ..errors import InfeasibleError
 from .worker import Columns, Job, Report, Results
 
 NODE = tuple(field.name for field in fields(Node))
-# What a Link is made from again. All are null for noise that is injected already.
+# The columns from which a Link is rebuilt. All are null if the noise is that of an injected pair.
 LINK = ("bell_px", "bell_py", "bell_pz", "node_rejection", "one_qubit_error", "two_qubit_error")
 # Each result, with the field of a plan that it holds.
 RESULT_FIELDS = {
@@ -51,7 +54,7 @@ class PlanJob(Job):
         for cells in zip(*points.values(), strict=True):
             point, best = dict(zip(points, cells, strict=True)), None
             asked = node_of(point), point["bell_rate"] or math.inf, point["target"], self.threads
-            # A search refuses an error of 1/2, but in a sweep that is just one more row.
+            # A search refuses an error of 1/2 or more, but a sweep reports it as infeasible.
             if point["px"] + point["py"] + point["pz"] < 0.5:
                 with suppress(InfeasibleError):
                     best = options_of(self.options, point).find(noise_of(point), *asked)

@@ -1,4 +1,8 @@
-"""Tables of points from frames, and from CSV and Parquet files."""
+"""Loads a table of points from a frame, a dictionary, or a CSV or Parquet file.
+
+A CSV file's delimiter and header row are found by trying each and counting the known column names.
+Its cells stay text, which `points` reads once it knows what each column holds.
+"""
 
 import csv
 import io
@@ -37,7 +41,7 @@ def as_table(points: Any, encoding: str | None) -> Table:
         return Table(collected("points", points))
     try:
         if hasattr(points, "notna") and hasattr(points, "columns"):
-            # A pandas frame, through lists, since Polars would need pyarrow for it.
+            # A pandas frame is converted through lists, since Polars would need pyarrow for it.
             points = points.astype(object).where(points.notna(), None).to_dict("list")
         if isinstance(points, Iterator):
             points = arguments.listed("points", points, MAX_POINTS)
@@ -54,7 +58,10 @@ def as_table(points: Any, encoding: str | None) -> Table:
 
 
 def _column(name: object, values: Any) -> Any:
-    """Polars takes a list's type from its first value, so that of [0, 0.01] would be integer."""
+    """A column's values, converted to one type.
+
+    Polars takes a list's type from its first value, so it would read [0, 0.01] as integers.
+    """
     if isinstance(values, Iterator) or getattr(values, "dtype", None) == "object":
         values = arguments.listed(f"points, column {name!r}", values, MAX_POINTS)
     if not isinstance(values, list | tuple):
@@ -66,7 +73,7 @@ def _column(name: object, values: Any) -> Any:
     if bool not in kinds and all(issubclass(kind, Real) for kind in kinds):
         convert = int if all(issubclass(kind, Integral) for kind in kinds) else float
     elif all(issubclass(kind, Real | str) for kind in kinds):
-        # As the cells of a CSV, which are checked one by one.
+        # Numbers among strings become text, and are then read as the cells of a CSV file are.
         convert = str
     else:
         try:

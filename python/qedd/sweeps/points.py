@@ -1,4 +1,8 @@
-"""A user's table of points: its inputs and labels, and whether each cell is valid."""
+"""Turns a user's table of points into an axis of the grid.
+
+A column is either an *input*, such as the error or the buffer, or a *label*, which is copied to the
+result unread. Each cell of an input is checked, and an error names its row and its column.
+"""
 
 import difflib
 import math
@@ -31,9 +35,10 @@ from .headers import (
 
 @dataclass(frozen=True)
 class Table:
-    """`numbers` holds each row's number as its author sees it, if that is not its index.
+    """A table of points, with `source` as its name in messages.
 
-    With `as_format_1`, the columns that only later formats read are labels.
+    `numbers` holds each row's number in its file. With `as_format_1`, the columns that only later
+    sweep formats take as inputs are labels, so that a finished file of format 1 still matches.
     """
 
     frame: pl.DataFrame
@@ -82,7 +87,7 @@ class Table:
         )
 
     def axis(self) -> tuple[pl.DataFrame, tuple[str, ...]]:
-        """The inputs under their standard names and then the labels, and the labels' names."""
+        """A frame of the inputs and then the labels, and the names of the labels."""
         headers = self._headers()
         columns = self._noise(headers).get_columns()
         for name, (check, dtype) in INPUTS.items():
@@ -96,6 +101,7 @@ class Table:
         return pl.DataFrame([*columns, *labels]), tuple(label.name for label in labels)
 
     def _why_label(self, name: str | None, header: str) -> str | None:
+        """Why a column that looks like an input is only a label, or None if there is no reason."""
         if name not in FORMAT_2_INPUTS:
             return UNUSED_REASONS.get(normalized(header))
         why = why_label(name, self.frame.get_column(header))
@@ -104,6 +110,7 @@ class Table:
         return why
 
     def _headers(self) -> dict[str, str]:
+        """The header of each input's column. Warns of labels that may have been meant as inputs."""
         headers: dict[str, str] = {}
         names = inputs_of(self.frame.columns)
         for name, (header, dtype) in zip(names, self.frame.schema.items(), strict=True):

@@ -1,4 +1,8 @@
-"""The kinds of point in a sweep with buffers: searched, of a fixed sequence, or adaptive."""
+"""The three ways to solve a point of a sweep with buffers.
+
+A point asks for a search, for the evaluation of a fixed sequence, or for adaptive hashing. Points
+that share a model, a schedule and faults go to one solver, so that they share the core's tables.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -27,7 +31,7 @@ _INFEASIBLE = ("infeasible",)
 
 @dataclass(frozen=True)
 class Solver(ABC):
-    """What the points that are solved together have in common."""
+    """Solves points that differ only in their noise, buffer and target."""
 
     job: Job
     model: str
@@ -36,15 +40,15 @@ class Solver(ABC):
 
     @abstractmethod
     def check(self, buffer: int | None) -> None:
-        """Refuses, before any work, parts that do not suit each other."""
+        """Raises InputError if the model, schedule, faults and buffer cannot go together."""
 
     @abstractmethod
     def chunk_size(self) -> int:
-        """About a second of work."""
+        """The number of points that take about a second."""
 
     @abstractmethod
     def solve(self, points: list[Point], report: Report) -> list[Row]:
-        """Each point's results. Nulls at the end of a row may be left off."""
+        """A row of results for each point. The caller pads a short row with nulls."""
 
     def stages(self, sequence: str) -> list[_core.Stage]:
         return [stage(code, self.schedule, self.faults) for code in CodeSequence(sequence)]

@@ -32,7 +32,7 @@ class Store:
         self.out = out.resolve()
         self.folder = self.out.with_name(self.out.name + ".parts")
         self.metadata = json.loads(json.dumps(metadata))
-        # In the chunks' names too, so that even where locks fail no two sweeps can mix.
+        # The key is part of each chunk's name, so two sweeps cannot mix even where locks fail.
         self.key = hashlib.sha256(json.dumps(metadata, sort_keys=True).encode()).hexdigest()[:16]
 
     def is_finished(self) -> bool:
@@ -49,7 +49,7 @@ class Store:
 
     @contextmanager
     def locked(self) -> Iterator[None]:
-        """The system releases the lock if the process dies."""
+        """Holds the lock on the folder of chunks. The system releases it if the process dies."""
         with ExitStack() as stack:
             with files.writing(self.out):
                 free = stack.enter_context(holding(self.folder / "lock"))
@@ -100,6 +100,7 @@ class Store:
             scratch.write_bytes(data.getbuffer())
 
     def finish(self, chunks: list[range]) -> None:
+        """Joins the chunks into the file `out`, checks its length, and then removes them."""
         with files.replacing(self.out, self.folder, RESUME) as scratch:
             try:
                 with scratch.open("wb+") as file:
@@ -114,7 +115,7 @@ class Store:
     def remove_chunks(self) -> None:
         """Removes this sweep's chunks, and leaves those of any other."""
         if (self._manifest() or {}).get("key") == self.key:
-            # Or a power cut could keep the deletions, and lose the rename before them.
+            # Without this, a power cut could delete the chunks and still lose the finished file.
             with files.writing(self.out, RESUME):
                 files.sync_folder(self.out.parent)
             self._remove("*.parquet")

@@ -1,4 +1,7 @@
-"""Runs the chunks of a grid, here or on an executor, and makes a frame of each."""
+"""Runs the chunks of a grid, in this process or on an executor, and makes a frame of each.
+
+A chunk is a range of consecutive points. It is the unit that is sent to a worker and saved.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -16,7 +19,7 @@ from .worker import Columns, Job, Results, solve
 
 @dataclass(frozen=True)
 class Work(ABC):
-    """`chunk_size` is about a second of work."""
+    """A whole sweep. `chunk_size` is the number of points that take about a second."""
 
     grid: Grid
     job: Job
@@ -27,7 +30,7 @@ class Work(ABC):
         """The rows of the file for these points."""
 
     def chunks(self, size: int) -> list[range]:
-        """An empty grid has one empty chunk, which carries the schema."""
+        """The ranges of points. An empty grid has one empty chunk, to give it its columns."""
         total = len(self.grid)
         return [range(start, min(start + size, total)) for start in range(0, total or 1, size)]
 
@@ -43,7 +46,10 @@ class Work(ABC):
         executor: Any,
         progress: bool,
     ) -> None:
-        """`advice` says what to do if the executor fails."""
+        """Solves the chunks, and passes each with its frame to `keep`.
+
+        `advice` ends the error message if the executor fails.
+        """
         done = len(self.grid) - sum(map(len, chunks))
         with bar("Sweeping", len(self.grid), progress, done) as report:
 

@@ -26,7 +26,10 @@ class Results(NamedTuple):
 
 @dataclass(frozen=True)
 class Job(ABC):
-    """`user_codes` rides along so that a worker knows their names once it has unpickled it."""
+    """The settings that all points of a sweep share. It is pickled and sent with each chunk.
+
+    Unpickling `user_codes` registers them, so that the worker can parse their names.
+    """
 
     options: SearchOptions
     levels: bool
@@ -37,7 +40,7 @@ class Job(ABC):
     def solve(self, points: Columns, report: Report) -> Results: ...
 
     def settings(self) -> dict[str, Any]:
-        """All that the rows depend on beside the points, in a form that JSON holds."""
+        """All that the results depend on other than the points, in a form that JSON can hold."""
         options = dict(vars(self.options))
         catalog = {*options.pop("named"), *map(str, options.pop("codes"))}
         return {"catalog": sorted(catalog), "levels": self.levels, **options}
@@ -48,5 +51,5 @@ def user_codes(codes: Iterable[Code]) -> tuple[Code, ...]:
 
 
 def solve(job: Job, points: Columns, report: Report = None) -> Results:
-    """What an executor is given to run."""
+    """The function that an executor runs. It is at the top level so that it can be pickled."""
     return job.solve(points, report)

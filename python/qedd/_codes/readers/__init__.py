@@ -1,8 +1,11 @@
 """Reads code files in two steps.
 
-A format (text, JSON, NumPy, Matrix Market, alist) turns bytes into a `Document`: rows, and what the
-file says about them. Each layout then tries to turn all the rows into a code, and `choose` takes
-the code only if there is just one.
+1. `formats` tells the format (text, JSON, NumPy, Matrix Market or alist) from the bytes. Its reader
+   fills a `Document` with the rows as text, and with what the file states about them.
+2. A *layout* is one meaning that rows can have, such as Pauli strings or bits (X | Z). `choose`
+   tries each layout on all the rows, and takes the code only if exactly one comes out.
+
+A *half* is one of the two matrices, Hx or Hz, of a CSS code.
 """
 
 from .choice import Reading, choose

@@ -1,4 +1,8 @@
-"""MacKay's alist: the sizes, the weights, then where the ones are, by column and by row."""
+"""Reads MacKay's alist format for sparse matrices.
+
+It gives the matrix's size, its largest weights, and the weight of each column and row. The
+positions of the ones then follow twice, by column and by row, and the two must agree.
+"""
 
 from ..._support.parsing import ParseError
 from ..operators import require_size
@@ -7,7 +11,7 @@ from .document import Document, Row
 
 
 def read(document: Document, lines: list[str]) -> bool:
-    """Returns whether the lines begin as an alist does."""
+    """Reads the lines into `document` if they begin as an alist does, and returns whether so."""
     rows = [words for line in lines if (words := line.partition("#")[0].split())]
     if len(rows) < 5 or not all(cells.is_index(word) for row in rows for word in row):
         return False

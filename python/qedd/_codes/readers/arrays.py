@@ -1,4 +1,7 @@
-"""NumPy's .npy and .npz, and SciPy's sparse .npz. Nothing is unpickled, and sizes are bounded."""
+"""Reads NumPy's .npy and .npz files, and SciPy's sparse .npz, into lists for `key_value`.
+
+Nothing is unpickled, and each size is checked before memory is allocated for it.
+"""
 
 import io
 import zipfile

@@ -1,4 +1,7 @@
-"""Makes a code of operators, and holds it to what the file says. Errors name the rows."""
+"""Builds a code from the operators that a layout gave, and compares it with the stated parameters.
+
+The core would find the same errors in the operators, but could not name the rows that have them.
+"""
 
 from ... import _core
 from ..._support.parsing import ParseError
@@ -33,7 +36,11 @@ def assemble(operators: list[tuple[Row, str]]) -> Code:
 
 
 def _require_commuting(checks: list[tuple[Row, str]]) -> None:
-    """Compares each check with the independent ones before it, of which there are at most n."""
+    """Refuses two checks that anticommute.
+
+    Commutation is linear, so each check need only be compared with the independent ones before it.
+    There are at most n of those, and Gaussian elimination on `basis` finds them.
+    """
     x_bits, z_bits = str.maketrans("IXYZ", "0110"), str.maketrans("IXYZ", "0011")
     kept: list[tuple[Row, str, int]] = []
     basis: list[int] = []
@@ -54,6 +61,7 @@ def _require_commuting(checks: list[tuple[Row, str]]) -> None:
 
 
 def paulis_in(code: Code) -> set[str]:
+    """Which of X, Y and Z occur in the code's checks."""
     return set("".join(code.stabilizers)) - {"I"}
 
 
@@ -64,7 +72,7 @@ def _differences(statement: Statement, code: Code) -> list[str]:
 
 
 def contradiction(document: Document, code: Code, *, incidental: bool) -> ParseError | None:
-    """How the code differs from the parameters that the file states, firmly or in passing."""
+    """How the code differs from the file's `incidental` statements, or else from its others."""
     matches_one = any(
         c.bracketed and (incidental or "k" in c.values) and not _differences(c, code)
         for c in document.statements

@@ -1,4 +1,8 @@
-"""The layouts whose rows are bits."""
+"""The layouts whose rows are bits.
+
+In `xz`, `zx`, `interleaved` and `columns`, a row has the 2n bits of one check. In `css` and `parts`
+the rows form two blocks with n columns each. In `classical` each row is a Z check.
+"""
 
 import re
 from collections.abc import Callable, Iterator
@@ -17,8 +21,9 @@ def fits(row: Row) -> bool:
 
 
 def symbols(row: Row) -> list[int]:
+    """The symbols of a row. An empty cell is refused, except between the X and the Z bits."""
     found = row.symbols or []
-    # An empty column may part the two halves. Anywhere else, it could stand for a zero.
+    # Anywhere else an empty cell could stand for a zero, and dropping it would shift the row.
     gap = r"[,;]\s*[,;]" if "|" in row.text else r"[,;]\s*[,;]|\t\t"
     first, *others = re.split(gap, cells.unwrapped(row.text).strip(",; \t"))
     if others[1:] or (others and 2 * len(cells.symbols(cells.words(first)) or []) != len(found)):
@@ -29,7 +34,10 @@ def symbols(row: Row) -> list[int]:
 
 
 def _sizes_between_bars(row: Row) -> list[int]:
-    """The bits in each part, where a bar parts a row. A table has one between all cells."""
+    """The number of bits in each part of a row that bars divide, as in [1 1 0|0 0 1].
+
+    A Markdown table has a bar between all cells, so such a row counts as one part.
+    """
     parts = cells.unwrapped(row.text).strip(" |,;").split("|")
     sizes = [len(cells.symbols(cells.words(part)) or []) for part in parts]
     return sizes if max(sizes) > 1 or len(sizes) == 2 else [len(sizes)]
@@ -130,7 +138,10 @@ def parts(document: Document) -> Operators:
 
 
 def may_be_parts(document: Document) -> bool:
-    """Hx and Hz have no cause to hold a row of zeros, but the parts of (X | Z) often do."""
+    """Whether two blocks may be the X bits and the Z bits of the same checks.
+
+    A row of zeros suggests so, since it would be a useless check in Hx or Hz.
+    """
     found = blocks(document)
     if found is None or len(found[0]) != len(found[1]):
         return False

@@ -1,10 +1,16 @@
-"""The notations for one row: what wraps it, what parts its cells, and what a cell can be."""
+"""Splits one row into its cells, whichever program printed it.
+
+`without_syntax` rewrites the notation of GAP, Magma, LaTeX, Python or Stim. `words` then splits the
+row at its separators, and `symbols` reads the words as bits, digits or elements of GF(4).
+"""
 
 import re
 from functools import lru_cache
 
+# The symbols for w and w^2 in GF(4), which follow the digits 0 to 3.
 OMEGA, OMEGA_SQUARED = 4, 5
 PAULI = re.compile(r"[+-]?[ixyz_.]+", re.I | re.A)
+# One factor of a sparse product, such as the X0 of X0*Z3.
 FACTOR = re.compile(r"([ixyz])_? ?(\d{1,9})(?!\d)", re.I | re.A)
 
 _SPELLINGS = [
@@ -33,7 +39,7 @@ _GF4 = re.compile(r"[wa](\^?2)?", re.I | re.A)
 _SPARSE = re.compile(rf"[+-]?(?:{FACTOR.pattern})+", re.I | re.A)
 
 
-# A line is looked at several times in a row, so even a short memory saves most of the work.
+# The reader asks about each line several times in a row, so a small cache saves most of the work.
 @lru_cache(maxsize=16)
 def without_syntax(text: str) -> str:
     """A row without the syntax of the program that printed it, except for brackets."""
@@ -43,6 +49,7 @@ def without_syntax(text: str) -> str:
 
 
 def unwrapped(text: str) -> str:
+    """A row without its brackets and quotation marks, in which X_{3} and X[3] become X3."""
     text = re.sub(r"(?<=[xyz])_?[\[({](\d+)[\])}]", r"\1", text, flags=re.I)
     return re.sub(r"(?<=[+-])\s+", "", re.sub(r"[\[\](){}\"'\u2297]", " ", text)).strip()
 
@@ -84,10 +91,11 @@ def is_index(word: str) -> bool:
 
 
 def is_data(row: list[str]) -> bool:
-    """Whether words are a row, perhaps a mistyped one, which must not pass for a title."""
+    """Whether these words are a row. A row with a typing error counts, lest it pass for a title."""
     characters = "".join(row).lower()
     if not characters or "#" in characters:
         return bool(characters)
+    # The share is low enough for one wrong character in three, and too high for most words.
     if max(sum(c in kind for c in characters) for kind in ("ixyz_+-", "01.")) >= 0.6 * len(
         characters
     ):
@@ -109,5 +117,5 @@ def matrix_rows(text: str) -> list[str]:
 
 
 def number(value: float) -> str:
-    """One cell of a matrix. In text 10 can be two bits, so a larger number is given a sign."""
+    """A matrix entry as text. A number above 9 gets a sign, so that 10 is not read as two bits."""
     return f"{int(value):+}" if value > 9 else str(int(value))

@@ -1,4 +1,9 @@
-"""Tries each layout on the whole of a document, and takes the code if there is just one."""
+"""Chooses the layout in which a document is read.
+
+Unless the user names one, every candidate layout is tried on all the rows. A reading is dropped if
+its checks do not commute, or if it contradicts the parameters that the file states. If exactly one
+code remains it is taken. Otherwise the error lists the readings, or why each failed.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,13 +19,15 @@ from .css_files import half_in_name
 from .document import HALVES, Document
 from .layouts import LAYOUTS, Layout
 
-# In these, a title such as "X checks" is the only sign that a row is not (X | Z).
+# The layouts in which each row has both the X bits and the Z bits of one check.
 _SYMPLECTIC = ("xz", "zx", "interleaved", "columns")
 _GF4 = ("gf4", "gf4-linear")
 
 
 @dataclass(frozen=True)
 class Reading:
+    """A code, with the layout in which the file gives it."""
+
     code: Code
     layout: Layout
 
@@ -30,6 +37,7 @@ class Reading:
 
 
 def choose(document: Document, layout: str | None) -> Reading:
+    """The one code in `document`, in the named `layout` or else in whichever gives a code."""
     asked = None if layout is None else LAYOUTS[arguments.choice("layout", layout, [*LAYOUTS])]
     unused = [row for row in document.rows if row.role == "unused"]
     document = replace(document, rows=[row for row in document.rows if row.role != "unused"])
@@ -63,7 +71,10 @@ def choose(document: Document, layout: str | None) -> Reading:
 
 
 def _require_alphabet(document: Document, layouts: list[Layout]) -> None:
-    """Names the first row that is not written as most of the others are."""
+    """Refuses a document if no layout has the alphabet of all its rows.
+
+    The error names the first row that fails the layout which most rows fit.
+    """
     fewest = None
     for layout in layouts:
         mismatched = [row for row in document.rows if not layout.fits(row)]
@@ -83,6 +94,7 @@ def _require_alphabet(document: Document, layouts: list[Layout]) -> None:
 def _read(document: Document, layout: Layout, *, guessing: bool) -> Reading:
     operators = list(layout.read(document))
     if guessing and layout.name in _SYMPLECTIC and not bit_layouts.has_bars(document):
+        # Under a title such as "X checks", a row (X | Z) must have no Z bits.
         for row, string in operators:
             if row.role in HALVES and string.strip("I" + row.role.upper()):
                 raise ParseError(f"{string[:70]} is not a check of H{row.role}", row.place)
@@ -118,7 +130,10 @@ def _guess(document: Document) -> Reading:
 
 
 def _is_half(document: Document, readings: list[Reading]) -> bool:
-    """A name is believed unless the file itself shows checks of another kind."""
+    """Whether a file that is named as Hx or Hz holds only that half of a CSS code.
+
+    The name is believed unless the content shows checks of the other type.
+    """
     if {row.role for row in document.rows} >= set(HALVES):
         return False
     explicit = document.half == half_in_name(Path(document.source).name)
@@ -129,7 +144,7 @@ def _is_half(document: Document, readings: list[Reading]) -> bool:
 
 
 def _plausible(document: Document, readings: list[Reading]) -> list[Reading]:
-    """Drops a reading only where the file gives a reason to."""
+    """The readings that the file gives no reason to drop. At least one is kept."""
     readings = [
         r for r in readings if not contradiction(document, r.code, incidental=True)
     ] or readings
@@ -164,6 +179,7 @@ def _may_be_a_classical_matrix(document: Document, reading: Reading) -> bool:
 
 
 def _failure(document: Document, failures: dict[str, ParseError]) -> ParseError:
+    """The most useful error for a document that no layout reads, given the error of each."""
     if not failures:
         return ParseError("no layout fits these rows: name one", document.rows[0].place)
     if any(row.role in HALVES for row in document.rows) and "css" in failures:
@@ -181,7 +197,7 @@ def _failure(document: Document, failures: dict[str, ParseError]) -> ParseError:
     if all(map(bit_layouts.fits, document.rows)) and not (
         bit_layouts.is_marked(document) or pauli_layouts.is_titled_gf4(document)
     ):
-        # A slip in one bit could make one of these valid, so they are only offered.
+        # One mistyped bit could make these layouts valid, so they are suggested and never chosen.
         stacked = bit_layouts.blocks(document)
         for name in ("parts",) if stacked else ("interleaved", "classical"):
             with suppress(ParseError):

@@ -1,4 +1,7 @@
-"""CSS codes that are kept in two files."""
+"""CSS codes whose halves, Hx and Hz, are kept in two files.
+
+A file's name or its titles may say which half it is. Otherwise the first file is Hx.
+"""
 
 import os
 import re
@@ -24,7 +27,7 @@ def half_in_name(name: str) -> Role | None:
 
 
 def half_of_path(path: Path) -> Role | None:
-    """Also the half of a name such as QX80.mtx, which means one only if QZ80.mtx is beside it."""
+    """As `half_in_name`. A name such as QX80.mtx also counts, if QZ80.mtx is beside it."""
     if half := half_in_name(path.name):
         return half
     for match in _X_OR_Z.finditer(path.name):
@@ -47,7 +50,7 @@ def _half(document: Document) -> Role | None:
 
 
 def join(first: Document, second: Document) -> Document:
-    """Hx and then Hz, unless their names or titles say that they come the other way round."""
+    """One document from two. The first is Hx, unless their names or titles say otherwise."""
     halves = _half(first), _half(second)
     source = f"{first.source} and {second.source}"
     if halves[0] and halves[0] == halves[1]:

@@ -14,10 +14,12 @@ HALVES = ("x", "z")
 
 @dataclass
 class Row:
+    """One row of a matrix or one operator, as text. `place` is for messages, as in "line 3"."""
+
     place: str
     text: str
     role: Role = "checks"
-    # Blank lines, comments and rules since the row before.
+    # The number of blank lines, comments and titles since the row before. A gap can part Hx and Hz.
     gap: int = 0
 
     @cached_property
@@ -31,23 +33,31 @@ class Row:
 
 @dataclass(frozen=True)
 class Statement:
-    """Parameters that a file states. A loose claim, made in passing, may be of another code."""
+    """Parameters that a file states for its code.
+
+    A code that contradicts them is refused. But an `incidental` statement, as in the comment "made
+    from [[5,1,3]]", may be about another code, so it only draws a warning.
+    """
 
     place: str
+    # Some of n, k and d, by name.
     values: dict[str, int]
     incidental: bool = False
-    # As [[n,k,d]]. A file may cite several such codes, and only one need be its own.
+    # Whether it is written as [[n,k,d]]. A file may cite several codes so, and one must be its own.
     bracketed: bool = False
 
 
 @dataclass
 class Document:
+    """The rows of a file and what it says about them. `source` names the file in messages."""
+
     source: str
     rows: list[Row] = field(default_factory=list)
     statements: list[Statement] = field(default_factory=list)
-    # Layouts that the file speaks of, which are not tried otherwise.
+    # What the titles say of the layout: "xz", "zx", "interleaved" or "parts" for the order of bits,
+    # "gf4" or "other field" for the field, and "linear" or "additive" for a code over GF(4).
     hints: set[str] = field(default_factory=set)
-    # The columns that make (X | Z), if they have names.
+    # If the columns have names such as x1 and z1, their indices in the order (X | Z).
     columns: list[int] | None = None
     # "x" or "z", if the file is named as half of a CSS code.
     half: Role | None = None
@@ -63,5 +73,6 @@ class Document:
 
     @property
     def stated_length(self) -> int | None:
+        """The n that the file gives for its own code, if it gives exactly one."""
         lengths = {c.values["n"] for c in self.statements if "n" in c.values and not c.incidental}
         return lengths.pop() if len(lengths) == 1 else None

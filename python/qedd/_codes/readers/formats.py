@@ -1,4 +1,4 @@
-"""Tells a file's format from its content, and reads it into a document."""
+"""Tells a file's format from its first bytes or lines, and hands it to that format's reader."""
 
 import re
 from pathlib import Path
@@ -22,7 +22,7 @@ def load(data: bytes, source: str) -> Document:
     if data.startswith((b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")):
         raise InputError(f"{source} is a pickle, which is never loaded: save it with numpy.savez")
     binary = data.startswith((b"\x93NUMPY", b"PK\x03\x04"))
-    # Only ASCII carries meaning in a code page, so a wrong guess of one changes nothing.
+    # The readers use only the ASCII part of a code page, so guessing the wrong one does no harm.
     content = "" if binary else normalized(files.decode(data, source)[0])
     try:
         if binary:

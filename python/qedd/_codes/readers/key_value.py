@@ -1,4 +1,7 @@
-"""JSON, and any other nest of keys and lists, such as the arrays of a NumPy archive."""
+"""Reads nested keys and lists: JSON, or the named arrays of a NumPy archive.
+
+Each key is interpreted as a title would be, so "hx" gives rows their role and "n" states a length.
+"""
 
 import json
 import re
@@ -14,11 +17,14 @@ _MAX_DEPTH = 8
 
 
 def read_json(document: Document, lines: list[str]) -> bool:
-    """Returns whether this is JSON. Single quotes, a last comma and comment lines may differ."""
+    """Reads the lines into `document` if they are JSON, and returns whether they are.
+
+    Single quotes, a trailing comma and comment lines are allowed, as in a Python literal.
+    """
     comments = [bool(re.match(r"\s*(?:#|//|```)", line)) for line in lines]
     text = "\n".join("" if skip else line for line, skip in zip(lines, comments, strict=True))
     text = re.sub(r",(?=\s*[\]}])", "", text)
-    # Among the rows of a list, a comment may be a title. The reader of text sees to those.
+    # A comment among the rows of a list may be a title, so such a list is left to the text reader.
     if not text.lstrip().startswith("{" if any(comments) else ("{", "[")):
         return False
     try:
@@ -84,6 +90,7 @@ def read(document: Document, value: Any) -> None:
 
 
 def _entries(value: Any, parent: str, key: str, depth: int) -> Iterator[tuple[str, str, Any]]:
+    """Each value that is not a dictionary, after the path of its parent and its own key."""
     if depth > _MAX_DEPTH:
         raise ParseError(f"its keys are nested more than {_MAX_DEPTH} deep")
     path = f"{parent}.{key}".strip(".")

@@ -1,4 +1,7 @@
-"""The table of layouts. docs/code-files.md has a line for each."""
+"""The table of layouts: for each, its alphabet, its reader, and when it is tried.
+
+docs/code-files.md has a line for each.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,8 +18,10 @@ class Layout:
     meaning: str
     # Whether a row is written in this layout's alphabet.
     fits: Callable[[Row], bool]
+    # Yields each operator as a Pauli string, with the row that it came from.
     read: Callable[[Document], bit_layouts.Operators]
-    # Whether to try it unasked. Any (X | Z) is also a valid (Z | X), so some need a sign.
+    # Whether to try it when the user names no layout. Some layouts need a hint in the file: a valid
+    # matrix (X | Z), for one, is always valid as (Z | X) too.
     is_candidate: Callable[[Document], bool]
 
 

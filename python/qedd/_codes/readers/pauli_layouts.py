@@ -1,4 +1,8 @@
-"""The layouts that name each qubit's Pauli: by a letter, a digit, or an element of GF(4)."""
+"""The layouts that give each qubit's Pauli as one symbol.
+
+The symbol is I, X, Y or Z (`paulis`), a digit (`digits`) or an element of GF(4) (`gf4`). The layout
+`sparse` lists only the qubits that a check acts on, as in X0*Z3.
+"""
 
 import re
 
@@ -30,7 +34,7 @@ def paulis(document: Document) -> Operators:
 
 
 def _support(row: Row) -> tuple[str, list[str]] | None:
-    """The letter and the qubits of a row such as X 0 1 2 3, or of 0 1 2 3 under a title."""
+    """The Pauli and the qubits of a row such as X 0 1 2 3, or of 0 1 2 3 under a title."""
     pauli, qubits = row.role[-1].upper(), row.words
     if qubits and qubits[0].upper() in ("X", "Y", "Z"):
         pauli, qubits = qubits[0].upper(), qubits[1:]
@@ -43,10 +47,12 @@ def fits_sparse(row: Row) -> bool:
 
 
 def _products(row: Row) -> list[list[tuple[str, int]]]:
+    """Each operator on a row, as a list of its Paulis with their qubits."""
     if support := _support(row):
         return [[(support[0], int(qubit)) for qubit in support[1]]]
     text = cells.unwrapped(row.text)
-    # Commas part the checks, as do spaces in X0*X1 Z0*Z1, unless they part single factors.
+    # Commas separate checks, and so do the spaces in X0*X1 Z0*Z1. But if every part is a single
+    # factor, as in "X0, X1", the whole row is one check.
     starred = re.search(r"\d\*\w", text)
     products = [
         [(pauli.upper(), int(qubit)) for pauli, qubit in cells.FACTOR.findall(part)]
@@ -62,7 +68,7 @@ def lists_qubits(document: Document) -> bool:
 
 
 def counts_from_zero(document: Document) -> bool:
-    """Without a qubit 0, only a stated length can leave room for one."""
+    """Whether qubits may count from 0: one is named 0, or the stated n is above every index."""
     qubits = [qubit for row in document.rows for p in _products(row) for _, qubit in p]
     return 0 in qubits or max(qubits) < (document.stated_length or 0)
 
@@ -132,7 +138,7 @@ def digits(document: Document, order: str) -> Operators:
 
 
 def gf4(document: Document, *, linear: bool) -> Operators:
-    """x + zw stands for the Pauli (x | z). A linear code also holds w times each row."""
+    """The element x + zw stands for the Pauli (x | z). A linear code also has w times each row."""
     # Beside w, a capital W is its square.
     capitals = {"w", "W"} <= {word for row in document.rows for word in row.words}
     has_omega = largest_symbol(document) >= cells.OMEGA

@@ -1,4 +1,7 @@
-"""Lines of text that are not one row each: a whole matrix, or a line of sizes."""
+"""Corrects the rows of a text file where a line was not exactly one row.
+
+A line can hold a whole matrix, as in [1 1; 0 1], and the first line can give sizes and no bits.
+"""
 
 import re
 
@@ -7,7 +10,7 @@ from .document import HALVES, Document, Row, Statement
 
 
 def split_matrices(rows: list[Row]) -> None:
-    """Parts the rows that share a line, unless each line is one check, as [X bits], [Z bits]."""
+    """Splits the rows that share a line, unless each line is one check, as [X bits], [Z bits]."""
     parts = [cells.matrix_rows(row.text) for row in rows]
     pairs = (len(p) == 2 and not cells.depth(row.text) for row, p in zip(rows, parts, strict=True))
     if (
@@ -24,13 +27,13 @@ def split_matrices(rows: list[Row]) -> None:
 
 
 def _is_one_check(first: str, second: str) -> bool:
-    """As two rows, one of these would be redundant."""
+    """Whether two lists are the X and Z bits of one check: as two rows, one would be redundant."""
     x, z = (cells.symbols(cells.words(text)) or [] for text in (first, second))
     return x == z or not (any(x) and any(z))
 
 
 def extract_sizes(document: Document) -> None:
-    """A first line of two or three numbers is n, k and d, or the size of the matrix."""
+    """Removes a first row of two or three numbers that are n, k and d, or the matrix's size."""
     if len(document.rows) < 2:
         return
     first, second, *_ = document.rows

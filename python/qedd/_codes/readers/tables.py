@@ -1,4 +1,7 @@
-"""Tables whose header sets some columns apart from the checks: names, remarks or an index."""
+"""Reads tables in which only some columns hold checks, and others hold names, remarks or an index.
+
+The header and the first row together decide the delimiter, and the role of each column.
+"""
 
 import re
 from collections.abc import Iterator
@@ -34,7 +37,7 @@ def _is_operator(cell: str) -> bool:
 class Table:
     delimiter: str
     names: list[str]
-    # None for a column of remarks.
+    # The role of the operators in each column, or None for a column of remarks.
     roles: list[Role | None]
 
     @classmethod
@@ -52,7 +55,7 @@ class Table:
             table = cls(delimiter, names, roles)
             if "checks" not in roles or set(roles) == {"checks"}:
                 continue
-            # A title such as "name, date" must not drop a part of each row.
+            # A title such as "name, date" is no header if it would discard cells that hold bits.
             dropped = [cell for cell, role in zip(row, roles, strict=False) if role is None]
             if not any(cells.is_data(cells.words(cell)) for cell in dropped) or all(
                 titles.role(name) or re.fullmatch(r"[a-z_ ]*\d+", name, re.I)
@@ -117,6 +120,7 @@ def _names_columns(names: list[str]) -> bool:
 
 
 def _role(name: str, cell: str) -> Role | None:
+    """The role of a column, from its name and its first cell. It is None for remarks."""
     if not name or _REMARK.fullmatch(name):
         return "checks" if name and _is_operator(cell) else None
     if (stated := titles.role(name)) and stated not in CHECKS:

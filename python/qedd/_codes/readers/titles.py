@@ -1,4 +1,8 @@
-"""What titles, comments, labels and keys say about the rows."""
+"""Interprets the words in a file: its titles, comments, labels and keys.
+
+Words can give the role of rows (`role`, `half`), or state the code's parameters, its field or its
+layout (`record_statements`). All are found by regular expressions.
+"""
 
 import re
 from functools import lru_cache
@@ -18,9 +22,11 @@ _CLASSICAL = re.compile(r"(?<!\[)\[ *(?![01]\b)(\d{1,9}) *, *\d+ *, *\d+ *\]")
 _FIELD = re.compile(r"\b(?:over +(?:gf|f)_?[({]?|gf\()(\d{1,3})(?:\^(\d))?(?![\d^])", re.I)
 _SIZE = re.compile(r"(?<!\[)\[ *(\d{1,9}) *, *(\d{1,9})[^\[\]]{0,20}\]")
 _ADDITIVE = re.compile(r"additive|(?:non-?|not |2\)?-)linear", re.I)
+# Words such as "from" or "shortened" show that the parameters beside them may be another code's.
 _REFERS_ELSEWHERE = re.compile(
     r"\b(?:from|not|cf|see|vs|like|less|minus|without|[a-z]{4,}ed)\b", re.I
 )
+# Words that can stand around a role's name without changing it, as in "X check matrix".
 _FILLER_WORD = (
     "(?:the|type|matrix|operator|op|parity|check|stabili[sz]er|stab|generator|gen|pcm|row|pauli"
     "|string|support|part|[hsgm])"
@@ -60,7 +66,10 @@ def role(name: str) -> Role | None:
 
 
 def half(title: str) -> tuple[Role | None, bool]:
-    """The one half of a CSS code that a longer title speaks of, and whether as Hx or Hz."""
+    """The half of a CSS code that a longer title mentions, if it mentions just one.
+
+    The second result says whether the title names the matrix itself, as Hx or Hz.
+    """
     matrices = {pauli.lower() for pauli in _MATRIX_NAME.findall(title)}
     named = matrices | {pauli.lower() for pauli in _HALF.findall(title)}
     if len(named) != 1 or re.search(r"\bx\W+(?:and |or |then )?z\b", title, re.I):
