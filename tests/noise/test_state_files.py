@@ -231,6 +231,7 @@ def test_counts_are_sent_to_a_tomography_tool(text):
     ("content", "message"),
     [
         ("", "no state here"),
+        ("0,1\n" * 5000, "5000 lines.* Qiskit Experiments"),
         (grid(RHO[:3]), "line 3: .* has 3"),
         (grid(RHO) + grid(RHO), "line 5: .* has 8"),
         (grid(RHO.real, "{}") * 2, "line 5: .* has 8"),

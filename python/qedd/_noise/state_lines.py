@@ -10,13 +10,13 @@ from typing import NamedTuple
 from .._support.parsing import ParseError, split_cells
 
 UNSIGNED = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]{1,3})?"
-COUNTS = (
-    "these look like counts, and qedd does no tomography. Reconstruct the state with a tool such "
-    "as StateTomography in Qiskit Experiments, or the Quantum-Tomography package, and give its "
-    "density matrix"
+_TOMOGRAPHY = (
+    "reconstruct the state with a tool such as StateTomography in Qiskit Experiments, or the "
+    "Quantum-Tomography package, and give its density matrix"
 )
+COUNTS = f"these look like counts, and qedd does no tomography: {_TOMOGRAPHY}"
 
-_MAX_LINE = 4096
+_MAX_LINE, _MAX_LINES = 4096, 2000
 # A spreadsheet's errors, such as #NAME?, are bad cells. A % after a number is a percentage.
 _COMMENT = re.compile(r"#(?![a-z/0]+[?!]|n/a).*|//.*|^\s*(?:%|```).*|(?<=\s)%\s*[a-z].*", re.I)
 
@@ -37,6 +37,10 @@ def lines_of(text: str) -> list[Line]:
         line = _COMMENT.sub("", line).rstrip()
         if line.strip(" \t,;|\"'-=:+"):
             found.append(Line(f"line {number}", line))
+    if len(found) > _MAX_LINES:
+        raise ParseError(
+            f"one state does not need {len(found)} lines. If they are shots, {_TOMOGRAPHY}"
+        )
     return found
 
 
