@@ -62,6 +62,7 @@ from ._protocols.optimization import SearchResult as SearchResult
 from ._protocols.optimization import frontier as frontier
 from ._protocols.optimization import search as search
 from ._protocols.purification import evaluate_circuit as evaluate_circuit
+from ._protocols.stim_evaluation import evaluate_stim as evaluate_stim
 from ._support.estimates import Estimate as Estimate
 from .errors import InfeasibleError as InfeasibleError
 from .errors import InputError as InputError
