@@ -4,6 +4,7 @@ mod adaptive;
 mod codes;
 mod columns;
 mod design;
+mod error_models;
 mod kernels;
 mod models;
 mod noise;
@@ -23,6 +24,7 @@ mod _core {
         adaptive::{Controller, HashingSource, Policy},
         codes::{Code, choose, parse_sequence, shipped_codes},
         design::{catalog_entry, default_design_steps, design_code, design_work},
+        error_models::sum_error_model,
         kernels::{convolve, cosets_counted, instruction_sets, stabilizer_weights},
         models::{
             evaluate, evaluate_circuit, evaluate_many, joint_tensor, judge, models, survival,
