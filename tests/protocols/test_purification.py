@@ -59,7 +59,7 @@ def both_nodes(steps, channels, faults):
             circuit.append(name, alice)
             for step in stim.Tableau.from_unitary_matrix(matrix, endian="little").to_circuit():
                 circuit.append(step.name, [alice[t.value] + 1 for t in step.targets_copy()])
-            if len(qubits) == 2 and name != "II":
+            if len(qubits) == 2:
                 circuit.append("DEPOLARIZE2", both, faults.gate)
                 busy.update(qubits)
     for i, (a, basis) in enumerate((live[q], basis) for q in sorted(live) for basis in "XZ"):
@@ -67,6 +67,7 @@ def both_nodes(steps, channels, faults):
     return circuit
 
 
+@pytest.mark.filterwarnings("ignore:.*(meets no check|is ever idle)")
 @pytest.mark.parametrize("gate", UNITARIES, ids=lambda gate: gate.name)
 def test_each_gate_of_stims_in_a_random_circuit(gate):
     rng, steps = random.Random(gate.name), []
@@ -113,6 +114,7 @@ def test_the_ways_to_write_one_circuit():
         assert_frame_equal(qedd.evaluate_circuit(text, 0.1), plain)
 
 
+@pytest.mark.filterwarnings("ignore:.*no qubit is ever idle")
 def test_a_last_layer_needs_no_tick_and_one_qubit_gates_take_no_time():
     def error(text):
         return qedd.evaluate_circuit(text, 0.0, operations=Operations(idle=(0, 0, 0.01)))["pz"][0]

@@ -60,7 +60,8 @@ pub fn survival(
     Ok(levels.into_iter().skip(1).map(|level| level.outcome.survival).collect())
 }
 
-/// One level, and the number of pairs that the circuit takes.
+/// Evaluates Alice's circuit. Returns its level, the number of pairs that it takes, the error of its
+/// worst output pair, and warnings about likely mistakes in it.
 #[pyfunction]
 pub fn evaluate_circuit(
     py: Python,
@@ -68,8 +69,11 @@ pub fn evaluate_circuit(
     noise: SourceFields,
     inputs: Vec<[f64; 3]>,
     fields: OperationFields,
-) -> PyResult<(Levels, usize)> {
-    let program = quickly(py, || parse_stim(text))?;
+) -> PyResult<(Levels, usize, f64, Vec<String>)> {
+    let (warnings, program) = quickly(py, || {
+        let circuit = parse_stim(text)?;
+        Ok((circuit.warnings(&operations(fields)?), circuit.program))
+    })?;
     let work = |control: &Control| {
         qedd_core::models::evaluate_circuit(
             &program,
@@ -85,8 +89,9 @@ pub fn evaluate_circuit(
         quickly(py, || work(&Control::default()))
     } else {
         borrowing(py, None, work)
-    };
-    Ok((tabulated(&[level?]), program.pairs()))
+    }?;
+    let worst_pair_error = level.outcome.worst_marginal;
+    Ok((tabulated(&[level]), program.pairs(), worst_pair_error, warnings))
 }
 
 /// `noise` has one column of depolarizing errors, or three of px, py and pz.

@@ -9,8 +9,16 @@ pub const MAX_FAMILY_LENGTH: usize = 4096;
 pub const MAX_CIRCUIT_LENGTH: usize = 512;
 /// With noisy operations or unequal inputs, a row is one bit of a 128-bit word.
 pub const MAX_NOISY_LENGTH: usize = 128;
-/// The lines and targets of a user's circuit, with its blocks unrolled.
+/// The lines and targets of Alice's circuit, with its blocks unrolled.
 pub const MAX_INSTRUCTIONS: usize = 1_000_000;
+/// The most probabilities that the gates and measurements of Alice's circuit may update: 2^38. That
+/// is 16,384 of them on 12 pairs. It is set high, to refuse only what nobody would wait for.
+pub const MAX_CIRCUIT_WORK: f64 = 274_877_906_944.0;
+/// The most state bits in the sum of an error model. They take two arrays of 128 MiB, and are as
+/// many as the errors of [`MAX_TENSOR_PAIRS`] pairs have.
+pub const MAX_TRELLIS_WIDTH: usize = 2 * MAX_TENSOR_PAIRS;
+/// The most products in the sum of an error model, which is as many as a `joint` level may spend.
+pub const MAX_TRELLIS_WORK: f64 = MAX_JOINT_WORK;
 pub const MAX_LEVELS: usize = 64;
 pub const MAX_BUFFER: u64 = 1_000_000;
 /// Frames hold counts as signed 64-bit integers.

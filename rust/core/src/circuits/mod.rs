@@ -1,10 +1,19 @@
-//! Circuits: their synthesis, in a batch or streamed, and what each fault in them does.
+//! Clifford circuits: how a code's circuit is built, how a user's is read, and what faults do.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `circuit` | one node's circuit for a code, as layers of controlled Paulis |
+//! | `reduction`, `synthesis`, `folding`, `choice` | building that circuit, and choosing among several |
+//! | `faults` | what each single fault in it does to the checks and the outputs |
+//! | `program` | any purification circuit, as a list of instructions on the errors of its pairs |
+//! | `stim/` | reading Alice's circuit from Stim's format, and noticing likely mistakes in it |
+//! | `error_model/` | the exact sum over the noise of a whole two-node circuit |
 
 mod choice;
 mod circuit;
+mod error_model;
 mod faults;
 mod folding;
-mod gates;
 mod program;
 mod reduction;
 mod stim;
@@ -12,7 +21,8 @@ mod synthesis;
 
 pub use choice::{best_attempt, unencoding};
 pub use circuit::{Circuit, Controlled, Layer, Schedule};
+pub use error_model::{ErrorModel, PostSelected, Symptom};
 pub use faults::{Effect, Faults};
 pub use program::{Instruction, Program};
-pub use stim::parse_stim;
+pub use stim::{UserCircuit, parse_stim};
 pub use synthesis::{most_twirl_gates, twirl};

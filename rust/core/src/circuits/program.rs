@@ -2,7 +2,7 @@
 
 use super::circuit::{Circuit, Controlled};
 use super::reduction::after;
-use crate::algebra::Orientation;
+use crate::algebra::{Orientation, anticommute};
 
 /// What a two-qubit gate makes of each pair of letters, the first qubit's in the low two bits.
 pub type Action = [u8; 16];
@@ -92,25 +92,100 @@ impl Program {
         live.max().unwrap_or(0).unsigned_abs()
     }
 
-    /// The most pairs whose errors must be carried together: those between a gate and their check,
-    /// and at the end the outputs.
+    /// The most pairs whose errors must be tracked jointly: those between their first two-qubit gate
+    /// and their check, and at the end the outputs.
     pub fn width(&self) -> usize {
-        let (mut joined, mut count, mut most) = (vec![false; self.qubits], 0, self.outputs.len());
-        for step in &self.instructions {
-            match *step {
-                Instruction::Gate(qubits, _) => {
-                    count += qubits
-                        .iter()
-                        .filter(|&&q| !std::mem::replace(&mut joined[q], true))
-                        .count();
+        self.joint_pairs().fold(self.outputs.len(), usize::max)
+    }
+
+    /// The number of probabilities that the gates and checks update, when the joint distribution of
+    /// the errors is propagated through the program. With m pairs it has 4^m entries.
+    pub fn work(&self) -> f64 {
+        self.joint_pairs().map(|pairs| 4_f64.powi(pairs as i32)).sum()
+    }
+
+    /// For each two-qubit gate and each check, the number of pairs that are tracked jointly there.
+    fn joint_pairs(&self) -> impl Iterator<Item = usize> {
+        let (mut is_joint, mut count) = (vec![false; self.qubits], 0);
+        self.instructions.iter().filter_map(move |instruction| match *instruction {
+            Instruction::Gate(qubits, _) => {
+                for qubit in qubits {
+                    count += usize::from(!std::mem::replace(&mut is_joint[qubit], true));
                 }
-                Instruction::Measure(qubit, _) => {
-                    count -= usize::from(std::mem::take(&mut joined[qubit]))
-                }
-                _ => {}
+                Some(count)
             }
-            most = most.max(count);
+            Instruction::Measure(qubit, _) => {
+                let before = count;
+                count -= usize::from(std::mem::take(&mut is_joint[qubit]));
+                Some(before)
+            }
+            _ => None,
+        })
+    }
+
+    /// The pairs on which no error can make any check fail, in the order in which they are loaded.
+    /// The program must have at most 32 qubits.
+    ///
+    /// An error is a word with two bits a qubit, and a check fails on the errors that have odd
+    /// parity under some mask. The masks of all later checks are propagated backwards, and a pair
+    /// is unchecked if none of them covers its qubit when it is loaded.
+    pub(super) fn unchecked_pairs(&self) -> Vec<usize> {
+        // The Paulis 1 and 2 are the two bits of a qubit, so their images fix a linear map.
+        let pull_back = |mask: u64, qubits: &[usize], image: &dyn Fn(usize) -> usize| {
+            let places = || qubits.iter().flat_map(|qubit| [2 * qubit, 2 * qubit + 1]).enumerate();
+            let local: u64 = places().map(|(bit, place)| (mask >> place & 1) << bit).sum();
+            places().fold(mask, |mask, (bit, place)| {
+                let parity = u64::from((image(1 << bit) as u64 & local).count_ones() % 2);
+                mask & !(1 << place) | parity << place
+            })
+        };
+        let (mut masks, mut unchecked) = (Vec::<u64>::new(), Vec::new());
+        for instruction in self.instructions.iter().rev() {
+            match *instruction {
+                Instruction::Measure(qubit, basis) => {
+                    let fails = |pauli: usize| u64::from(anticommute(pauli, basis));
+                    masks.push((fails(1) | fails(2) << 1) << (2 * qubit));
+                }
+                Instruction::Gate(qubits, action) => {
+                    let image = |error: usize| usize::from(action[error]);
+                    masks.iter_mut().for_each(|mask| *mask = pull_back(*mask, &qubits, &image));
+                }
+                Instruction::Rotate(qubit, rotation) => {
+                    let image = |error: usize| rotation.image(error);
+                    masks.iter_mut().for_each(|mask| *mask = pull_back(*mask, &[qubit], &image));
+                }
+                Instruction::Load(qubit, pair) => {
+                    let own = 3 << (2 * qubit);
+                    if masks.iter().all(|mask| mask & own == 0) {
+                        unchecked.push(pair);
+                    }
+                    // Only the span of the masks matters, and a basis of it stays short.
+                    for mask in std::mem::take(&mut masks) {
+                        let reduced = masks.iter().fold(mask & !own, |m, other| m.min(m ^ other));
+                        masks.extend((reduced != 0).then_some(reduced));
+                    }
+                }
+                Instruction::Idle(_) => {}
+            }
         }
-        most
+        unchecked.reverse();
+        unchecked
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::circuits::parse_stim;
+
+    #[test]
+    fn a_pair_counts_towards_the_work_from_its_first_gate_to_its_check() {
+        let program = parse_stim("I 0 1 2\nCX 0 1\nM 1\nCX 0 2\nM 2").unwrap().program;
+        assert_eq!((program.peak(), program.width(), program.work()), (3, 2, 4.0 * 16.0));
+    }
+
+    #[test]
+    fn a_pair_that_is_only_swapped_past_a_check_is_unchecked() {
+        let program = parse_stim("CX 0 1\nCX 1 2 2 1 1 2\nM 2").unwrap().program;
+        assert_eq!(program.unchecked_pairs(), [2]);
     }
 }

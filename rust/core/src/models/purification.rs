@@ -16,7 +16,7 @@ use crate::noise::{Channel, Operations, Source};
 /// use qedd_core::{circuits::parse_stim, control::Control, models::evaluate_circuit};
 ///
 /// let source = Source::new(Channel::depolarizing(0.15)?, 0.0)?;
-/// let program = parse_stim("CX 0 1\nM 1")?;
+/// let program = parse_stim("CX 0 1\nM 1")?.program;
 /// let level = evaluate_circuit(&program, &source, &[], &Operations::PERFECT, &Control::default())?;
 /// assert!((level.overhead - 2.0 / 0.82).abs() < 1e-14);
 /// # Ok::<(), qedd_core::Error>(())
