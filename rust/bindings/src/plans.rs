@@ -1,4 +1,4 @@
-//! Patches and plans. Times cross in ticks.
+//! Patches and plans. All times are in the accounting's ticks, which Python turns into seconds.
 
 use crate::codes::{Code, unwrapped};
 use crate::columns::{Levels, tabulated};
@@ -9,10 +9,9 @@ use pyo3::prelude::*;
 use qedd_core::circuits::Schedule;
 use qedd_core::codes::Catalog;
 use qedd_core::control::Control;
+use qedd_core::hardware::accounting::{Accounting, Circuits, GrowAndDistil};
 use qedd_core::hardware::patches;
-use qedd_core::hardware::plan::{
-    self, Accounting, Injection, Limit, Machine, Objective, Setting, Traffic, Wish,
-};
+use qedd_core::hardware::plan::{self, Injection, Limit, Objective, PlanOptions, Setting, Traffic};
 use qedd_core::models::{Level, ModelName};
 use qedd_core::{Error, Result};
 use std::sync::Arc;
@@ -27,41 +26,33 @@ pub fn patch_qubits(distance: u32) -> u64 {
     patches::patch_qubits(distance) as u64
 }
 
-/// The gate and idle errors, the threshold, the prefactor, and whether gates are by lattice surgery.
-/// There is none in the accounting of Marqversen et al.
+/// The fields of [`Circuits`] in their order, or `None` for [`GrowAndDistil`].
 type MachineFields = Option<(f64, f64, f64, f64, bool)>;
 /// The qubits, the pairs, any injection's error and rejection, and the ticks between pairs.
 type Supply = (f64, SourceFields, Option<(f64, f64)>, f64);
 
-fn accounting(fields: MachineFields) -> Accounting {
-    fields.map_or(
-        Accounting::GrowAndDistil,
-        |(gate_error, idle_error, threshold, prefactor, surgery)| {
-            Accounting::Circuits(Machine { gate_error, idle_error, threshold, prefactor, surgery })
-        },
-    )
+fn accounting(fields: MachineFields) -> Arc<dyn Accounting> {
+    match fields {
+        Some((gate_error, idle_error, threshold, prefactor, surgery)) => {
+            Arc::new(Circuits { gate_error, idle_error, threshold, prefactor, surgery })
+        }
+        None => Arc::new(GrowAndDistil),
+    }
 }
 
-fn setting(accounting: Accounting, model: ModelName, supply: Supply) -> Result<Setting> {
+fn setting(accounting: Arc<dyn Accounting>, model: ModelName, supply: Supply) -> Result<Setting> {
     let (qubits, noise, injection, pair_ticks) = supply;
     let injection = injection.map(|(error, rejection)| Injection { error, rejection });
-    Ok(Setting {
-        accounting,
-        qubits,
-        source: source(noise)?,
-        injection,
-        pair_ticks,
-        protocol: model.capabilities(),
-    })
+    Ok(Setting::new(accounting, model, qubits, source(noise)?, injection, pair_ticks))
 }
 
 /// The overhead, the least qubits, the outputs, the ticks between them, their block error and their
-/// error per pair, the volume for each, the idle qubits, and what binds.
+/// error per pair, the volume for each, the reserved qubits, and what sets the rate.
 type Totals = (f64, u64, u64, f64, f64, f64, f64, f64, &'static str);
-/// A row's distance, least qubits, ticks and waiting, and the shares of its error.
+/// A level's distance, least qubits, ticks and waiting, and the shares of its error.
 type Extras = (u32, u64, f64, f64, [f64; 4]);
 /// A batch's ticks, pairs taken, pairs delivered, summed latency and error per pair.
-type Batch = (f64, u64, u64, f64, f64);
+type PlanBatch = (f64, u64, u64, f64, f64);
 
 /// A plan with its totals.
 #[pyclass(frozen, module = "qedd._core")]
@@ -72,9 +63,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn settled(plan: plan::Plan, control: &Control) -> Result<Self> {
-        let plan::Report { last, period, limit, block_error, .. } = plan.totals(control)?;
-        let (ledger, outputs) = (last.ledger, last.level.outputs);
+    fn evaluated(plan: plan::Plan, control: &Control) -> Result<Self> {
+        let plan::PlanReport { last, period, limit, block_error, .. } = plan.totals(control)?;
+        let (totals, outputs) = (last.totals, last.level.outputs);
         let binds = match limit {
             Limit::Link => "link",
             Limit::Space => "space",
@@ -82,14 +73,14 @@ impl Plan {
         };
         let per_pair = last.level.outcome.error_per_pair();
         let totals = (
-            ledger.overhead,
-            ledger.least as u64,
+            totals.overhead,
+            totals.least_qubits as u64,
             outputs,
             period,
             block_error,
             per_pair,
-            ledger.volume,
-            ledger.idle,
+            totals.volume,
+            totals.reserved_qubits,
             binds,
         );
         Ok(Self { plan: Arc::new(plan), totals })
@@ -113,8 +104,8 @@ impl Plan {
             let levels: Vec<_> =
                 levels.into_iter().map(|(code, distance)| (code.0, distance)).collect();
             let setting = setting(accounting(machine), model, supply)?;
-            Self::settled(
-                plan::Plan::new(setting, model, &levels, final_distance, schedule, control)?,
+            Self::evaluated(
+                plan::Plan::new(setting, &levels, final_distance, schedule, control)?,
                 control,
             )
         })
@@ -123,16 +114,24 @@ impl Plan {
     /// Each level's code and distance, and the final distance.
     fn design(&self) -> (Vec<(Code, u32)>, u32) {
         let levels =
-            self.plan.rungs.iter().map(|rung| (Code(rung.stage.code().clone()), rung.distance));
+            self.plan.levels.iter().map(|level| (Code(level.stage.code().clone()), level.distance));
         (levels.collect(), self.plan.final_distance)
     }
 
+    /// The input, each level and any final growth: the columns of `evaluate`, and those that a plan
+    /// adds.
     fn rows(&self, py: Python) -> PyResult<(Levels, Vec<Extras>)> {
         let plan = self.plan.clone();
-        let rows = patiently(py, None, None, move |control| plan.report(control))?.rows;
+        let rows = patiently(py, None, None, move |control| plan.report(control))?.levels;
         let levels: Vec<Level> = rows.iter().map(|row| row.level.clone()).collect();
         let extras = rows.iter().map(|row| {
-            (row.ledger.distance, row.ledger.least as u64, row.ticks, row.waiting, row.shares)
+            (
+                row.totals.distance,
+                row.totals.least_qubits as u64,
+                row.ticks,
+                row.waiting,
+                row.shares,
+            )
         });
         Ok((tabulated(&levels), extras.collect()))
     }
@@ -145,7 +144,7 @@ impl Plan {
         poisson: bool,
         paced: bool,
         seed: u64,
-    ) -> PyResult<(Vec<Batch>, u64, Vec<f64>)> {
+    ) -> PyResult<(Vec<PlanBatch>, u64, Vec<f64>)> {
         let (plan, traffic) = (self.plan.clone(), Traffic { arrivals, poisson, paced, seed });
         let run = patiently(py, None, None, move |control| plan.simulate(traffic, control))?;
         let batches = run.batches.iter().map(|b| {
@@ -156,10 +155,13 @@ impl Plan {
 }
 
 /// The target, the objective, and whether all levels share one distance.
-type Aim = (f64, String, bool);
+type Requirements = (f64, String, bool);
 
-fn wish((target, objective, single_distance): Aim, options: &Options) -> Result<Wish> {
-    Ok(Wish {
+fn plan_options(
+    (target, objective, single_distance): Requirements,
+    options: &Options,
+) -> Result<PlanOptions> {
+    Ok(PlanOptions {
         goal: options.goal(target)?,
         objective: Objective::named(&objective)?,
         max_levels: options.max_levels,
@@ -169,6 +171,7 @@ fn wish((target, objective, single_distance): Aim, options: &Options) -> Result<
     })
 }
 
+/// A catalog prepared for searches on one kind of node.
 #[pyclass(frozen, module = "qedd._core")]
 pub struct Planner(Arc<plan::Planner>);
 
@@ -198,26 +201,28 @@ impl Planner {
     }
 
     /// The plan, whether it is optimal, and the nodes and steps taken. If there is none, the error
-    /// says what would be enough, given the seconds of a `tick`. With no tick it says nothing.
+    /// says what would be enough, for which it needs the seconds of a `tick`. With no tick its text
+    /// is empty.
     fn search(
         &self,
         py: Python,
         supply: Supply,
-        asked: (Aim, Options),
+        asked: (Requirements, Options),
         tick: Option<f64>,
         threads: Option<usize>,
         progress: &Bound<PyAny>,
     ) -> PyResult<(Plan, bool, (u64, u64))> {
         let report = |control: &Control| progress.call1((control.done(), control.best())).map(drop);
-        let (planner, wish) = (self.0.clone(), wish(asked.0, &asked.1).map_err(to_python)?);
+        let (planner, options) =
+            (self.0.clone(), plan_options(asked.0, &asked.1).map_err(to_python)?);
         watched(py, threads, report, move |control| {
-            let setting = setting(planner.accounting, planner.model, supply)?;
-            let Some(found) = planner.search(setting, &wish, control)? else {
-                let advice = tick.map(|tick| planner.advice(setting, &wish, tick, control));
+            let setting = setting(planner.accounting.clone(), planner.model, supply)?;
+            let Some(found) = planner.search(&setting, &options, control)? else {
+                let advice = tick.map(|tick| planner.advice(&setting, &options, tick, control));
                 return Err(Error::Infeasible(advice.transpose()?.unwrap_or_default()));
             };
             Ok((
-                Plan::settled(found.plan, control)?,
+                Plan::evaluated(found.plan, control)?,
                 found.optimal,
                 (found.effort.nodes, found.effort.steps),
             ))

@@ -1,3 +1,5 @@
+//! The search for a sequence. Python's `Menus` is the core's [`Searcher`].
+
 use crate::codes::{Code, unwrapped, wrapped};
 use crate::models::{Totals, totals};
 use crate::noise::{SourceFields, source};
@@ -8,7 +10,7 @@ use qedd_core::circuits::Schedule;
 use qedd_core::codes::{Catalog, print_sequence};
 use qedd_core::control::Control;
 use qedd_core::models::{Goal, Metric, ModelName};
-use qedd_core::search::{self, Answer, Glance, Query};
+use qedd_core::search::{Answer, BriefLimits, Query, Searcher};
 use qedd_core::{Error, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -54,8 +56,9 @@ fn query((noise, buffer, target): Point, options: &Options, per_buffer: bool) ->
     })
 }
 
+/// A catalog prepared for searches.
 #[pyclass(frozen, module = "qedd._core")]
-pub struct Menus(Arc<search::Menus>);
+pub struct Menus(Arc<Searcher>);
 
 #[pymethods]
 impl Menus {
@@ -71,7 +74,7 @@ impl Menus {
         quickly(py, || {
             let named: Vec<Catalog> =
                 named.iter().map(|name| Catalog::named(name)).collect::<Result<_>>()?;
-            Ok(Self(Arc::new(search::Menus::new(
+            Ok(Self(Arc::new(Searcher::new(
                 ModelName::named(model)?,
                 &named,
                 &unwrapped(codes),
@@ -85,6 +88,8 @@ impl Menus {
         quickly(py, || Ok(Self(Arc::new(self.0.with_operations(operations(fields)?)?))))
     }
 
+    /// The best sequence, or with `per_buffer` the best for each buffer. `progress` is called with
+    /// the states expanded and the least overhead so far.
     fn search(
         &self,
         py: Python,
@@ -95,15 +100,16 @@ impl Menus {
         progress: &Bound<PyAny>,
     ) -> PyResult<Found> {
         let report = |control: &Control| progress.call1((control.done(), control.best())).map(drop);
-        let (menus, query) =
+        let (searcher, query) =
             (self.0.clone(), query(point, &options, per_buffer).map_err(to_python)?);
         let Answer { best, optimal, effort } =
-            watched(py, threads, report, move |control| menus.search(&query, control))?;
+            watched(py, threads, report, move |control| searcher.search(&query, control))?;
         let best = best.into_iter().map(|(codes, last)| (wrapped(codes), totals(&last)));
         Ok((best.collect(), optimal, (effort.nodes, effort.steps)))
     }
 
-    /// The least overhead that a brief streamed search finds, if any. `limits` are the fields of a `Glance`.
+    /// The least overhead that a brief streamed search finds, if any. `limits` are the fields of a
+    /// [`BriefLimits`].
     fn glance(
         &self,
         py: Python,
@@ -112,15 +118,15 @@ impl Menus {
         limits: (f64, [u32; 2], u64),
         threads: Option<usize>,
     ) -> PyResult<Option<f64>> {
-        let (menus, (overhead, checks, states)) = (self.0.clone(), limits);
+        let (searcher, (overhead, checks, states)) = (self.0.clone(), limits);
         patiently(py, threads, None, move |control| {
             let query =
                 Query { exhaustive: false, time_limit: None, ..query(point, &options, false)? };
-            menus.glance(&query, &Glance { overhead, checks, states }, control)
+            searcher.streamed_overhead(&query, &BriefLimits { overhead, checks, states }, control)
         })
     }
 
-    /// One point a thread. A point that no sequence serves gives nothing.
+    /// Searches the points in parallel, one to a thread. A point with no answer gives `None`.
     fn search_many(
         &self,
         py: Python,
@@ -129,12 +135,12 @@ impl Menus {
         threads: Option<usize>,
         progress: Option<&Bound<PyAny>>,
     ) -> PyResult<Vec<Option<Summary>>> {
-        let menus = self.0.clone();
+        let searcher = self.0.clone();
         patiently(py, threads, progress, move |control| {
             let solve = |point: Point| {
                 let query = query(point, &options, false)?;
                 let answer = if query.is_distillable() {
-                    menus.search(&query, &control.muted())
+                    searcher.search(&query, &control.muted())
                 } else {
                     Err(Error::Infeasible(String::new()))
                 };

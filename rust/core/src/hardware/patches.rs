@@ -1,6 +1,15 @@
-//! Rotated surface-code patches.
+//! The size and the error of a rotated surface-code patch of distance d.
+//!
+//! It has 2 d^2 - 1 qubits, and in each cycle the logical error A (p / p_th)^ceil(d / 2).
 
-/// Data and measurement qubits. A bare qubit is the patch of distance 1.
+/// The distance that stands for a bare physical qubit.
+pub const BARE: u32 = 1;
+/// The distance of the patch that injection puts a bare qubit into.
+pub const INJECTED: u32 = 3;
+/// The largest distance of a plan. The search packs a distance into eight bits.
+pub const MAX_PATCH_DISTANCE: u32 = 255;
+
+/// The data and measurement qubits of one patch.
 #[inline]
 pub fn patch_qubits(distance: u32) -> f64 {
     2.0 * f64::from(distance) * f64::from(distance) - 1.0

@@ -1,6 +1,17 @@
-//! The codes that a search may use, arranged for its inner loop.
+//! The candidate codes of a search, with the tables that its inner loop reads.
+//!
+//! For each amount of room there is the list of codes that fit, and the best rate R(room, D) of any
+//! sequence that fits and whose distances multiply to at least D. That is a dynamic programme:
+//!
+//! ```text
+//! R(room, D) = max over codes that fit of (k / n) R((room - waiting) / k, ceil(D / d)),
+//! ```
+//!
+//! where the second factor is 1 once d reaches D. Failed checks only lower a rate, so 1 / R is an
+//! admissible bound on the factor that further levels put on the overhead.
 
-use super::query::Glance;
+use super::engine::magnitude;
+use super::query::BriefLimits;
 use crate::algebra::Orientation;
 use crate::circuits::Schedule;
 use crate::codes::{Code, Kind, Label};
@@ -8,57 +19,66 @@ use crate::models::{RowNoise, Stage};
 use crate::noise::{Channel, Operations};
 use std::collections::{BTreeMap, BTreeSet};
 
+/// The largest product of distances D in the table. Needing more counts as needing this much, which
+/// weakens the bound but keeps it admissible.
 pub const MAX_DISTANCE: usize = 12;
 
-/// One code, in each orientation that the catalog lists.
+/// One code, in each orientation that the catalog lists. An orientation is a permutation of the
+/// axes X, Y and Z.
 #[derive(Clone, Debug)]
-pub struct Entry {
+pub struct Candidate {
+    /// The code in one of those orientations, with its schedule and operations.
     pub stage: Stage,
     pub n: u32,
     pub k: u32,
-    /// The rows that wait while the last one is made.
+    /// The rows that wait while the last one is made: the most that it holds at once, less one.
     pub waiting: u32,
-    /// Those that its tables walk: none in a family code.
+    /// The checks whose group is enumerated to build its tables. A family code has closed forms,
+    /// and 0.
     pub checks: u32,
-    /// Against any Pauli error.
+    /// Against any Pauli error, so 1 for a classical code.
     pub distance: u32,
+    /// Whether the `bound` model follows a channel through it, as it does for repetition codes.
     pub is_recurrence: bool,
-    /// Whether the code's own sums say all: no fault, no early check and no twirl of its own.
+    /// Whether its weight enumerators alone give the level: it has no fault, no early check and no
+    /// twirl of its own.
     pub is_plain: bool,
-    /// Whether the faults are the same to every orientation.
+    /// Whether every orientation has the same faults, which holds if idle noise is depolarizing.
     pub shares_faults: bool,
     /// Whether no level may follow it.
     pub is_last: bool,
     /// n / k, the least factor by which the code multiplies the overhead.
     pub ratio: f64,
-    /// Indices into [`Menu::choices`], in the order of their names.
+    /// Its indices in [`Candidates::choices`], in rising order, each with its orientation.
     pub choices: Vec<(u32, Orientation)>,
 }
 
+/// The codes that a search may use, for one schedule and one set of operations.
 #[derive(Clone, Debug)]
-pub struct Menu {
-    /// Every oriented code, sorted by name, so that comparing indices compares names.
+pub struct Candidates {
+    /// Every oriented code, sorted by name, so that comparing indices compares names. A node
+    /// records its levels as indices into this.
     pub choices: Vec<Stage>,
-    /// Sorted by rising ratio.
-    pub entries: Vec<Entry>,
-    /// For each amount of room, the entries that fit.
+    /// Each code once, sorted by rising n / k.
+    pub entries: Vec<Candidate>,
+    /// For each amount of room up to that which fits all, the indices of the entries that fit.
     fitting: Vec<Vec<u32>>,
-    /// For each amount of room and each product of distances from 1, the best rate of a sequence
-    /// with at least that product, or 0.
+    /// R(room, D) at `[room][D - 1]`, or 0 if no sequence has that product of distances.
     best_rates: Vec<[f64; MAX_DISTANCE]>,
-    /// Whether relabelling a channel's axes can change nothing but the names in a result.
+    /// Whether permuting a channel's axes changes nothing but the names in a result. Channels are
+    /// then compared by their sorted components.
     pub symmetric: bool,
     schedule: Schedule,
 }
 
-impl Entry {
+impl Candidate {
     fn new(stage: Stage) -> Self {
         let code = stage.code();
         let (n, k) = (code.n() as u32, code.k() as u32);
         Self {
             n,
             k,
-            // A code that only ever holds one row does nothing that is worth a special case.
+            // At least one row is counted, so that every level uses up room and the recursions end.
             waiting: stage.peak().max(2) as u32 - 1,
             checks: if matches!(code.kind(), Kind::Explicit(_)) { n - k } else { 0 },
             distance: code.quantum_distance() as u32,
@@ -73,7 +93,7 @@ impl Entry {
     }
 }
 
-impl Menu {
+impl Candidates {
     /// With perfect operations. `is_closed` says whether the order of a channel's axes is
     /// immaterial, given the orientations of a code.
     pub fn new(
@@ -85,15 +105,15 @@ impl Menu {
         // A code can go by two names, which need not sort side by side.
         let mut seen = BTreeSet::new();
         codes.retain(|code| seen.insert((code.label().clone(), code.orientation().index())));
-        let (mut by_label, mut choices) = (BTreeMap::<&Label, Entry>::new(), Vec::new());
+        let (mut by_label, mut choices) = (BTreeMap::<&Label, Candidate>::new(), Vec::new());
         for (i, code) in codes.iter().enumerate() {
             let entry = by_label
                 .entry(code.label())
-                .or_insert_with(|| Entry::new(Stage::scheduled(code.clone(), schedule)));
+                .or_insert_with(|| Candidate::new(Stage::scheduled(code.clone(), schedule)));
             entry.choices.push((i as u32, code.orientation()));
             choices.push(entry.stage.oriented(code.orientation()));
         }
-        let mut entries: Vec<Entry> = by_label.into_values().collect();
+        let mut entries: Vec<Candidate> = by_label.into_values().collect();
         entries.sort_by(|a, b| a.ratio.total_cmp(&b.ratio));
         let symmetric = entries.iter().all(|entry| {
             let orientations: Vec<_> = entry.choices.iter().map(|choice| choice.1).collect();
@@ -102,10 +122,10 @@ impl Menu {
         Self::arranged(choices, entries, symmetric, schedule)
     }
 
-    /// `entries` are sorted by their ratio.
+    /// Builds the tables. `entries` must be sorted by their ratio.
     fn arranged(
         choices: Vec<Stage>,
-        entries: Vec<Entry>,
+        entries: Vec<Candidate>,
         symmetric: bool,
         schedule: Schedule,
     ) -> Self {
@@ -119,7 +139,8 @@ impl Menu {
             let mut best = [0.0_f64; MAX_DISTANCE];
             for entry in fit.iter().map(|&e| &entries[e as usize]) {
                 let (own, rest) = (1.0 / entry.ratio, (room as u32 - entry.waiting) / entry.k);
-                // Rates fall along the entries, and with the distance that is needed.
+                // Rates fall along the entries, so once one cannot raise even the lowest R, none
+                // can.
                 if own <= best[MAX_DISTANCE - 1] {
                     break;
                 }
@@ -140,33 +161,39 @@ impl Menu {
         Self { choices, entries, fitting, best_rates, symmetric, schedule }
     }
 
-    /// The same choices, which share their circuits with these.
+    /// The same codes with these faults. They share their circuits with `self`.
     pub fn with_operations(&self, operations: Operations) -> Self {
-        let (mut menu, [_, x, y, z]) = (self.clone(), operations.idle.0);
+        let (mut candidates, [_, x, y, z]) = (self.clone(), operations.idle.0);
         let shares_faults = x == y && y == z;
-        for entry in &mut menu.entries {
+        for entry in &mut candidates.entries {
             let choices = std::mem::take(&mut entry.choices);
-            *entry = Entry {
+            *entry = Candidate {
                 choices,
                 shares_faults,
-                ..Entry::new(entry.stage.with_operations(operations))
+                ..Candidate::new(entry.stage.with_operations(operations))
             };
             for &(choice, orientation) in &entry.choices {
-                menu.choices[choice as usize] = entry.stage.oriented(orientation);
+                candidates.choices[choice as usize] = entry.stage.oriented(orientation);
             }
         }
-        // A misread check lets through an error of one letter, so no two orientations are alike.
+        // A measurement error lets through one particular Pauli error, so with faults even the
+        // orientations of a repetition code all differ.
         let is_closed =
             operations.is_perfect() || self.entries.iter().all(|entry| entry.choices.len() == 6);
-        Self { symmetric: self.symmetric && shares_faults && is_closed, ..menu }
+        Self { symmetric: self.symmetric && shares_faults && is_closed, ..candidates }
     }
 
-    /// Streamed, with only the entries that a `glance` at this `buffer` may use. `operations` are this
-    /// menu's own, or perfect.
-    pub fn for_glance(&self, glance: &Glance, buffer: u64, operations: Operations) -> Self {
+    /// The codes that a brief search within `limits` and `buffer` may use, streamed. `operations`
+    /// must be those of `self`, or perfect.
+    pub fn streamed_subset(
+        &self,
+        limits: &BriefLimits,
+        buffer: u64,
+        operations: Operations,
+    ) -> Self {
         let (mut choices, mut entries) = (self.choices.clone(), Vec::new());
-        let cheap = self.entries.iter().take_while(|entry| entry.ratio <= glance.overhead);
-        for entry in cheap.filter(|entry| entry.checks <= glance.checks[1]) {
+        let cheap = self.entries.iter().take_while(|entry| entry.ratio <= limits.overhead);
+        for entry in cheap.filter(|entry| entry.checks <= limits.checks[1]) {
             let stage = Stage::scheduled(entry.stage.code().clone(), Schedule::Streamed);
             if stage.peak() as u64 > buffer {
                 continue;
@@ -179,17 +206,17 @@ impl Menu {
             for &(choice, orientation) in &entry.choices {
                 choices[choice as usize] = stage.oriented(orientation);
             }
-            entries.push(Entry {
+            entries.push(Candidate {
                 choices: entry.choices.clone(),
                 shares_faults: entry.shares_faults,
-                is_last: entry.checks > glance.checks[0],
-                ..Entry::new(stage)
+                is_last: entry.checks > limits.checks[0],
+                ..Candidate::new(stage)
             });
         }
         Self::arranged(choices, entries, self.symmetric, Schedule::Streamed)
     }
 
-    /// No code that fits in `room` has more rows.
+    /// An upper bound on n for the codes that fit in `room`.
     #[inline]
     pub fn longest(&self, room: u32) -> usize {
         if self.schedule == Schedule::Batch { room as usize + 1 } else { usize::MAX }
@@ -197,14 +224,26 @@ impl Menu {
 
     /// px, py and pz, largest first if their order is immaterial.
     #[inline]
-    pub fn components(&self, channel: &Channel) -> [f64; 3] {
+    fn components(&self, channel: &Channel) -> [f64; 3] {
         let [_, x, y, z] = channel.0;
         if self.symmetric { channel.largest_first() } else { [x, y, z] }
     }
 
-    /// A cost and a noise, as far as they tell the futures of two siblings apart.
+    /// The three coordinates by which dominance compares noise, without their `dropped_bits`.
     #[inline]
-    pub fn twin_key(&self, cost: f64, noise: &RowNoise) -> [f64; 4] {
+    pub fn coordinates(&self, noise: &RowNoise, dropped_bits: u32) -> [i32; 3] {
+        match noise {
+            RowNoise::Pairs(channel) => {
+                self.components(channel).map(|p| magnitude(p) >> dropped_bits)
+            }
+            // The last two values keep blocks and channels from dominating each other.
+            RowNoise::Block(error) => [magnitude(*error) >> dropped_bits, i32::MAX, -1],
+        }
+    }
+
+    /// Siblings whose keys agree have the same extensions, up to the names of the axes.
+    #[inline]
+    pub fn equivalence_key(&self, cost: f64, noise: &RowNoise) -> [f64; 4] {
         let [a, b, c] = match noise {
             RowNoise::Block(error) => [*error, 0.0, 0.0],
             RowNoise::Pairs(channel) => self.components(channel),
@@ -212,7 +251,7 @@ impl Menu {
         [cost, a, b, c]
     }
 
-    /// The index of a code that is on the menu.
+    /// The index in [`Self::choices`] of `code`, which must be there.
     pub fn find(&self, code: &Code) -> u32 {
         let name = code.to_string();
         self.choices.partition_point(|choice| choice.code().to_string() < name) as u32
@@ -224,8 +263,9 @@ impl Menu {
         &self.fitting[(room as usize).min(self.fitting.len() - 1)]
     }
 
-    /// The most overhead from which codes that fit in `room`, with distances whose product is at
-    /// least `distance`, can stay under `ceiling`.
+    /// `ceiling` times R(`room`, `distance`): the largest overhead from which further levels could
+    /// end within `ceiling`. It is admissible. Past the table's end it takes the best rate of any
+    /// code.
     #[inline]
     pub fn most_overhead(&self, room: u32, distance: usize, ceiling: f64) -> f64 {
         let rate = match self.best_rates.get(room as usize) {
@@ -233,5 +273,22 @@ impl Menu {
             None => self.entries.first().map_or(0.0, |best| 1.0 / best.ratio),
         };
         if rate > 0.0 { ceiling * rate } else { 0.0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codes::parse_code;
+
+    #[test]
+    fn the_bound_on_the_overhead_uses_the_best_rate_that_fits() {
+        let codes = ["[[4,2,2]]", "[[8,6,2]]"].map(|name| parse_code(name).unwrap());
+        let candidates = Candidates::new(codes.to_vec(), Schedule::Batch, |_, _| true);
+        // In a batch the two codes keep 3 and 7 rows waiting, and their rates are 1/2 and 3/4.
+        assert_eq!([2, 3, 7].map(|room| candidates.fitting(room).len()), [0, 1, 2]);
+        assert_eq!([2, 3, 7].map(|room| candidates.most_overhead(room, 2, 8.0)), [0.0, 4.0, 6.0]);
+        // A distance of 4 takes two levels. [[4,2,2]] twice needs room for 3 + 2 * 3 rows.
+        assert_eq!(candidates.most_overhead(7, 4, 8.0), 0.0);
     }
 }

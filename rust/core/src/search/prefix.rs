@@ -1,18 +1,22 @@
-//! The first levels of a sequence, and the search that they belong to.
+//! The state of the search for a sequence, and the settings of one pass.
 
-use super::candidates::Menu;
+use super::candidates::Candidates;
 use super::engine::{Node, State};
 use super::query::Query;
-use super::steps::Forecast;
+use super::steps::CostToGo;
 use crate::control::Control;
 use crate::models::{Evaluator, Level, Model, RowNoise, Stage};
 
-/// All that the overhead of a sequence's later levels depends on.
+/// The first levels of a sequence, reduced to what its later levels depend on.
 #[derive(Clone, Copy, Debug)]
 pub struct Prefix {
+    /// The noise of a row of its outputs.
     pub noise: RowNoise,
+    /// The Bell pairs spent for each output pair.
     pub overhead: f64,
+    /// K, the pairs in a row: the product of the levels' k.
     pub outputs: u32,
+    /// M, the most pairs held at once. It never exceeds the buffer.
     pub memory: u32,
 }
 
@@ -36,21 +40,22 @@ impl State for Prefix {
     }
 }
 
-/// What one pass may try, and for how long.
-pub struct Scope<'a, M> {
+/// What one pass may try, how exactly, and for how long.
+pub struct SearchPass<'a, M> {
     pub model: &'a M,
     pub query: &'a Query,
-    pub menu: &'a Menu,
+    pub candidates: &'a Candidates,
     pub control: &'a Control,
-    /// Whether inner levels are summed to a few digits only.
-    pub rough: bool,
+    /// Whether a model may truncate its sums and use other heuristics for levels that are no
+    /// answer.
+    pub approximate: bool,
     /// Whether each answer is evaluated in full as it is found. If not, the caller must do that.
     pub confirms: bool,
-    /// In a rough pass, what the levels still to come will cost.
-    pub forecast: Option<Forecast<'a>>,
+    /// In an approximate pass, a heuristic estimate of what the remaining levels must cost.
+    pub cost_to_go: Option<CostToGo<'a>>,
 }
 
-impl<M: Model> Scope<'_, M> {
+impl<M: Model> SearchPass<'_, M> {
     pub fn buffer(&self) -> u32 {
         self.query.buffer as u32
     }
@@ -60,10 +65,14 @@ impl<M: Model> Scope<'_, M> {
     }
 
     pub fn stages(&self, node: &Node<Prefix>) -> Vec<Stage> {
-        node.choices().iter().map(|&choice| self.menu.choices[choice as usize].clone()).collect()
+        node.choices()
+            .iter()
+            .map(|&choice| self.candidates.choices[choice as usize].clone())
+            .collect()
     }
 
-    /// The last level that `evaluate` gives for a node, and the error that must meet the target.
+    /// Evaluates the sequence of `node` in full. Returns its last level and the error that must
+    /// meet the target, or nothing if the evaluation was stopped or refused.
     pub fn confirm(&self, model: &M, node: &Node<Prefix>) -> Option<(Level, f64)> {
         let Query { source, goal, .. } = self.query;
         let evaluator = Evaluator::new(model, self.control).with_detail(goal.metric.detail());

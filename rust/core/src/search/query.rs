@@ -1,4 +1,4 @@
-//! A design question.
+//! The inputs of a search for a sequence, and their validation.
 
 use crate::Result;
 use crate::error::refuse;
@@ -7,26 +7,29 @@ use crate::models::Goal;
 use crate::noise::Source;
 use std::time::Duration;
 
-/// The least overhead for one link, buffer and target.
+/// A request for the least overhead with one link, buffer and target.
 #[derive(Clone, Debug)]
 pub struct Query {
     pub source: Source,
+    /// The most pairs that a node can hold at once.
     pub buffer: u64,
     pub goal: Goal,
     pub max_levels: usize,
     /// Whether to find the best for every buffer up to `buffer`.
     pub per_buffer: bool,
+    /// Whether to go on until the answer is proved optimal.
     pub exhaustive: bool,
+    /// After this long the search returns its best so far.
     pub time_limit: Option<Duration>,
 }
 
-/// Limits that keep a streamed search brief, and that no clock has a say in.
+/// Limits that keep a streamed search brief. None is a time, so the result is reproducible.
 #[derive(Clone, Copy, Debug)]
-pub struct Glance {
-    /// No dearer answer is wanted.
+pub struct BriefLimits {
+    /// No answer with a higher overhead is wanted.
     pub overhead: f64,
-    /// A code's tables double with each check. These are the most for a level that is not the last,
-    /// and for the last.
+    /// The most checks in a level that is not the last, and in the last. A code's tables take twice
+    /// as long with each check.
     pub checks: [u32; 2],
     /// The search stops with its best so far once it has expanded this many states.
     pub states: u64,

@@ -1,12 +1,18 @@
-//! The passes of a search, from a quick first answer to a proof.
+//! The entry point of the search for a sequence, and its passes.
+//!
+//! 1. A coarse pass over the family codes gives an answer to beat, without building any table.
+//! 2. The main pass is breadth first over all codes. Where the model has a cost to go, it is
+//!    repeated under a rising limit on the overhead. In the `bound` model it proves its answer
+//!    optimal.
+//! 3. If a proof is asked for and still lacking, a depth-first pass uses admissible bounds alone.
 
-use super::candidates::Menu;
-use super::engine::{Effort, Incumbents, Node, Pareto, descend};
+use super::candidates::Candidates;
+use super::engine::{Effort, Incumbents, Node, Pareto, Rises, descend, with_rising_limit};
 use super::infeasible::infeasible;
 use super::overhead::LeastOverhead;
-use super::prefix::{Prefix, Scope};
+use super::prefix::{Prefix, SearchPass};
 use super::query::Query;
-use super::steps::{Outlook, Searchable};
+use super::steps::{CostToGoTable, Searchable};
 use crate::circuits::Schedule;
 use crate::codes::{Catalog, Code, Kind};
 use crate::control::Control;
@@ -18,25 +24,26 @@ use crate::{with_model, with_searchable};
 use std::sync::Arc;
 use std::time::Instant;
 
-/// A limit on the overhead first rises by this factor. With no answer to rise to, it stops at this
-/// many times its start.
-const FIRST_RISE: f64 = 1.12;
-const BLIND_REACH: f64 = 8.0;
+/// The limit on the overhead rises by at least 12% a pass. Both figures are empirical.
+const RISES: Rises = Rises::DoublingWork { least: 1.12, reach: 8.0 };
 
+/// The result of a search that found a sequence.
 #[derive(Debug)]
 pub struct Answer {
     /// Sequences with their last levels, by rising memory: one, unless the query is per buffer.
     pub best: Vec<(Vec<Code>, Level)>,
+    /// Whether it is proved that no sequence from the catalog is better.
     pub optimal: bool,
     pub effort: Effort,
 }
 
-/// A catalog made ready for one model. Any number of searches can share it.
+/// A catalog prepared for one model, schedule and set of operations. Any number of searches can
+/// share it, and the tables that it builds.
 ///
 /// ```
 /// use qedd_core::models::{Goal, Metric, ModelName};
 /// use qedd_core::noise::{Channel, Source};
-/// use qedd_core::search::{Menus, Query};
+/// use qedd_core::search::{Searcher, Query};
 /// use qedd_core::{circuits::Schedule, codes::Catalog, control::Control};
 ///
 /// let query = Query {
@@ -48,24 +55,28 @@ pub struct Answer {
 ///     exhaustive: false,
 ///     time_limit: None,
 /// };
-/// let menus = Menus::new(ModelName::Bound, &[Catalog::Paper], &[], Schedule::Batch, false)?;
-/// let answer = menus.search(&query, &Control::default())?;
+/// let searcher = Searcher::new(ModelName::Bound, &[Catalog::Paper], &[], Schedule::Batch, false)?;
+/// let answer = searcher.search(&query, &Control::default())?;
 /// assert!(answer.optimal && answer.best[0].1.overhead < 24.99);
 /// # Ok::<(), qedd_core::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct Menus {
+pub struct Searcher {
     pub(super) model: ModelName,
-    pub(super) full: Menu,
+    /// Every code of the catalog.
+    pub(super) full: Candidates,
     /// The codes with closed forms, which give a first answer without building any table.
-    pub(super) families: Menu,
+    pub(super) families: Candidates,
     pub(super) operations: Operations,
-    pub(super) outlook: Arc<Outlook>,
+    /// It depends on the codes and the schedule but not on the operations, so it is shared across
+    /// those.
+    pub(super) cost_table: Arc<CostToGoTable>,
 }
 
-impl Menus {
+impl Searcher {
     /// The codes of the `named` catalogs, and `codes` in just the orientations given, with perfect
-    /// operations. If they are `for_faults`, a named catalog has the orientations that those tell apart.
+    /// operations. With `for_faults`, a named catalog also has the orientations that only faults
+    /// tell apart.
     pub fn new(
         model: ModelName,
         named: &[Catalog],
@@ -83,11 +94,17 @@ impl Menus {
         for entry in &full.entries {
             with_model!(self.model, model => model.admit(std::slice::from_ref(&entry.stage)))?;
         }
-        Ok(Self { model: self.model, full, families, operations, outlook: self.outlook.clone() })
+        Ok(Self {
+            model: self.model,
+            full,
+            families,
+            operations,
+            cost_table: self.cost_table.clone(),
+        })
     }
 
     /// Every code, for a search with another objective.
-    pub fn full(&self) -> &Menu {
+    pub fn full(&self) -> &Candidates {
         &self.full
     }
 
@@ -116,16 +133,17 @@ impl Menus {
         let families =
             codes.iter().filter(|code| matches!(code.kind(), Kind::Family(_))).cloned().collect();
         let [full, families] =
-            [codes, families].map(|codes| Menu::new(codes, schedule, M::is_closed));
+            [codes, families].map(|codes| Candidates::new(codes, schedule, M::is_closed));
         Ok(Self {
             model: name,
             full,
             families,
             operations: Operations::PERFECT,
-            outlook: Arc::default(),
+            cost_table: Arc::default(),
         })
     }
 
+    /// The best sequence for `query`, or an [`Error::Infeasible`] that names the limit that binds.
     pub fn search(&self, query: &Query, control: &Control) -> Result<Answer> {
         query.validate()?;
         with_searchable!(self.model, model => self.run(model, query, control))
@@ -134,56 +152,61 @@ impl Menus {
     fn run<M: Searchable>(&self, model: &M, query: &Query, control: &Control) -> Result<Answer> {
         let deadline = query.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let (timed, grace) = (control.until(deadline), control.with_grace(deadline));
-        let scope = self.scope(model, query, &timed);
-        let (best, optimal, effort) = self.passes(&scope, &grace, f64::INFINITY);
+        let pass = self.pass(model, query, &timed);
+        let (best, optimal, effort) = self.passes(&pass, &grace, f64::INFINITY);
         control.check()?;
 
-        if let (true, Some(nearest)) = (best.steps.is_empty(), &best.nearest) {
-            return Err(infeasible(&scope, nearest, optimal));
+        if let (true, Some(nearest)) = (best.answers.is_empty(), &best.nearest_miss) {
+            return Err(infeasible(&pass, nearest, optimal));
         }
-        // An answer's tables are built, but a fuller form of the model may want deeper ones.
-        let (untimed, cautious) = (Scope { control, ..scope }, model.cautious());
+        // Each answer is evaluated once more for the result. The full model may want deeper tables
+        // than the search built, so it gets only the time that is left. Then the upper bound
+        // serves.
+        let (untimed, upper_bound_model) =
+            (SearchPass { control, ..pass }, model.upper_bound_model());
         let evaluated = |node: &Node<Prefix>| {
-            let confirmed = (cautious.as_ref().and_then(|_| scope.confirm(model, node)))
-                .or_else(|| untimed.confirm(cautious.as_ref().unwrap_or(model), node))
+            let confirmed = (upper_bound_model.as_ref().and_then(|_| pass.confirm(model, node)))
+                .or_else(|| untimed.confirm(upper_bound_model.as_ref().unwrap_or(model), node))
                 .filter(|&(_, error)| query.goal.admits(error))
                 .or_else(|| untimed.confirm(model, node));
-            let codes = scope.stages(node).iter().map(|stage| stage.code().clone()).collect();
+            let codes = pass.stages(node).iter().map(|stage| stage.code().clone()).collect();
             Ok((codes, confirmed.ok_or(Error::Interrupted)?.0))
         };
         Ok(Answer {
-            best: best.steps.iter().map(evaluated).collect::<Result<_>>()?,
+            best: best.answers.iter().map(evaluated).collect::<Result<_>>()?,
             optimal,
             effort,
         })
     }
 
-    pub(super) fn scope<'a, M: Searchable>(
+    /// The settings of the main pass, but for its cost to go.
+    pub(super) fn pass<'a, M: Searchable>(
         &'a self,
         model: &'a M,
         query: &'a Query,
         control: &'a Control,
-    ) -> Scope<'a, M> {
-        Scope {
+    ) -> SearchPass<'a, M> {
+        SearchPass {
             model,
             query,
-            menu: &self.full,
+            candidates: &self.full,
             control,
-            rough: M::READS_TABLES,
+            approximate: M::READS_TABLES,
             confirms: true,
-            forecast: None,
+            cost_to_go: None,
         }
     }
 
-    /// The best with an overhead of up to `limit`, and whether that is proved. The first pass runs
-    /// under `grace`.
+    /// Runs the passes. Returns the answers with an overhead of up to `limit`, whether they are
+    /// proved optimal, and the work done. The first pass runs under `grace`, and the others under
+    /// `pass.control`.
     pub(super) fn passes<M: Searchable>(
         &self,
-        scope: &Scope<M>,
+        pass: &SearchPass<M>,
         grace: &Control,
         limit: f64,
     ) -> (Incumbents<Prefix>, bool, Effort) {
-        let query = scope.query;
+        let query = pass.query;
         let input = Level::input(&query.source);
         let root = Node::root(Prefix {
             noise: RowNoise::Pairs(query.source.channel),
@@ -192,73 +215,51 @@ impl Menus {
             memory: 1,
         });
         let (mut best, mut effort) = (Incumbents::new(query.per_buffer), Effort::default());
-        let mut optimal = true;
-
         best.offer_miss(input.outcome.block_error, root.clone());
         best.limit = limit;
         if query.goal.is_met(&input.outcome) {
             best.offer(root);
-        } else if query.max_levels > 0 {
-            let quick = Scope { menu: &self.families, control: grace, ..*scope };
+            return (best, true, effort);
+        }
+        if query.max_levels == 0 {
+            return (best, true, effort);
+        }
+
+        // The first pass uses the family codes alone, so it builds no table.
+        if pass.approximate || query.time_limit.is_some() {
+            let quick = SearchPass { candidates: &self.families, control: grace, ..*pass };
             let mut first = Incumbents::new(query.per_buffer);
-            first.limit = best.limit;
-            if scope.rough || query.time_limit.is_some() {
-                Pareto::coarse(&LeastOverhead(quick)).run(&root, &mut first, &mut effort);
-            }
-            for node in first.steps {
-                best.offer(node.renamed(|choice| {
-                    self.full.find(self.families.choices[choice as usize].code())
-                }));
-            }
-            let forecast = M::HAS_OUTLOOK
-                .then(|| self.outlook.forecast(&self.full, query.goal.target, scope.control));
-            let problem = LeastOverhead(Scope { forecast, ..*scope });
-            let least = forecast.filter(|_| !query.per_buffer).map(|forecast| {
-                root.state.overhead
-                    * forecast.first_factor(&query.source.channel, root.state.room(scope.buffer()))
+            first.limit = limit;
+            Pareto::coarse(&LeastOverhead(quick)).run(&root, &mut first, &mut effort);
+            let in_full = |choice| self.full.find(self.families.choices[choice as usize].code());
+            first.answers.iter().for_each(|node| best.offer(node.renamed(in_full)));
+        }
+
+        // The main search has no limit to start from without a cost to go, nor for a frontier,
+        // whose smallest buffers have far higher overheads than its largest.
+        let cost_to_go = M::HAS_COST_TO_GO
+            .then(|| self.cost_table.for_target(&self.full, query.goal.target, pass.control));
+        let problem = LeastOverhead(SearchPass { cost_to_go, ..*pass });
+        let mut optimal = false;
+        if let Some(cost_to_go) = cost_to_go.filter(|_| !query.per_buffer) {
+            let room = root.state.room(pass.buffer());
+            let estimate = input.overhead * cost_to_go.first_factor(&query.source.channel, room);
+            with_rising_limit(estimate, RISES, &mut best, pass.control, |pass_limit, best| {
+                let before = effort.steps;
+                best.limit = pass_limit;
+                Pareto::fine(&problem).run(&root, best, &mut effort);
+                best.limit = limit;
+                effort.steps - before
             });
-            optimal = !least.is_some_and(|least| {
-                under_rising_limits(&problem, &root, least, &mut best, &mut effort)
-            }) && Pareto::fine(&problem).run(&root, &mut best, &mut effort);
-            if query.exhaustive && !optimal && M::can_prove(&self.operations) {
-                descend(
-                    &LeastOverhead(Scope { rough: false, ..*scope }),
-                    &root,
-                    &mut best,
-                    &mut effort,
-                );
-                optimal = !scope.must_stop() && best.is_beyond_doubt();
-            }
+        } else {
+            optimal = Pareto::fine(&problem).run(&root, &mut best, &mut effort);
+        }
+
+        if query.exhaustive && !optimal && M::can_prove(&self.operations) {
+            let exact = LeastOverhead(SearchPass { approximate: false, ..*pass });
+            descend(&exact, &root, &mut best, &mut effort);
+            optimal = !pass.must_stop() && best.is_conclusive();
         }
         (best, optimal, effort)
-    }
-}
-
-/// Nearly all the work of a pass goes on states that a good answer would have cut. So this searches
-/// under a limit on the overhead, from `least` upwards, and says whether that found the answer.
-fn under_rising_limits<M: Searchable>(
-    problem: &LeastOverhead<M>,
-    root: &Node<Prefix>,
-    least: f64,
-    best: &mut Incumbents<Prefix>,
-    effort: &mut Effort,
-) -> bool {
-    let (mut limit, mut rise, mut steps, highest) = (least, FIRST_RISE, 0, best.limit);
-    loop {
-        limit *= rise;
-        let cap = best.steps.first().map_or(BLIND_REACH * least, |answer| answer.state.overhead);
-        if limit >= cap.min(highest) || problem.0.must_stop() {
-            return false;
-        }
-        let before = effort.steps;
-        best.limit = limit;
-        Pareto::fine(problem).run(root, best, effort);
-        best.limit = highest;
-        if best.steps.first().is_some_and(|answer| answer.state.overhead <= limit) {
-            return true;
-        }
-        // Each round should cost about as much as all those before it.
-        let earlier = std::mem::replace(&mut steps, effort.steps - before);
-        rise = if steps < 2 * earlier { rise.powf(1.5) } else { FIRST_RISE.max(rise.sqrt()) };
     }
 }

@@ -1,100 +1,180 @@
-//! What a node's patches cost in time and in error. A tick is a cycle, or in the accounting of
-//! Marqversen et al. (arXiv:2510.05221) a physical gate.
+//! Accountings: the rules for what a node's patches and levels cost in time, qubits and error.
+//!
+//! A plan is evaluated, searched for and simulated through the trait [`Accounting`] alone.
+//! [`Circuits`] is qedd's own accounting, and [`GrowAndDistil`] that of Marqversen et al.
+//!
+//! Time is counted in *ticks*, whose length the accounting chooses. Noise outside a circuit is
+//! counted as an *exposure*: the number of times, not always whole, that a pair goes through the
+//! depolarizing channel with the error [`Accounting::patch_error`].
+//!
+//! To add an accounting, implement the trait in a new file here, and export it below. The methods
+//! with defaults are those that a simple accounting can leave alone. `tests.rs` has a whole
+//! example.
 
-pub mod profile;
+mod circuits;
+mod grow_and_distil;
+mod profile;
+#[cfg(test)]
+mod tests;
 
+pub use circuits::Circuits;
+pub use grow_and_distil::GrowAndDistil;
+pub use profile::{CircuitSegment, LevelProfile, is_two_to_one, peak_rows};
+
+use super::patches::{INJECTED, MAX_PATCH_DISTANCE};
 use crate::Result;
-use crate::circuits::Schedule;
-use crate::hardware::patches::logical_error;
-use crate::noise::{Channel, Operations};
+use crate::circuits::{Schedule, most_twirl_gates};
+use crate::codes::Code;
+use crate::control::Control;
+use crate::error::refuse;
+use crate::models::{ModelName, Stage};
+use crate::noise::Operations;
+use std::fmt::Debug;
 
-pub const MAX_PATCH_DISTANCE: u32 = 255;
-pub const BARE: u32 = 1;
-pub const INJECTED: u32 = 3;
-/// One to prepare the patch, and one to confirm its checks.
-pub const INJECTION_CYCLES: f64 = 2.0;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Machine {
-    pub gate_error: f64,
-    /// Of a bare qubit, in one cycle.
-    pub idle_error: f64,
-    pub threshold: f64,
-    pub prefactor: f64,
-    /// Whether a layer takes d cycles, and not one.
-    pub surgery: bool,
+/// The exposure of a level's pairs, apart from the faults of its circuit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Exposure {
+    /// Of each input, before the gates.
+    pub before: f64,
+    /// Of each output, after them.
+    pub after: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Accounting {
-    /// Real circuits with their faults, and waiting.
-    Circuits(Machine),
-    /// Doses of noise in place of circuits, and no waiting.
-    GrowAndDistil,
+/// How qubits are counted. The formulas that read these are in `plan/resources.rs`.
+#[derive(Clone, Copy, Debug)]
+pub struct SpaceRules {
+    /// Whether the pairs of a row always grow together. If not, they do so only in a model that
+    /// treats the row as one block, and otherwise one at a time.
+    pub moves_whole_rows: bool,
+    /// Whether each pair is charged the volume of its whole row, which is K times what Little's law
+    /// gives.
+    pub charges_whole_rows: bool,
+    /// The share of the qubits that growth adds which running stages cannot use.
+    pub reserved_for_growth: f64,
+    /// The share of the room for a level's waiting rows which running stages cannot use.
+    pub reserved_for_waiting: f64,
+    /// Whether a node with few spare qubits may run one stage at a time, if that is quicker.
+    pub allows_serial: bool,
 }
 
-impl Accounting {
-    #[inline]
-    pub fn runs_circuits(&self) -> bool {
-        matches!(self, Self::Circuits(_))
+/// What a node's patches and levels cost.
+pub trait Accounting: Debug + Send + Sync {
+    /// What messages call it.
+    fn name(&self) -> &str;
+
+    /// The error of one unit of exposure at this distance. From distance 3 it must not rise.
+    fn patch_error(&self, distance: u32) -> f64;
+
+    /// The ticks that one layer of logical gates takes.
+    fn layer_ticks(&self, distance: u32) -> f64;
+
+    /// The ticks that a patch takes to grow from this distance to any larger one.
+    fn growth_ticks(&self, from: u32) -> f64;
+
+    /// The exposure of a pair as it grows, at the distance that it grows from.
+    fn growth_exposure(&self, from: u32) -> f64;
+
+    fn space_rules(&self) -> SpaceRules;
+
+    /// The timing of a level. `schedule` is the user's, and `stage` has [`Self::check_schedule`].
+    fn profile(&self, stage: &Stage, schedule: Schedule, control: &Control)
+    -> Result<LevelProfile>;
+
+    /// The exposure in a level whose rows arrive `interval` ticks apart.
+    fn exposure(
+        &self,
+        code: &Code,
+        profile: &LevelProfile,
+        distance: u32,
+        interval: f64,
+    ) -> Exposure;
+
+    /// Whether a distance may be even.
+    fn allows_even_distances(&self) -> bool {
+        false
     }
 
-    /// What a patch suffers in a cycle, or in a dose.
-    #[inline]
-    pub fn patch_error(&self, distance: u32) -> f64 {
-        match self {
-            Self::Circuits(machine) if distance == BARE => machine.idle_error,
-            Self::Circuits(machine) => {
-                logical_error(machine.prefactor, machine.gate_error / machine.threshold, distance)
-            }
-            Self::GrowAndDistil => 0.08 * (0.001_f64 / 0.0075).powf(f64::from(distance) / 2.0),
-        }
+    /// The layers that the twirl of a row of `width` pairs takes. By default each gate has its own.
+    fn twirl_layers(&self, width: f64) -> f64 {
+        most_twirl_gates(width as u64).ceil()
     }
 
-    /// The distances that patches can have, in rising order.
-    pub fn distances(&self) -> impl Iterator<Item = u32> + use<> {
-        (INJECTED..=MAX_PATCH_DISTANCE).step_by(if self.runs_circuits() { 2 } else { 1 })
+    /// The schedule by which failures and spent rows are counted, given the user's.
+    fn check_schedule(&self, schedule: Schedule) -> Schedule {
+        schedule
     }
 
-    /// The least distance whose error is below `target`.
-    pub fn distance_for(&self, target: f64) -> Option<u32> {
-        self.distances().find(|&distance| self.patch_error(distance) < target)
+    /// Whether [`Self::operations`] can be other than perfect. A model must then know circuits.
+    fn counts_faults(&self) -> bool {
+        false
     }
 
-    /// When the checks count as measured. Marqversen et al. save nothing on an early failure.
-    pub fn checks(&self, schedule: Schedule) -> Schedule {
-        if self.runs_circuits() { schedule } else { Schedule::Batch }
+    /// The faults of a level's circuit at this distance.
+    fn operations(&self, _distance: u32) -> Result<Operations> {
+        Ok(Operations::PERFECT)
     }
 
-    #[inline]
-    pub fn layer_ticks(&self, distance: u32) -> f64 {
-        match self {
-            Self::Circuits(machine) if machine.surgery => distance.into(),
-            Self::Circuits(_) => 1.0,
-            Self::GrowAndDistil => 5.0,
-        }
+    /// Whether [`Self::exposure`] depends on the interval between rows. The rate and the error are
+    /// then solved together, and plans can be simulated, so each profile must have its segments.
+    fn counts_waiting(&self) -> bool {
+        false
     }
 
-    #[inline]
-    pub fn growth_ticks(&self, from: u32) -> f64 {
-        f64::from(from) * if self.runs_circuits() { 1.0 } else { 8.0 }
+    /// Whether the target is on the chance of any error in all the outputs together, and not on the
+    /// goal's own metric.
+    fn targets_all_outputs(&self) -> bool {
+        false
     }
 
-    /// The doses that a pair takes as it grows. A cycle gives one at each node.
-    #[inline]
-    pub fn growth_doses(&self, from: u32) -> f64 {
-        2.0 * if self.runs_circuits() { from.into() } else { 1.0 }
+    /// For the search: a lower bound on [`LevelProfile::held_layers`] that needs no circuit. By
+    /// default it is 1, since every row takes part in some layer.
+    fn least_held_layers(&self, _code: &Code) -> f64 {
+        1.0
     }
 
-    /// The faults of a level's circuit. Each stops at the value that leaves nothing of a state.
-    pub fn operations(&self, distance: u32) -> Result<Operations> {
-        let Self::Circuits(machine) = self else { return Ok(Operations::PERFECT) };
-        let idle = self.layer_ticks(distance) * self.patch_error(distance);
-        let (gate, measure) = match distance {
-            BARE => (machine.gate_error, machine.gate_error),
-            _ => (2.0 * idle, idle),
-        };
-        let idle = Channel::depolarizing(idle.min(0.75))?;
-        Operations::new(gate.min(15.0 / 16.0), measure.min(0.5), idle)
+    /// For the search: lower bounds on the noise that any level with this profile adds, faults
+    /// included, if the link gives a pair every `pair_ticks`. Tighter bounds only make it quicker.
+    fn least_exposure(
+        &self,
+        _profile: &LevelProfile,
+        _distance: u32,
+        _pair_ticks: f64,
+    ) -> Exposure {
+        Exposure::default()
     }
+
+    /// For the search: the largest distance to try. By default it is the least at which pairs may
+    /// be delivered. A plan that is called optimal is so among the distances that `exhaustive`
+    /// allows.
+    fn largest_distance(&self, target: f64, _pair_ticks: f64, _exhaustive: bool) -> u32 {
+        distance_for(self, target).unwrap_or(MAX_PATCH_DISTANCE)
+    }
+
+    /// What the user can do if not even the largest patch has an error below `target`.
+    fn advice_on_patches(&self, _target: f64) -> String {
+        "raise the target".to_owned()
+    }
+}
+
+/// The distances that patches can have, in rising order.
+pub fn distances(accounting: &(impl Accounting + ?Sized)) -> impl Iterator<Item = u32> {
+    let step = if accounting.allows_even_distances() { 1 } else { 2 };
+    (INJECTED..=MAX_PATCH_DISTANCE).step_by(step)
+}
+
+/// The least distance whose patch error is below `target`.
+pub fn distance_for(accounting: &(impl Accounting + ?Sized), target: f64) -> Option<u32> {
+    distances(accounting).find(|&distance| accounting.patch_error(distance) < target)
+}
+
+/// Refuses a model that cannot describe a level in this accounting and schedule.
+pub fn admit(accounting: &dyn Accounting, model: ModelName, schedule: Schedule) -> Result<()> {
+    let needs_circuits = accounting.counts_faults() || schedule == Schedule::Streamed;
+    if needs_circuits && !model.capabilities().needs_stabilizers {
+        refuse!(
+            "the {model} model knows no circuits, so it can neither count their faults nor stream \
+             their checks: use pauli or twirled, or a batch on Node.grow_and_distil"
+        );
+    }
+    Ok(())
 }

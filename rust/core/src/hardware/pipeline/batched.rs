@@ -1,5 +1,7 @@
-//! Stages that wait for all their rows. Each takes a fixed time, so its jobs finish in the order in
-//! which they started, and no priority queue is needed.
+//! The stations of a pipeline in which every stage waits for all its rows.
+//!
+//! A queue then needs only a count of its rows. Each stage takes a fixed time, so its jobs finish
+//! in the order in which they started, and no priority queue is needed.
 
 use super::stations::{Layout, Stations, is_due};
 use super::tally::Tally;
@@ -7,22 +9,27 @@ use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::collections::VecDeque;
 
-/// `born` is the arrival time of the oldest pair that went into something.
+/// A running attempt.
 #[derive(Clone, Copy)]
 struct Job {
+    /// When it ends.
     done: f64,
-    born: f64,
+    /// When the oldest pair behind it came from the link.
+    oldest_arrival: f64,
+    /// The queue that its rows came from.
     queue: usize,
 }
 
+/// The rows that wait for an attempt. There are always fewer than n.
 #[derive(Clone, Copy)]
 struct Queue {
     rows: u32,
-    born: f64,
+    oldest_arrival: f64,
 }
 
-const EMPTY: Queue = Queue { rows: 0, born: f64::INFINITY };
+const EMPTY: Queue = Queue { rows: 0, oldest_arrival: f64::INFINITY };
 
+/// One stage. `width` and `children` are as in its [`Layout`].
 struct Station {
     n: u32,
     k: u32,
@@ -31,16 +38,24 @@ struct Station {
     width: u64,
     children: usize,
     queues: Vec<Queue>,
+    /// The earliest to end is first.
     running: VecDeque<Job>,
 }
 
 impl Station {
     #[inline]
-    fn receive(&mut self, queue: usize, born: f64, now: f64) {
+    fn receive(&mut self, queue: usize, oldest_arrival: f64, now: f64) {
         let waiting = &mut self.queues[queue];
-        *waiting = Queue { rows: waiting.rows + 1, born: waiting.born.min(born) };
+        *waiting = Queue {
+            rows: waiting.rows + 1,
+            oldest_arrival: waiting.oldest_arrival.min(oldest_arrival),
+        };
         if waiting.rows == self.n {
-            self.running.push_back(Job { done: now + self.duration, born: waiting.born, queue });
+            self.running.push_back(Job {
+                done: now + self.duration,
+                oldest_arrival: waiting.oldest_arrival,
+                queue,
+            });
             *waiting = EMPTY;
         }
     }
@@ -93,11 +108,15 @@ impl Stations for Batched {
                 } else if let Some(next) = later.first_mut() {
                     *occupancy -= held - kept;
                     (0..station.children).for_each(|child| {
-                        next.receive(job.queue * station.children + child, job.born, job.done)
+                        next.receive(
+                            job.queue * station.children + child,
+                            job.oldest_arrival,
+                            job.done,
+                        )
                     });
                 } else {
                     *occupancy -= held;
-                    tally.deliver(kept, job.done - job.born, rng);
+                    tally.deliver(kept, job.done - job.oldest_arrival, rng);
                 }
             }
             busy |= !station.running.is_empty();

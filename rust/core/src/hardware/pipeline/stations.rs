@@ -1,15 +1,17 @@
-//! The stages of a pipeline, and what the stream of arrivals asks of them.
+//! The description of a pipeline's stages, and the interface of the two ways to run them.
 
 use super::tally::Tally;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// Some rows arrive, gates run, and some checks are measured. Each check frees a row.
+/// A part of a stage: some rows arrive, gates run, and some checks are measured. Each check frees a
+/// row.
 #[derive(Clone, Copy, Debug)]
 pub struct Segment {
     pub rows: u32,
     pub checks: u32,
-    /// Given that the segments before it passed.
+    /// The chance that a check fails, given that the segments before it passed.
     pub p_fail: f64,
+    /// In seconds.
     pub duration: f64,
 }
 
@@ -35,13 +37,15 @@ pub(super) struct Layout<'a> {
     pub stage: &'a StageTiming,
     /// The pairs in one entry of a queue: a whole row, or one pair of one column.
     pub width: u64,
+    /// One for each column, or just one if a failure drops the whole grid.
     pub queues: usize,
     /// The queues of the next stage that each success feeds.
     pub children: usize,
 }
 
+/// The stages of a running pipeline.
 pub(super) trait Stations {
-    /// Takes one pair.
+    /// Takes one pair from the link, at the time `now`.
     fn admit(&mut self, now: f64);
 
     /// Finishes what is due, takes the qubits that this frees off `occupancy`, and says whether

@@ -1,11 +1,14 @@
-//! Stages that measure each check as soon as its rows have arrived.
+//! The stations of a pipeline in which some stage measures each check as soon as its rows are
+//! there.
 //!
-//! A row joins an attempt only once that attempt's checks so far have passed, so a failure wastes no
-//! later row. Rows go first to attempts that wait for them, and otherwise start a new one.
+//! A row joins an attempt only once that attempt's checks so far have passed, so a failure wastes
+//! no later row. Rows go first to attempts that wait for them, and otherwise start a new one.
+//! Running segments are in one priority queue, by the time at which they end.
 //!
-//! An attempt is open until it has all its rows, and waits with at most peak - 1 of them. One open
-//! attempt for each queue therefore fits in the memory M. Each further one reserves its room out of
-//! the buffer beyond M, so that half-done attempts can never fill a buffer of M or more.
+//! An attempt is *open* until it has all its rows, and waits with at most peak - 1 of them. One
+//! open attempt for each queue therefore fits in the sequence's memory M. Each further one reserves
+//! its room out of the buffer beyond M, so that half-done attempts can never fill a buffer of M or
+//! more.
 
 use super::stations::{Layout, Segment, Stations, is_due};
 use super::tally::Tally;
@@ -20,11 +23,13 @@ type Time = u64;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Attempt {
     /// The arrival of the oldest pair that went into it.
-    born: Time,
+    oldest_arrival: Time,
     /// The segment that it runs, or waits to run.
     segment: usize,
 }
 
+/// A running segment. Jobs sort by their fields in turn, so those that end together have a fixed
+/// order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Job {
     done: Time,
@@ -33,24 +38,28 @@ struct Job {
     attempt: Attempt,
 }
 
+/// One column of a station.
 #[derive(Clone, Default)]
 struct Queue {
-    /// When each row that no attempt has taken was born.
+    /// For each row that no attempt has taken, the arrival of the oldest pair behind it.
     rows: VecDeque<Time>,
+    /// The attempts that wait for rows, in the order in which they began to.
     waiting: VecDeque<Attempt>,
+    /// The number of open attempts, whether they wait or run.
     open: u32,
 }
 
-/// A segment, with the rows that an attempt has spent and holds while it runs.
+/// A segment, with the rows that an attempt has taken up to it, and those that it holds during it.
 #[derive(Clone, Copy)]
-struct Step {
+struct CountedSegment {
     segment: Segment,
     spent: u64,
     held: u64,
 }
 
+/// One stage. `width` and `children` are as in its [`Layout`].
 struct Station {
-    steps: Vec<Step>,
+    segments: Vec<CountedSegment>,
     width: u64,
     children: usize,
     /// The qubits that an open attempt may hold while it waits.
@@ -61,15 +70,15 @@ struct Station {
 impl Station {
     fn new(&Layout { stage, width, queues, children }: &Layout) -> Self {
         let (mut spent, mut freed) = (0, 0);
-        let step = |&segment: &Segment| {
+        let counted = |&segment: &Segment| {
             spent += u64::from(segment.rows);
             let held = spent - freed;
             freed += u64::from(segment.checks);
-            Step { segment, spent, held }
+            CountedSegment { segment, spent, held }
         };
-        let steps: Vec<Step> = stage.segments.iter().map(step).collect();
-        let room = width * steps.iter().map(|step| step.held - 1).max().unwrap_or(0);
-        Self { steps, width, children, room, queues: vec![Queue::default(); queues] }
+        let segments: Vec<CountedSegment> = stage.segments.iter().map(counted).collect();
+        let room = width * segments.iter().map(|counted| counted.held - 1).max().unwrap_or(0);
+        Self { segments, width, children, room, queues: vec![Queue::default(); queues] }
     }
 }
 
@@ -87,19 +96,19 @@ impl Streamed {
         Self { stations, running: BinaryHeap::new(), spare: buffer.saturating_sub(waiting + 1) }
     }
 
-    fn receive(&mut self, station: usize, queue: usize, born: Time, now: f64) {
-        self.stations[station].queues[queue].rows.push_back(born);
+    fn receive(&mut self, station: usize, queue: usize, oldest_arrival: Time, now: f64) {
+        self.stations[station].queues[queue].rows.push_back(oldest_arrival);
         self.start(station, queue, now);
     }
 
     /// Starts each segment that has its rows.
     fn start(&mut self, station: usize, queue: usize, now: f64) {
         loop {
-            let Station { steps, room, queues, .. } = &mut self.stations[station];
+            let Station { segments, room, queues, .. } = &mut self.stations[station];
             let line = &mut queues[queue];
-            let fresh = Attempt { born: Time::MAX, segment: 0 };
-            let mut attempt = line.waiting.front().copied().unwrap_or(fresh);
-            let Segment { rows, duration, .. } = steps[attempt.segment].segment;
+            let unstarted = Attempt { oldest_arrival: Time::MAX, segment: 0 };
+            let mut attempt = line.waiting.front().copied().unwrap_or(unstarted);
+            let Segment { rows, duration, .. } = segments[attempt.segment].segment;
             if line.rows.len() < rows as usize {
                 return;
             }
@@ -108,8 +117,9 @@ impl Streamed {
                 let Some(spare) = self.spare.checked_sub(reserved) else { return };
                 (self.spare, line.open) = (spare, line.open + 1);
             }
-            attempt.born = line.rows.drain(..rows as usize).fold(attempt.born, Time::min);
-            if attempt.segment + 1 == steps.len() {
+            attempt.oldest_arrival =
+                line.rows.drain(..rows as usize).fold(attempt.oldest_arrival, Time::min);
+            if attempt.segment + 1 == segments.len() {
                 self.close(station, queue);
             }
             let done = (now + duration).to_bits();
@@ -117,7 +127,7 @@ impl Streamed {
         }
     }
 
-    /// An attempt will wait for no more rows.
+    /// Notes that an attempt will wait for no more rows, and releases any room that it reserved.
     fn close(&mut self, station: usize, queue: usize) {
         let Station { room, queues, .. } = &mut self.stations[station];
         queues[queue].open -= 1;
@@ -126,12 +136,12 @@ impl Streamed {
         }
     }
 
-    /// Returns the qubits that are freed.
+    /// Ends a segment, and draws whether its checks pass. Returns the qubits that are freed.
     fn finish(&mut self, job: Job, tally: &mut Tally, rng: &mut Xoshiro256PlusPlus) -> u64 {
         let (Job { station, queue, attempt, .. }, now) = (job, f64::from_bits(job.done));
-        let Station { ref steps, width, children, .. } = self.stations[station];
-        let Step { segment, spent, held } = steps[attempt.segment];
-        let (is_last, checks) = (attempt.segment + 1 == steps.len(), u64::from(segment.checks));
+        let Station { ref segments, width, children, .. } = self.stations[station];
+        let CountedSegment { segment, spent, held } = segments[attempt.segment];
+        let (is_last, checks) = (attempt.segment + 1 == segments.len(), u64::from(segment.checks));
         if rng.random::<f64>() < segment.p_fail {
             tally.lose(station, width * spent);
             if !is_last {
@@ -146,10 +156,14 @@ impl Streamed {
             self.start(station, queue, now);
         } else if station + 1 < self.stations.len() {
             for child in queue * children..(queue + 1) * children {
-                self.receive(station + 1, child, attempt.born, now);
+                self.receive(station + 1, child, attempt.oldest_arrival, now);
             }
         } else {
-            tally.deliver(width * (held - checks), now - f64::from_bits(attempt.born), rng);
+            tally.deliver(
+                width * (held - checks),
+                now - f64::from_bits(attempt.oldest_arrival),
+                rng,
+            );
             return width * held;
         }
         width * checks

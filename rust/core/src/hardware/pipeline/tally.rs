@@ -1,12 +1,14 @@
-//! What one batch of arrivals gave.
+//! The counts of one batch of arrivals, with a uniform sample of its latencies by reservoir
+//! sampling.
 
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-/// Latencies are kept as a uniform sample of at most this many a batch.
+/// The most latencies that a batch keeps. It is a cap on the memory, and changing it changes the
+/// result of a seed.
 const RESERVOIR: usize = 1 << 14;
 
-/// Counts are in pairs.
+/// What one batch gave. Counts are in pairs.
 #[derive(Clone, Debug, Default)]
 pub struct Batch {
     pub seconds: f64,
@@ -20,12 +22,15 @@ pub struct Batch {
     pub rejected: u64,
     /// Lost to a failed check, at whatever level they had reached.
     pub dropped: u64,
+    /// For a sample of delivered blocks, the seconds since the oldest pair behind each arrived.
     pub latencies: Vec<f64>,
 }
 
+/// A batch in progress.
 pub(super) struct Tally {
     pub batch: Batch,
     start: f64,
+    /// The blocks delivered so far, of which `batch.latencies` is a sample.
     deliveries: u64,
 }
 

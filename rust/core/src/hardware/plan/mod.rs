@@ -1,16 +1,33 @@
-//! Plans: a sequence with a distance for each level, in physical qubits and time. `docs/plans.md`
-//! has the formulas.
+//! Plans: sequences of codes with a surface-code distance for each level, on a node with a budget
+//! of physical qubits.
+//!
+//! Pairs arrive from the link, are injected into patches, grow, and pass through the levels. A
+//! *row* is the K pairs that one attempt of the level before has left, and a level takes n rows.
+//! Three things can be done with a plan, each in its own folder:
+//!
+//! | folder | computes |
+//! | --- | --- |
+//! | `evaluate` | the rate and the error of a given plan, from formulas |
+//! | `search` | the best plan from a catalog |
+//! | `simulate` | the rate and the error of a given plan, event by event |
+//!
+//! They share the [`Setting`] (the node and the link), the [`Plan`] itself (`design`), the formulas
+//! for qubits and time (`resources`), and those for the noise between circuits (`noise`).
+//! `docs/plans.md` explains the model to users.
 
 mod design;
 mod evaluate;
 mod noise;
 mod resources;
 mod search;
+mod setting;
 mod simulate;
+#[cfg(test)]
+pub(super) mod testing;
 
-pub use crate::hardware::accounting::{Accounting, Machine};
-pub use design::Plan;
-pub use evaluate::{Report, levels::Row};
-pub use resources::{Injection, Limit, Setting};
-pub use search::{Found, passes::Wish, planner::Planner, problem::Objective};
+pub use design::{Plan, PlanLevel};
+pub use evaluate::{LevelReport, PlanReport};
+pub use resources::{Limit, ResourceTotals};
+pub use search::{FoundPlan, Objective, PlanOptions, Planner};
+pub use setting::{Injection, Setting};
 pub use simulate::{Measured, Traffic};

@@ -1,14 +1,18 @@
-//! Depth-first branch and bound, with no cut but those of [`Problem::expand`].
+//! Depth-first branch and bound, with no pruning but that of [`Problem::expand`].
+//!
+//! States are never compared with each other. So the result is optimal whenever the problem's own
+//! bounds are admissible, even if its dominance is only a heuristic.
 
 use super::incumbents::Incumbents;
 use super::node::Node;
 use super::problem::{Effort, Expansion, Problem};
 use rayon::prelude::*;
 
-/// Subtrees are handed to threads down to this level.
+/// Subtrees are handed to threads down to this level, which already gives far more tasks than there
+/// are threads. Deeper ones run in turn, so that each is pruned by its siblings' answers.
 const SHARED_LEVELS: u32 = 2;
 
-/// Improves `best` with everything below `node`.
+/// Improves `best` with every sequence that extends `node`.
 pub fn descend<P: Problem<D>, const D: usize>(
     problem: &P,
     node: &Node<P::State>,
@@ -27,14 +31,14 @@ pub fn descend<P: Problem<D>, const D: usize>(
     if node.levels >= SHARED_LEVELS {
         return expansion.children.iter().for_each(|child| descend(problem, child, best, effort));
     }
-    let apart = |child: &Node<P::State>| {
+    let in_parallel = |child: &Node<P::State>| {
         let (mut own, mut effort) = (best.clone(), Effort::default());
         if !problem.must_stop() {
             descend(problem, child, &mut own, &mut effort);
         }
         (own, effort)
     };
-    for (own, spent) in expansion.children.par_iter().map(apart).collect::<Vec<_>>() {
+    for (own, spent) in expansion.children.par_iter().map(in_parallel).collect::<Vec<_>>() {
         best.merge(own);
         effort.nodes += spent.nodes;
         effort.steps += spent.steps;

@@ -1,22 +1,29 @@
-//! A set of points that answers one question: is any of them no larger than this one everywhere?
+//! Dominance queries: is any stored point no larger than a given point in every coordinate?
+//!
+//! The points are held in k-d trees whose nodes know the least corner of their bounding box. A
+//! subtree is skipped if its corner does not dominate the query. The trees are static, so new
+//! points make a new tree, and trees of like size are merged (the logarithmic method of Bentley and
+//! Saxe).
 
 use std::cell::Cell;
 
 type Point<const D: usize> = [i32; D];
 
+/// The most points in a leaf, which is scanned. Empirical, and it affects only the time.
 const LEAF: usize = 16;
+/// How many recent dominating points a [`Lookup`] tries first. Empirical, likewise.
 const RECENT: usize = 4;
 
 #[inline(always)]
-fn covers<const D: usize>(a: &Point<D>, b: &Point<D>) -> bool {
+fn dominates<const D: usize>(a: &Point<D>, b: &Point<D>) -> bool {
     (0..D).fold(true, |all, i| all & (a[i] <= b[i]))
 }
 
-/// A k-d tree. Each node's children take half of its points each, and follow it in `corners`.
+/// A balanced k-d tree. Each node gives the first half of its points to its left child.
 #[derive(Debug)]
 struct Tree<const D: usize> {
     points: Vec<Point<D>>,
-    /// The least value of each coordinate under each node.
+    /// The least value of each coordinate under each node, in preorder.
     corners: Vec<Point<D>>,
 }
 
@@ -31,6 +38,7 @@ impl<const D: usize> Tree<D> {
         Self { points, corners }
     }
 
+    /// Orders `points` about their median along the axis for this `depth`, and fills in `corners`.
     fn split(points: &mut [Point<D>], corners: &mut [Point<D>], axes: &[usize], depth: usize) {
         let least = |a: Point<D>, b: &Point<D>| std::array::from_fn(|i| a[i].min(b[i]));
         let (own, below) = corners.split_at_mut(1);
@@ -54,16 +62,17 @@ impl<const D: usize> Tree<D> {
         own[0] = least(left[0], &right[0]);
     }
 
+    /// A point of this subtree that dominates `point`.
     fn find<'a>(
         points: &'a [Point<D>],
         corners: &[Point<D>],
         point: &Point<D>,
     ) -> Option<&'a Point<D>> {
-        if !covers(&corners[0], point) {
+        if !dominates(&corners[0], point) {
             return None;
         }
         if points.len() <= LEAF {
-            return points.iter().find(|own| covers(own, point));
+            return points.iter().find(|own| dominates(own, point));
         }
         let ((low, high), (left, right)) =
             (points.split_at(points.len() / 2), corners[1..].split_at(corners.len() / 2));
@@ -71,7 +80,7 @@ impl<const D: usize> Tree<D> {
     }
 }
 
-/// Trees of falling size, which merge as they grow.
+/// A growing set of points. Each tree has over four times the points of the next, so there are few.
 #[derive(Debug, Default)]
 pub struct Front<const D: usize> {
     trees: Vec<Tree<D>>,
@@ -93,11 +102,12 @@ impl<const D: usize> Front<D> {
     }
 }
 
-/// Asks fronts about one point after another. Those are much alike, so it first tries the points that
-/// covered the last few.
+/// A series of queries on some fronts. Successive queries are much alike, so it first tries the
+/// points that dominated the last few.
 pub struct Lookup<'a, const D: usize> {
     fronts: &'a [&'a Front<D>],
     recent: [Cell<Option<&'a Point<D>>>; RECENT],
+    /// The slot of `recent` that is overwritten next.
     oldest: Cell<usize>,
 }
 
@@ -106,9 +116,10 @@ impl<'a, const D: usize> Lookup<'a, D> {
         Self { fronts, recent: Default::default(), oldest: Cell::new(0) }
     }
 
+    /// Whether a stored point is no larger than `point` in every coordinate.
     #[inline]
-    pub fn covers(&self, point: &Point<D>) -> bool {
-        if self.recent.iter().filter_map(Cell::get).any(|own| covers(own, point)) {
+    pub fn dominates(&self, point: &Point<D>) -> bool {
+        if self.recent.iter().filter_map(Cell::get).any(|own| dominates(own, point)) {
             return true;
         }
         let mut trees = self.fronts.iter().flat_map(|front| &front.trees);
@@ -139,7 +150,7 @@ mod tests {
             for point in (0..300).map(|_| random()) {
                 let expected =
                     all.iter().any(|own: &Point<8>| own.iter().zip(&point).all(|(a, b)| a <= b));
-                assert_eq!(lookup.covers(&point), expected);
+                assert_eq!(lookup.dominates(&point), expected);
                 covered += usize::from(expected);
             }
         }

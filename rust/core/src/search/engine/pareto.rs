@@ -1,7 +1,13 @@
-//! Level by level, keeping only the states that no cheaper state dominates.
+//! Breadth-first branch and bound that keeps only the Pareto front of each level.
 //!
-//! Work is cut into batches that do not depend on the number of threads, and incumbents change
-//! only between batches. So every count, and the answer, is the same on any pool.
+//! One state *dominates* another if its [`Problem::position`] is no larger in any coordinate. The
+//! search expands all states of one level, drops each child that a sibling, a cousin or a state of
+//! an earlier level dominates, and goes on to the next level. If a level still has too many states,
+//! their coordinates are quantised more coarsely, so that more of them dominate each other. That is
+//! a heuristic, as in a beam search, and the result then counts as not proved.
+//!
+//! Work is split into batches that do not depend on the number of threads, and the incumbents
+//! change only between batches. So every count, and the answer, is the same on any thread pool.
 
 use super::front::{Front, Lookup};
 use super::incumbents::Incumbents;
@@ -10,42 +16,43 @@ use super::problem::{Effort, Expansion, Problem, Resolution};
 use rayon::prelude::*;
 use std::cmp::Reverse;
 
-/// Fewer states than this are not worth handing to another thread.
-const SHARE: usize = 256;
-/// Candidates are thinned when there are this many, which bounds the memory.
-const PENDING: usize = 100_000;
-/// A level with more states than this moves to a coarser grid, which bounds the time.
-const WIDEST: usize = 40_000;
-/// With no answer to beat, nothing is cut for its cost. A level then has about this many moves.
-const BLIND_MOVES: usize = 1_000_000;
+/// Fewer states than this are not worth handing to another thread. Empirical.
+const STATES_PER_TASK: usize = 256;
+/// Dominated children are dropped when this many are waiting. It is a cap on the memory.
+const MOST_PENDING: usize = 100_000;
+/// A level with more states than this is quantised more coarsely. It is a cap on the time.
+const MOST_STATES: usize = 40_000;
+/// With no ceiling nothing is pruned by its cost, so a level is held to about this many moves. It
+/// is a cap on the time, and if the search then finds an answer it is run again without the cap.
+const BEAM_MOVES: usize = 1_000_000;
 
+/// One breadth-first search of a problem.
 pub struct Pareto<'a, P, const D: usize> {
     problem: &'a P,
+    /// It only ever gets coarser during a run.
     resolution: Resolution,
-    /// Whether the grid was made coarser for want of an answer.
-    hurried: bool,
+    /// Whether [`BEAM_MOVES`] has made the resolution coarser than [`MOST_STATES`] would have.
+    was_beam_limited: bool,
 }
 
 impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
+    /// It starts at the resolution of these [`Resolution::dropped_bits`].
+    fn new(problem: &'a P, dropped_bits: u32) -> Self {
+        let resolution = Resolution { dropped_bits, per_size: false };
+        Self { problem, resolution, was_beam_limited: false }
+    }
+
     /// Compares errors to six digits.
     pub fn fine(problem: &'a P) -> Self {
-        Self {
-            problem,
-            resolution: Resolution { dropped_bits: 0, per_size: false },
-            hurried: false,
-        }
+        Self::new(problem, 0)
     }
 
     /// Compares errors to a factor of 256, for a quick first answer.
     pub fn coarse(problem: &'a P) -> Self {
-        Self {
-            problem,
-            resolution: Resolution { dropped_bits: 23, per_size: false },
-            hurried: false,
-        }
+        Self::new(problem, 23)
     }
 
-    /// Whether dropping a dominated state is provably safe.
+    /// Whether dropping a dominated state provably loses nothing.
     fn is_proved(&self) -> bool {
         P::DOMINANCE_IS_PROVED && self.resolution.dropped_bits == 0
     }
@@ -55,7 +62,9 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
         self.problem.position(state, self.resolution)
     }
 
-    /// A position as it is stored: rounded up, so that what it covers is really no better.
+    /// A position as it is stored in a front. Coordinates that were rounded down are rounded up in
+    /// a proof, so that a state that it dominates is truly no better. The cost is always raised, so
+    /// that no state dominates itself or one that ties with it.
     #[inline]
     fn stored(&self, point: [i32; D]) -> [i32; D] {
         let is_raised = |i: usize| i == D - 1 || (P::ROUNDED[i] && self.is_proved());
@@ -64,48 +73,54 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
 
     /// Sorts `nodes` by rank and drops each that an earlier one dominates. Dominance is
     /// transitive, so it does not matter whether that earlier one is kept.
-    fn thin(&self, nodes: &mut Vec<Node<P::State>>) {
+    fn drop_dominated(&self, nodes: &mut Vec<Node<P::State>>) {
         nodes.par_sort_unstable_by(Node::rank);
         let ranked = |(place, node): (usize, &Node<P::State>)| {
             let mut point = self.position(&node.state)?;
+            // The rank takes the place of the cost, so that ties are broken as they are for
+            // answers.
             point[D - 1] = place as i32;
             Some(point)
         };
         let points: Vec<Option<[i32; D]>> =
-            nodes.par_iter().enumerate().with_min_len(SHARE).map(ranked).collect();
+            nodes.par_iter().enumerate().with_min_len(STATES_PER_TASK).map(ranked).collect();
         let mut all = Front::default();
         all.extend(points.iter().flatten().map(|&point| self.stored(point)).collect());
         let all = [&all];
         let is_open = |all: &mut Lookup<D>, point: &Option<[i32; D]>| {
-            point.is_none_or(|point| !all.covers(&point))
+            point.is_none_or(|point| !all.dominates(&point))
         };
         let mut keep = points
             .par_iter()
-            .with_min_len(SHARE)
-            .with_max_len(2 * SHARE)
+            .with_min_len(STATES_PER_TASK)
+            .with_max_len(2 * STATES_PER_TASK)
             .map_init(|| Lookup::new(&all), is_open)
             .collect::<Vec<_>>()
             .into_iter();
         nodes.retain(|_| keep.next().unwrap_or(true));
     }
 
-    /// Thins `nodes`, on a coarser grid if too many are left, and returns the front of those kept.
-    fn narrow(
+    /// Drops the dominated among `nodes`, coarsens the resolution until few enough are left, and
+    /// returns the front of those. `closed` is the front of the `earlier` levels' states, and is
+    /// rebuilt at any new resolution.
+    fn prune_level(
         &mut self,
         nodes: &mut Vec<Node<P::State>>,
-        earlier: (&[Node<P::State>], &mut Front<D>),
+        earlier: &[Node<P::State>],
+        closed: &mut Front<D>,
         has_answer: bool,
     ) -> Front<D> {
-        let moves = self.problem.moves(&earlier.0[0].state).len().max(1);
-        let blind = (BLIND_MOVES / moves).clamp(SHARE, WIDEST);
-        let widest = if has_answer || P::DOMINANCE_IS_PROVED { WIDEST } else { blind };
-        self.thin(nodes);
+        let moves = self.problem.moves(&earlier[0].state).len().max(1);
+        let beam_width = (BEAM_MOVES / moves).clamp(STATES_PER_TASK, MOST_STATES);
+        let widest = if has_answer || P::DOMINANCE_IS_PROVED { MOST_STATES } else { beam_width };
+        self.drop_dominated(nodes);
         while nodes.len() > widest && self.resolution.dropped_bits < 31 && !self.problem.must_stop()
         {
-            self.hurried |= nodes.len() <= WIDEST;
+            self.was_beam_limited |= nodes.len() <= MOST_STATES;
+            // The first coarsening leaves 4 bits of the mantissa, and each further one takes a bit.
             self.resolution.dropped_bits = (self.resolution.dropped_bits + 1).max(16);
-            *earlier.1 = self.front_of(earlier.0);
-            self.thin(nodes);
+            *closed = self.front_of(earlier);
+            self.drop_dominated(nodes);
         }
         self.front_of(nodes)
     }
@@ -117,7 +132,8 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
         front
     }
 
-    /// Improves `best`, and says whether that is proved to be the best there is.
+    /// Improves `best` with the sequences that extend `root`. Returns whether the search ran to its
+    /// end and dominance lost nothing. The problem's own bounds must be admissible too for a proof.
     pub fn run(
         mut self,
         root: &Node<P::State>,
@@ -126,15 +142,18 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
     ) -> bool {
         self.resolution.per_size = best.per_size;
         let (problem, mut nodes) = (self.problem, vec![root.clone()]);
+        // `nodes` is the queue of all states kept, level after level, and `next` is its head.
+        // `closed` is their front, and `pending` holds the children that will form the next level.
         let mut closed = self.front_of(&nodes);
         let mut next = 0;
         while next < nodes.len() {
             let (level_end, mut size) = (nodes.len(), 16);
-            let (mut pending, mut rivals, mut thinned) = (Vec::new(), Front::default(), 0);
+            let (mut pending, mut pending_front, mut kept) = (Vec::new(), Front::default(), 0);
             while next < level_end {
+                // Batches start small, so that the cheapest states' answers prune the rest early.
                 let parents = &nodes[next..level_end.min(next + size)];
                 (next, size) = (next + parents.len(), (4 * size).min(2048));
-                for expansion in self.expand_all(parents, best, &[&closed, &rivals]) {
+                for expansion in self.expand_all(parents, best, &[&closed, &pending_front]) {
                     effort.steps += expansion.steps;
                     best.merge(expansion.found);
                     pending.extend(expansion.children);
@@ -144,21 +163,24 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
                 if problem.must_stop() {
                     return false;
                 }
-                if pending.len() > PENDING.min(4 * thinned + 4096) || next == level_end {
+                if pending.len() > MOST_PENDING.min(4 * kept + 4096) || next == level_end {
                     pending.retain(|node| problem.can_win(&node.state, best));
-                    rivals = self.narrow(&mut pending, (&nodes, &mut closed), best.has_ceiling());
-                    thinned = pending.len();
+                    pending_front =
+                        self.prune_level(&mut pending, &nodes, &mut closed, best.has_ceiling());
+                    kept = pending.len();
                 }
             }
-            closed.absorb(rivals);
+            closed.absorb(pending_front);
             nodes.append(&mut pending);
         }
-        if self.hurried && !best.steps.is_empty() {
+        if self.was_beam_limited && !best.answers.is_empty() {
             return Self::fine(problem).run(root, best, effort);
         }
         self.is_proved() && !problem.must_stop()
     }
 
+    /// Expands `parents` in parallel, keeping the children that nothing in `fronts` dominates. The
+    /// results are in an order that does not depend on the threads.
     fn expand_all(
         &self,
         parents: &[Node<P::State>],
@@ -173,7 +195,7 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
             .iter()
             .flat_map(|node| problem.moves(&node.state).chunks(share).map(move |some| (node, some)))
             .collect();
-        // A task has about as many moves as take the time to hand it to another thread.
+        // Jobs are grouped into tasks that are long enough to be worth handing to another thread.
         let (quota, mut filled) = (if P::BUILDS_TABLES { share.min(256) } else { 4096 }, 0);
         let same_task = |job: &Job<P::State>, _: &Job<P::State>| {
             filled = if filled + job.1.len() < quota { filled + job.1.len() } else { 0 };
@@ -181,7 +203,7 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
         };
         let expand = |task: &[Job<P::State>]| {
             let (mut out, kept) = (Expansion::new(best), Lookup::new(fronts));
-            let keep = &|state: &P::State| self.position(state).is_none_or(|p| !kept.covers(&p));
+            let keep = &|state: &P::State| self.position(state).is_none_or(|p| !kept.dominates(&p));
             task.iter().for_each(|(node, moves)| problem.expand(node, moves, best, keep, &mut out));
             out
         };

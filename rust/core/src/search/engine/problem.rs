@@ -1,10 +1,10 @@
-//! What the engine needs to know of a search.
+//! The interface between the engine and an objective: states, moves, bounds and dominance.
 
 use super::incumbents::Incumbents;
 use super::node::{Node, State};
 use crate::control::Control;
 
-/// The states, their children and their order of dominance, in `D` coordinates.
+/// A search space: its states, their children, and their order of dominance in `D` coordinates.
 ///
 /// ```
 /// use qedd_core::{control::Control, search::engine::*};
@@ -39,15 +39,15 @@ use crate::control::Control;
 ///     ) {
 ///         for &step in moves {
 ///             let place = Place(node.state.0 + step, node.state.1 + f64::from(step.max(2) - 1));
-///             let child = node.child(node.trail(), step, place);
-///             if place.0 >= 10 { out.found.offer(child) } else if keep(&place) { out.children.push(child) }
+///             let child = node.child(node.path(), step, place);
+///     if place.0 >= 10 { out.found.offer(child) } else if keep(&place) { out.children.push(child) }
 ///         }
 ///     }
 /// }
 ///
 /// let (root, mut best) = (Node::root(Place(0, 0.0)), Incumbents::new(false));
 /// assert!(Pareto::fine(&Walk(Control::default())).run(&root, &mut best, &mut Effort::default()));
-/// assert_eq!(best.steps[0].choices(), [3, 3, 4]);
+/// assert_eq!(best.answers[0].choices(), [3, 3, 4]);
 /// ```
 pub trait Problem<const D: usize>: Sync {
     type State: State;
@@ -68,14 +68,16 @@ pub trait Problem<const D: usize>: Sync {
     /// What [`Self::expand`] is to try. The engine may hand it any part of this list.
     fn moves(&self, state: &Self::State) -> &[u32];
 
-    /// Where a state stands: less is better, and the last coordinate is the [`magnitude`] of the
-    /// cost. A state with no position is never compared.
+    /// The coordinates for dominance. Less is better in each, and the last is the [`magnitude`] of
+    /// the cost. A state with no position is never compared.
     fn position(&self, state: &Self::State, resolution: Resolution) -> Option<[i32; D]>;
 
-    /// False only if no sequence through `state` can improve `best`.
+    /// False if no sequence through `state` can improve `best`. A proof needs this to be
+    /// admissible.
     fn can_win(&self, state: &Self::State, best: &Incumbents<Self::State>) -> bool;
 
-    /// Adds to `out` each answer, and each child that can go on and that `keep` accepts.
+    /// Tries `moves` from `node`. Adds to `out` each answer, and each child that can be extended
+    /// and that `keep` accepts.
     fn expand(
         &self,
         node: &Node<Self::State>,
@@ -86,24 +88,28 @@ pub trait Problem<const D: usize>: Sync {
     );
 }
 
-/// How finely states are compared.
+/// How finely the coordinates of states are quantised.
 #[derive(Clone, Copy, Debug)]
 pub struct Resolution {
-    /// The number of low bits to drop from a [`magnitude`].
+    /// The number of low bits to drop from a [`magnitude`]. With b of 20 or more, values are told
+    /// apart to a factor of 2^(2^(b - 20)): 2 at 20, 16 at 22 and 256 at 23.
     pub dropped_bits: u32,
     /// Whether each size has a best of its own.
     pub per_size: bool,
 }
 
-/// Rises with `value`, which is not negative. It keeps 20 bits of the mantissa.
+/// A quantised logarithm of `value`, about 2^20 (1023 + log2 value): the exponent and the first 20
+/// bits of the mantissa. It never falls as `value` rises. `value` must not be negative or NaN.
 #[inline]
 pub fn magnitude(value: f64) -> i32 {
     (value.to_bits() >> 32) as i32
 }
 
-/// What some expansions found.
+/// What the expansion of some nodes gave.
 pub struct Expansion<S> {
+    /// The states to extend at the next level.
     pub children: Vec<Node<S>>,
+    /// The answers and misses of these expansions alone.
     pub found: Incumbents<S>,
     /// Moves evaluated.
     pub steps: u64,
@@ -115,7 +121,7 @@ impl<S: State> Expansion<S> {
     }
 }
 
-/// Counts that depend on neither the machine nor the number of threads.
+/// The work of a search, in counts that depend on neither the machine nor the number of threads.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
     /// States expanded.

@@ -1,7 +1,12 @@
-//! Steps in the space of the paper's Algorithm 1: no level raises the error, and repetition codes
-//! come first.
+//! Steps in the `bound` model, which knows only a code's n, k and d.
+//!
+//! On rows with the error p, a level accepts with the chance (1 - p)^n at least, and leaves a block
+//! error of at most the sum over j >= d of C(n, j) (p / (1 - p))^j. Repetition codes are followed
+//! exactly, as channels. The space searched is that of the paper's Algorithm 1: no level raises the
+//! error, and repetition codes come first. Both formulas get worse as p rises, so dominance is
+//! proved.
 
-use super::{Searchable, Sink, Step, Steps};
+use super::{LevelEstimate, Searchable, Sink, Steps};
 use crate::algebra::Orientation;
 use crate::algebra::binomial::{choose_float, power};
 use crate::codes::{Catalog, Code};
@@ -11,22 +16,26 @@ use crate::models::column::column;
 use crate::models::pauli::PauliModel;
 use crate::models::{RowNoise, TIE};
 use crate::noise::Channel;
-use crate::search::candidates::{Entry, MAX_DISTANCE, Menu};
+use crate::search::candidates::{Candidate, Candidates, MAX_DISTANCE};
 
-/// Floors are taken for distances below this.
+/// The first term of the sum is tabulated for distances below this. A larger distance is just not
+/// pruned by it.
 const DISTANCES: usize = 12;
 
+/// The steps from one state.
 pub struct BoundSteps {
     noise: RowNoise,
+    /// p, the chance of any error in a row.
     error: f64,
-    /// The most that a level may leave.
+    /// The largest error that a level may leave: p, up to a tie.
     allowed: f64,
+    /// (p / (1 - p))^d for each d.
     odds_powers: [f64; DISTANCES],
 }
 
 impl Steps for BoundSteps {
     #[inline]
-    fn exceeds(&self, entry: &Entry, limit: f64, _: bool) -> bool {
+    fn exceeds(&self, entry: &Candidate, limit: f64, _: bool) -> bool {
         if entry.is_recurrence {
             return match self.noise {
                 // Some axis goes undetected, and one error on it is enough.
@@ -41,16 +50,22 @@ impl Steps for BoundSteps {
     }
 
     #[inline]
-    fn offer(&self, menu: &Menu, entry: &Entry, sink: &mut impl Sink) {
+    fn offer(&self, candidates: &Candidates, entry: &Candidate, sink: &mut impl Sink) {
         match self.noise {
             RowNoise::Pairs(channel) if entry.is_recurrence => {
                 for &(choice, _) in &entry.choices {
-                    let sums = column(menu.choices[choice as usize].code(), channel.0);
-                    let step = Step::of_block(sums.accept.min(1.0), sums.undetected / sums.accept);
+                    let sums = column(candidates.choices[choice as usize].code(), channel.0);
+                    let step = LevelEstimate::of_block(
+                        sums.accept.min(1.0),
+                        sums.undetected / sums.accept,
+                    );
                     if step.block_error <= self.allowed {
                         sink.take(
                             choice,
-                            Step { noise: RowNoise::Pairs(Channel(sums.channel())), ..step },
+                            LevelEstimate {
+                                noise: RowNoise::Pairs(Channel(sums.channel())),
+                                ..step
+                            },
                         );
                     }
                 }
@@ -62,7 +77,7 @@ impl Steps for BoundSteps {
                     let error =
                         heavy_odds(entry.n as usize, entry.distance as usize, self.odds_powers[1]);
                     if error <= self.allowed {
-                        sink.take(entry.choices[0].0, Step::of_block(p_accept, error));
+                        sink.take(entry.choices[0].0, LevelEstimate::of_block(p_accept, error));
                     }
                 }
             }

@@ -1,6 +1,18 @@
-//! The sums of a code on independent pairs, for all six of its orientations at once.
+//! A code's weight enumerators evaluated on one channel, for all six orientations in one vector.
+//!
+//! An enumerator counts the accepted errors with a X's, b Y's and c Z's. Their probability is
+//!
+//! ```text
+//! pI^n * sum of count(a, b, c) (px / pI)^a (py / pI)^b (pz / pI)^c.
+//! ```
+//!
+//! The monomials depend only on the channel, so all codes share them. Lane i of a vector holds the
+//! value for orientation i. There are two depths of table: the *leading* terms, which ship with
+//! each code, and the *light* tables up to weight [`LIGHT`], which are built on first use. Each
+//! comes as *totals* (harmless and undetected errors) and as *classes* (by the Pauli left on an
+//! output).
 
-use super::ROUGH;
+use super::TRUNCATION_TOLERANCE;
 use crate::algebra::binomial::{choose, power};
 use crate::algebra::{I, Orientation, X, Y, Z};
 use crate::codes::{Code, Family, Kind};
@@ -14,38 +26,49 @@ use crate::tables::{Tabulated, summary::Leading};
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 use std::cell::OnceCell;
 
-/// Codes up to this length are summed in full, so that equal ones tie and go by name.
+/// Codes up to this length are summed in full, so that equivalent ones tie exactly and are ranked
+/// by name. All their terms are in a light table.
 pub const SHORT: usize = 8;
 
-pub type Row = [f64; LANES];
+/// One value for each orientation. The last two of the eight lanes repeat earlier ones.
+pub type LaneValues = [f64; LANES];
 
-/// Lane i holds the channel as orientation i sees it.
+/// One channel, prepared for the sums of many codes.
 pub struct LaneSums<'a> {
     pub(super) control: &'a Control,
+    /// The processor's vector instruction set.
     pub(super) level: Level,
     /// Whether a code with k > 1 leaves a block, rather than independent pairs.
-    pub(super) grid: bool,
+    pub(super) drops_grid: bool,
     pub(super) channel: Channel,
-    pub(super) lanes: [Row; 4],
+    /// pI, px, py and pz, as each orientation sees them.
+    pub(super) lanes: [LaneValues; 4],
+    /// No code has more rows, so no heavier monomial is needed.
     longest: usize,
     /// The monomials in px / pI, py / pI and pz / pI, in the order of a light table's rows.
-    monomials: OnceCell<Vec<Row>>,
-    eigenvalue_powers: OnceCell<Vec<[Row; 3]>>,
+    monomials: OnceCell<Vec<LaneValues>>,
+    /// Each power of the channel's three eigenvalues, for sums over the stabilizer group.
+    eigenvalue_powers: OnceCell<Vec<[LaneValues; 3]>>,
 }
 
-/// Each lane's accepted errors before post-selection, as multiples of `unit`.
-pub struct Sums<S: Simd> {
+/// Probabilities of accepted errors in each lane, in multiples of `unit`, not yet divided by the
+/// acceptance.
+pub struct AcceptedSums<S: Simd> {
     pub(super) unit: f64,
+    /// All of them: the acceptance.
     pub(super) total: Lanes<S>,
+    /// Those that leave a logical error.
     pub(super) undetected: Lanes<S>,
+    /// By the Pauli that they leave on the mean output: I, X, Y and Z.
     pub(super) classes: [Lanes<S>; 4],
 }
 
-impl<S: Simd> Sums<S> {
+impl<S: Simd> AcceptedSums<S> {
     /// From the columns of a table of classes or of totals.
     #[inline(always)]
     fn of_columns(columns: &[Lanes<S>], unit: f64) -> Self {
-        // The marginal error stands in for the block error, which a step between pairs does not need.
+        // The marginal error stands in for the block error, which a step between pairs does not
+        // need.
         let (undetected, classes) = match *columns {
             [i, x, y, z] => (x + y + z, [i, x, y, z]),
             _ => (columns[1], [columns[0].constant(0.0); 4]),
@@ -55,14 +78,13 @@ impl<S: Simd> Sums<S> {
 }
 
 impl<'a> LaneSums<'a> {
-    pub fn new(channel: Channel, longest: usize, grid: bool, control: &'a Control) -> Self {
+    pub fn new(channel: Channel, longest: usize, drops_grid: bool, control: &'a Control) -> Self {
         let seen = Orientation::ALL.map(|orientation| orientation.pull(channel.0));
-        let lanes =
-            std::array::from_fn(|letter| std::array::from_fn(|lane| seen[lane % 6][letter]));
+        let lanes = std::array::from_fn(|pauli| std::array::from_fn(|lane| seen[lane % 6][pauli]));
         Self {
             control,
             level: Level::new(),
-            grid,
+            drops_grid,
             channel,
             lanes,
             longest,
@@ -72,13 +94,13 @@ impl<'a> LaneSums<'a> {
     }
 
     #[inline(always)]
-    fn odds<S: Simd>(&self, simd: S, letter: usize) -> Lanes<S> {
-        Lanes::load_array_ref(simd, &self.lanes[letter])
+    fn odds<S: Simd>(&self, simd: S, pauli: usize) -> Lanes<S> {
+        Lanes::load_array_ref(simd, &self.lanes[pauli])
             * (1.0 / self.channel.0[I].max(f64::EPSILON))
     }
 
     #[inline(never)]
-    fn monomials(&self) -> &[Row] {
+    fn monomials(&self) -> &[LaneValues] {
         let heaviest = LIGHT.min(self.longest);
         self.monomials
             .get_or_init(|| dispatch!(self.level, simd => self.build_monomials(simd, heaviest)))
@@ -96,7 +118,8 @@ impl<'a> LaneSums<'a> {
         sums
     }
 
-    /// Whether the undetected errors pass `limit` in every lane. For most codes the first few do.
+    /// Whether the leading undetected errors exceed `limit` in every lane. It stops as soon as they
+    /// do.
     #[inline(always)]
     fn leading_exceeds<S: Simd>(&self, simd: S, table: &Leading<2>, limit: f64) -> bool {
         let (monomials, mut sum) = (self.monomials(), Lanes::splat(simd, 0.0));
@@ -112,14 +135,14 @@ impl<'a> LaneSums<'a> {
     }
 
     #[inline(always)]
-    fn build_monomials<S: Simd>(&self, simd: S, heaviest: usize) -> Vec<Row> {
+    fn build_monomials<S: Simd>(&self, simd: S, heaviest: usize) -> Vec<LaneValues> {
         let mut all = Vec::with_capacity(types_below(heaviest + 1));
         all.push([1.0; LANES]);
         for w in 1..=heaviest {
             // Those without an X come first: Z times the last weight's first, then Y times each.
             let (start, end) = (types_below(w - 1), types_below(w));
-            for (letter, from) in [(Z, start..start + 1), (Y, start..start + w), (X, start..end)] {
-                let odds = self.odds(simd, letter);
+            for (pauli, from) in [(Z, start..start + 1), (Y, start..start + w), (X, start..end)] {
+                let odds = self.odds(simd, pauli);
                 for i in from {
                     all.push((Lanes::load_array_ref(simd, &all[i]) * odds).to_array());
                 }
@@ -128,12 +151,12 @@ impl<'a> LaneSums<'a> {
         all
     }
 
-    /// `sum` in each orientation.
+    /// The value of `sum`, a polynomial in the eigenvalues, in each orientation.
     pub fn evaluate(&self, sum: &DualSum) -> [f64; 6] {
         let powers = self.eigenvalue_powers.get_or_init(|| {
             let lanes = [0, 1, 2, 3, 4, 5, 0, 0]
                 .map(|i| eigenvalues(Orientation::ALL[i].pull(self.channel.0)));
-            let next = |powers: &[Row; 3]| {
+            let next = |powers: &[LaneValues; 3]| {
                 Some(std::array::from_fn(|axis| {
                     std::array::from_fn(|i| powers[axis][i] * lanes[i][axis])
                 }))
@@ -144,7 +167,8 @@ impl<'a> LaneSums<'a> {
         std::array::from_fn(|lane| all[lane])
     }
 
-    /// Whether the lightest undetected errors alone pass `limit`, which is in units of pI^n.
+    /// Whether the lightest undetected errors alone exceed `limit`, in units of pI^n, in every
+    /// orientation. They are a lower bound on all of them, so pruning by this is admissible.
     #[inline(never)]
     pub fn light_errors_exceed(&self, code: &Code, limit: f64) -> bool {
         dispatch!(self.level, simd => self.light_errors_exceed_in(simd, code, limit))
@@ -167,40 +191,44 @@ impl<'a> LaneSums<'a> {
         sum.simd_gt(limit).all_true()
     }
 
-    /// A guess at the accepted errors of weight `w`, in units of pI^n. Each check stops about half
-    /// of them; it counts on only half of the checks.
+    /// A heuristic estimate of the accepted errors of weight `w`, in units of pI^n. Each check
+    /// stops about half of them. To err on the high side, it counts only half of the checks.
     #[inline(always)]
-    fn guess(&self, code: &Code, w: usize) -> f64 {
+    fn estimate_at_weight(&self, code: &Code, w: usize) -> f64 {
         let odds = self.channel.error() / self.channel.0[I];
         choose(code.n(), w) as f64 * power(odds, w) / f64::from(1 << ((code.n() - code.k()) / 2))
     }
 
-    /// Errors from the leading terms alone, and an acceptance with room for the rest.
+    /// Lower bounds on the errors, from the leading terms alone. The acceptance has a heuristic
+    /// allowance for the heavier terms, so that it is likely to be optimistic too.
     #[inline(always)]
     pub(super) fn leading_sums<S: Simd>(
         &self,
         simd: S,
         code: &Code,
         tables: &Tabulated,
-    ) -> Option<Sums<S>> {
+    ) -> Option<AcceptedSums<S>> {
         let [harmless, undetected] = self.leading(simd, tables.leading_totals(self.control).ok()?);
         let mut classes = [harmless; 4];
-        if !(self.grid && code.k() > 1) {
+        if !(self.drops_grid && code.k() > 1) {
             classes[1..]
                 .copy_from_slice(&self.leading(simd, tables.leading_classes(self.control).ok()?));
         }
-        let total = harmless + undetected + 4.0 * self.guess(code, code.quantum_distance() + 2);
-        Some(Sums { unit: power(self.channel.0[I], code.n()), total, undetected, classes })
+        let total = harmless
+            + undetected
+            + 4.0 * self.estimate_at_weight(code, code.quantum_distance() + 2);
+        Some(AcceptedSums { unit: power(self.channel.0[I], code.n()), total, undetected, classes })
     }
 
-    /// The sums of a light table, until the rest is likely under `ROUGH` of them.
+    /// The sums of a light table, weight by weight, until the next weight is estimated to add less
+    /// than [`TRUNCATION_TOLERANCE`] of each.
     #[inline(always)]
-    pub(super) fn rough_sums<S: Simd, const C: usize>(
+    pub(super) fn truncated_sums<S: Simd, const C: usize>(
         &self,
         simd: S,
         table: &Enumerator<C>,
         code: &Code,
-    ) -> Sums<S> {
+    ) -> AcceptedSums<S> {
         // The third column of the totals holds the detected errors.
         let (columns, n) = (if C == 3 { 2 } else { C }, code.n());
         let (monomials, mut sums) = (self.monomials(), [Lanes::splat(simd, 0.0); C]);
@@ -217,17 +245,19 @@ impl<'a> LaneSums<'a> {
             }
             if n > SHORT
                 && w >= code.quantum_distance()
-                && least.simd_ge(self.guess(code, w + 1) / ROUGH).all_true()
+                && least
+                    .simd_ge(self.estimate_at_weight(code, w + 1) / TRUNCATION_TOLERANCE)
+                    .all_true()
             {
                 break;
             }
         }
-        Sums::of_columns(&sums, power(self.channel.0[I], n))
+        AcceptedSums::of_columns(&sums, power(self.channel.0[I], n))
     }
 }
 
 #[inline(always)]
-fn evaluate_in<S: Simd>(simd: S, sum: &DualSum, powers: &[[Row; 3]]) -> Row {
+fn evaluate_in<S: Simd>(simd: S, sum: &DualSum, powers: &[[LaneValues; 3]]) -> LaneValues {
     let mut total = Lanes::splat(simd, 0.0);
     for &([x, y, z], coefficient) in &sum.0 {
         let x = Lanes::load_array_ref(simd, &powers[usize::from(x)][0]);

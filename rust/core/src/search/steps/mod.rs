@@ -1,4 +1,15 @@
-//! What a search needs of a model: all the steps from one state, and a floor on their errors.
+//! What a search needs of a model: quick estimates of every level that can follow a state.
+//!
+//! A search tries hundreds of codes on each state, and drops nearly all. So a [`Searchable`] model
+//! prepares [`Steps`] once for a state. For each code, those ask a [`Filter`] whether cheap bounds
+//! already rule it out, and only then compute a [`LevelEstimate`] for a [`Sink`].
+//!
+//! An estimate is *optimistic* if its efficiency is never too low and its errors are never too
+//! high. Pruning by it is then admissible. If the filter allows approximation, an estimate may
+//! instead be off by about [`TRUNCATION_TOLERANCE`] either way, and pruning by it is a heuristic.
+//!
+//! `bound`, `pairs` and `twirled` implement this for the three models. `lanes` and `results` hold
+//! the sums on independent pairs, and `cost_to_go` a heuristic for the `pauli` model.
 
 mod bound;
 mod cost_to_go;
@@ -8,7 +19,7 @@ mod pairs;
 mod results;
 mod twirled;
 
-pub use cost_to_go::{Forecast, Outlook};
+pub use cost_to_go::{CostToGo, CostToGoTable};
 
 use crate::Error;
 use crate::algebra::{Orientation, X, Y, Z};
@@ -16,25 +27,32 @@ use crate::codes::{Catalog, Code, with_stabilizers};
 use crate::control::Control;
 use crate::models::{Model, ModelName, RowNoise};
 use crate::noise::Operations;
-use crate::search::candidates::{Entry, Menu};
+use crate::search::candidates::{Candidate, Candidates};
 
-/// The relative error that a rough sum aims for.
-pub const ROUGH: f64 = 0.01;
+/// The relative error that a truncated sum aims for. Empirical: every answer is evaluated in full,
+/// so inner levels need only a few digits.
+pub const TRUNCATION_TOLERANCE: f64 = 0.01;
 
+/// [`Filter::many_checks`] in a search for a sequence. Empirical: it spares a first search the
+/// largest tables.
+pub const MANY_CHECKS: usize = 20;
+
+/// A model whose sequences can be searched.
 pub trait Searchable: Model + Sized {
     /// Whether a smaller block error provably does as well after any further levels. `optimal`
     /// rests on this, so it needs a proof.
     const ERROR_ORDERS_STATES: bool;
-    /// Whether steps read tables, whose sums may be cut short for a level that is no answer.
+    /// Whether steps read tables of weight enumerators, whose sums may be truncated.
     const READS_TABLES: bool;
-    /// Whether [`Self::distance_needed`] says enough to be worth asking of every child.
+    /// Whether [`Self::distance_needed`] prunes enough to be worth asking of every child.
     const BOUNDS_DISTANCE: bool = false;
-    /// Whether an [`Outlook`] describes its future.
-    const HAS_OUTLOOK: bool = false;
+    /// Whether a [`CostToGoTable`] estimates its remaining levels.
+    const HAS_COST_TO_GO: bool = false;
 
     type Steps<'a>: Steps;
 
-    /// For rows of `width` pairs, and codes of up to `longest` rows.
+    /// Prepares the steps from rows of `width` pairs with this noise, for codes with n up to
+    /// `longest`.
     fn steps<'a>(
         noise: &RowNoise,
         width: u64,
@@ -42,17 +60,18 @@ pub trait Searchable: Model + Sized {
         control: &'a Control,
     ) -> Self::Steps<'a>;
 
-    /// Whether its steps with these operations are hopeful where they are not exact, as a proof needs.
+    /// Whether its estimates with these operations are exact or optimistic, as a proof needs.
     fn can_prove(_operations: &Operations) -> bool {
         true
     }
 
-    /// A quicker form of the model whose numbers are never lower, if there is one.
-    fn cautious(&self) -> Option<Self> {
+    /// A quicker form of the model whose errors and overheads are upper bounds, if there is one.
+    fn upper_bound_model(&self) -> Option<Self> {
         None
     }
 
-    /// The least product of distances that further levels need to take a block error to `limit`.
+    /// A lower bound on the product of the distances of the levels that take a block error to
+    /// `limit`.
     #[inline]
     fn distance_needed(_noise: &RowNoise, _limit: f64) -> usize {
         1
@@ -76,19 +95,21 @@ pub trait Searchable: Model + Sized {
     }
 }
 
-/// What a search reads of a level. Unless rough sums are allowed, it is exact or errs on the
-/// hopeful side, so that no cut rests on an upper bound.
+/// What a search reads of one level. It is exact or optimistic, unless approximation is allowed.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct LevelEstimate {
     /// The share of the rows spent that end in an accepted attempt: in a batch, the acceptance.
     pub efficiency: f64,
+    /// The chance that an accepted block has any error.
     pub block_error: f64,
-    /// The block error, where the model has no marginal.
+    /// The mean error of one output, or the block error where the model has no marginal.
     pub marginal_error: f64,
+    /// The noise of a row of outputs, which the next level takes.
     pub noise: RowNoise,
 }
 
-impl Step {
+impl LevelEstimate {
+    /// A level whose output is described by its block error alone.
     #[inline]
     pub fn of_block(efficiency: f64, block_error: f64) -> Self {
         Self {
@@ -100,37 +121,43 @@ impl Step {
     }
 }
 
-/// Says whether the steps of one entry can be of any use, before they are worked out in full.
+/// Says from bounds on a level whether it could be useful, before it is computed in full.
 pub trait Filter {
-    /// Whether a few digits will do for a step that is no answer.
-    fn allows_rough(&self) -> bool;
+    /// Whether truncated sums and other heuristics may be used.
+    fn allows_approximation(&self) -> bool;
 
-    /// From this many checks on, a rough step does without the table of classes, which doubles with each.
-    fn many_checks(&self) -> usize {
-        20
-    }
+    /// From this many checks on, an approximate step estimates its output channel, since the table
+    /// that gives it takes twice as long with each check.
+    fn many_checks(&self) -> usize;
 
-    /// Whether a step with this block error, or more, could be an answer.
+    /// Whether a level with this block error could be an answer. If not, none with a larger one
+    /// could.
     fn may_finish(&self, block_error: f64) -> bool;
 
-    /// Whether a step with this efficiency, or less, and this block error, or more, is of use.
+    /// Whether a level with at most this efficiency and at least this block error could be cheap
+    /// enough, as an answer or to be extended.
     fn wants(&self, efficiency: f64, block_error: f64) -> bool;
 
-    /// Whether a rough step with this efficiency, or less, and this noise, or more, is of use.
+    /// Whether a level with at most this efficiency and at least this noise could be kept to be
+    /// extended. This tests dominance too. A channel must have its components sorted, largest
+    /// first.
     fn could_keep(&self, efficiency: f64, noise: RowNoise) -> bool;
 }
 
-/// Receives the steps of one entry.
+/// Receives the levels of one code.
 pub trait Sink: Filter {
-    fn take(&mut self, choice: u32, step: Step);
+    /// `choice` is the oriented code's index in [`Candidates::choices`].
+    fn take(&mut self, choice: u32, step: LevelEstimate);
 }
 
+/// The levels that can follow one state.
 pub trait Steps {
-    /// Whether every orientation of `entry` leaves a block error above `limit`: provably, unless `rough`.
-    fn exceeds(&self, entry: &Entry, limit: f64, rough: bool) -> bool;
+    /// True only if every orientation of `entry` leaves a block error above `limit`. That is
+    /// proved, unless `approximate`. It may always be false.
+    fn exceeds(&self, entry: &Candidate, limit: f64, approximate: bool) -> bool;
 
-    /// Gives `sink` the step of each choice in `entry`.
-    fn offer(&self, menu: &Menu, entry: &Entry, sink: &mut impl Sink);
+    /// Gives `sink` the level of each orientation of `entry`, except those that it has no use for.
+    fn offer(&self, candidates: &Candidates, entry: &Candidate, sink: &mut impl Sink);
 }
 
 /// Runs `$body` with `$model` bound to the model that `$name` names, if it can be searched.

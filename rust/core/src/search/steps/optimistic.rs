@@ -1,29 +1,36 @@
-//! Questions about a step that is so far known only as a batch with perfect operations.
+//! Optimistic bounds on a streamed or noisy level, from its sums as a batch with perfect
+//! operations.
+//!
+//! Those sums are cheap, and come first. Streaming can only raise the efficiency, by a factor of at
+//! most [`saving_bound`]. Faults can lower the error of the inputs by detecting it, but not below
+//! the part in which no fault occurs.
 
 use super::Filter;
 use crate::algebra::binomial::power;
 use crate::models::{RowNoise, Stage};
 use crate::tables::survival::early_segments;
 
-/// Puts each question to `filter` in the best light that early checks and faults allow.
-pub struct Hopeful<'a> {
+/// A filter for the perfect batch that passes whatever `filter` could want of the real level.
+pub struct OptimisticFilter<'a> {
     pub filter: &'a dyn Filter,
-    /// At least n over the rows that an attempt spends.
+    /// An upper bound on the factor by which the real efficiency exceeds that of the batch.
     pub saving: f64,
-    /// At most the share of the error that remains beside faults, which can also detect it.
+    /// A lower bound on the share of the batch's block error that the real level keeps.
     pub remaining: f64,
 }
 
-/// At least n over the rows that an attempt spends. A row has no error with the chance `clean`, and
-/// none of its eigenvalues is below `least`, which is not negative. A check on all columns
-/// passes a uniform error with the chance `passing`.
+/// An upper bound on n over the mean number of rows that a streamed attempt spends.
+///
+/// `clean` is the chance that a row has no error, and `least` a lower bound, not negative, on the
+/// eigenvalues of its channel. A uniformly random error passes one check with the chance `passing`.
 #[inline]
-pub fn most_saving(stage: &Stage, clean: f64, least: f64, passing: f64) -> f64 {
+pub fn saving_bound(stage: &Stage, clean: f64, least: f64, passing: f64) -> f64 {
     let n = stage.code().n();
     let (mut spent, mut counted, mut alive) = (0.0, 0, 1.0);
     for (rows, checks) in early_segments(n, stage.check_ends()) {
         spent += alive * (rows - counted) as f64;
-        // The mean of the checks' group, in which only the identity is sure to give 1.
+        // The chance to pass these checks is the mean eigenvalue over their group. The identity
+        // gives 1, and every other element at least `least` to the power of the rows.
         let identity = power(passing, checks);
         (counted, alive) =
             (rows, power(clean, rows).max(identity + (1.0 - identity) * power(least, rows)));
@@ -31,9 +38,9 @@ pub fn most_saving(stage: &Stage, clean: f64, least: f64, passing: f64) -> f64 {
     n as f64 / (spent + alive * (n - counted) as f64)
 }
 
-impl Filter for Hopeful<'_> {
-    fn allows_rough(&self) -> bool {
-        self.filter.allows_rough()
+impl Filter for OptimisticFilter<'_> {
+    fn allows_approximation(&self) -> bool {
+        self.filter.allows_approximation()
     }
 
     fn many_checks(&self) -> usize {

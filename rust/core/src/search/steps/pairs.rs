@@ -1,9 +1,18 @@
-//! Steps from independent pairs: the lanes' sums, with what early checks and faults add to them.
+//! Steps from rows of independent pairs: every level of `pauli`, and the first levels of `twirled`.
+//!
+//! Every step starts from the code's sums as a batch with perfect operations (`results`). Then:
+//!
+//! | the level has | its estimate |
+//! | --- | --- |
+//! | neither early checks nor faults | is those sums |
+//! | early checks | has its efficiency raised by n over the rows that an attempt spends |
+//! | faults, in an approximate pass | adds the faults to first order, which is a heuristic |
+//! | faults, in a proof | is the model's own step, or lower bounds where that is not exact |
 
 use super::lanes::LaneSums;
-use super::optimistic::{Hopeful, most_saving};
-use super::results::Results;
-use super::{Filter, ROUGH, Searchable, Sink, Step, Steps};
+use super::optimistic::{OptimisticFilter, saving_bound};
+use super::results::OrientedResults;
+use super::{Filter, LevelEstimate, Searchable, Sink, Steps, TRUNCATION_TOLERANCE};
 use crate::algebra::binomial::power;
 use crate::algebra::{I, X, Y, Z};
 use crate::codes::Kind;
@@ -15,39 +24,41 @@ use crate::models::pauli::{PauliModel, one_column_within};
 use crate::models::sums::repetition_survival;
 use crate::models::{Detail, Request, RowNoise, Stage};
 use crate::noise::Channel;
-use crate::search::candidates::{Entry, Menu};
+use crate::search::candidates::{Candidate, Candidates};
 use crate::tables::dual::least_eigenvalue;
 use std::cell::OnceCell;
 
-/// With n + k up to this, a rough search sums the faults in full where first order will not do.
-const SMALL: usize = 14;
+/// With n + k up to this, an approximate step sums the faults in full where first order is too
+/// inexact. The full sum has 2^(n + k) terms. Empirical.
+const FULL_FAULT_SUM_SIZE: usize = 14;
 
+/// The steps from independent pairs with one channel.
 pub struct PairSteps<'a> {
     lanes: LaneSums<'a>,
     channel: Channel,
     /// Whether a code with k > 1 leaves a block, rather than independent pairs.
-    grid: bool,
+    drops_grid: bool,
     control: &'a Control,
-    /// For each number of pairs, 1 over the chance that none has an error.
-    per_clean: OnceCell<[f64; MAX_NOISY_LENGTH + 1]>,
+    /// pI^-n for each n.
+    inverse_no_error: OnceCell<[f64; MAX_NOISY_LENGTH + 1]>,
 }
 
 impl<'a> PairSteps<'a> {
-    pub fn new(channel: Channel, longest: usize, grid: bool, control: &'a Control) -> Self {
+    pub fn new(channel: Channel, longest: usize, drops_grid: bool, control: &'a Control) -> Self {
         Self {
-            lanes: LaneSums::new(channel, longest, grid, control),
+            lanes: LaneSums::new(channel, longest, drops_grid, control),
             channel,
-            grid,
+            drops_grid,
             control,
-            per_clean: OnceCell::new(),
+            inverse_no_error: OnceCell::new(),
         }
     }
 
-    /// Nearly every code that a search tries needs this, and little else.
+    /// pI^-n. It is tabulated, since most codes that a search tries need this and little else.
     #[inline]
-    fn per_clean(&self, n: usize) -> f64 {
+    fn inverse_no_error(&self, n: usize) -> f64 {
         let factor = || 1.0 / self.channel.0[I];
-        let all = self.per_clean.get_or_init(|| {
+        let all = self.inverse_no_error.get_or_init(|| {
             let (factor, mut next) = (factor(), 1.0);
             std::array::from_fn(|_| {
                 let own = next;
@@ -59,25 +70,34 @@ impl<'a> PairSteps<'a> {
     }
 
     #[inline]
-    fn step(&self, entry: &Entry, efficiency: f64, block_error: f64, channel: Channel) -> Step {
-        let is_block = self.grid && entry.k > 1;
+    fn step(
+        &self,
+        entry: &Candidate,
+        efficiency: f64,
+        block_error: f64,
+        channel: Channel,
+    ) -> LevelEstimate {
+        let is_block = self.drops_grid && entry.k > 1;
         let noise = if is_block { RowNoise::Block(block_error) } else { RowNoise::Pairs(channel) };
-        Step { efficiency, block_error, marginal_error: channel.error(), noise }
+        LevelEstimate { efficiency, block_error, marginal_error: channel.error(), noise }
     }
 
+    /// The effects of single faults, if the stage has faults and a circuit short enough to list
+    /// them.
     fn first_order<'s>(&self, stage: &'s Stage) -> Option<&'s FirstOrder> {
         let has_one = !stage.operations().is_perfect() && stage.noisy().has_spectrum();
         has_one.then(|| stage.noisy().first_order(self.control).ok()).flatten()
     }
 
-    /// The model's own step. Where that has only upper bounds, this takes lower ones.
+    /// The model's own step. Where that gives only upper bounds, they are replaced by lower ones:
+    /// the `perfect_error` and that of single faults, in the runs with no other fault.
     fn by_model(
         &self,
-        entry: &Entry,
+        entry: &Candidate,
         stage: &Stage,
         detail: Detail,
         perfect_error: f64,
-    ) -> Option<Step> {
+    ) -> Option<LevelEstimate> {
         let request =
             Request { width: 1, detail, is_exact: true, inputs: &[], control: self.control };
         let mut outcome = one_column_within(&self.channel, stage, request, Bound::Quick).ok()?;
@@ -114,15 +134,16 @@ impl<'a> PairSteps<'a> {
         Some(spent.map(|spent| n as f64 / spent))
     }
 
-    /// A rough step with faults, from the sums of its lane.
+    /// An approximate step with faults: the perfect sums in `all`, plus single faults, plus
+    /// measurement errors that hide a light input error.
     fn with_faults(
         &self,
-        entry: &Entry,
+        entry: &Candidate,
         stage: &Stage,
-        all: &Results,
+        all: &OrientedResults,
         saving: f64,
         filter: &dyn Filter,
-    ) -> Option<Step> {
+    ) -> Option<LevelEstimate> {
         let (n, orientation) = (entry.n as usize, stage.code().orientation());
         let (lane, faults) = (orientation.index(), self.first_order(stage)?);
         let accept = all.accept[lane];
@@ -135,26 +156,27 @@ impl<'a> PairSteps<'a> {
         };
         let (p, clean) = (orientation.pull(self.channel.0), power(self.channel.0[I], n));
         let mut sums = faults.added_to(perfect, p, clean);
-        // A guess at what a second fault, or a second input error, would add.
+        // `omitted` estimates what a second fault, or a second input error, would add.
         let errors = n as f64 * self.channel.error();
         let omitted =
             faults.total * (faults.total + errors * errors) * power(0.5, n + 1 - entry.k as usize);
-        let least = if self.grid && entry.k > 1 { sums.undetected } else { sums.smallest() };
-        if n + entry.k as usize <= SMALL && omitted > ROUGH * least {
+        let least = if self.drops_grid && entry.k > 1 { sums.undetected } else { sums.smallest() };
+        if n + entry.k as usize <= FULL_FAULT_SUM_SIZE && omitted > TRUNCATION_TOLERANCE * least {
             return self.by_model(entry, stage, Detail::Channel, all.block_error[lane]);
         }
-        // Faults also stop attempts early.
+        // Faults also stop streamed attempts early. On average that is taken to be halfway.
         let efficiency = (sums.accept * saving
             / if saving > 1.0 { faults.no_fault.sqrt() } else { 1.0 })
         .min(1.0);
-        // At least the rate of misread checks beside an error of each weight in turn.
+        // `beside` bounds the chance of a measurement error together with `weight` input errors.
+        // Weights are added until that is negligible.
         let mut beside = faults.check * (n - entry.k as usize) as f64 * errors;
         for weight in 2.. {
             beside *= errors / weight as f64;
             let error = sums.undetected / sums.accept;
             let is_worth_it =
                 weight == 2 || (filter.may_finish(error) && filter.wants(efficiency, error));
-            if beside <= ROUGH * sums.undetected || !is_worth_it {
+            if beside <= TRUNCATION_TOLERANCE * sums.undetected || !is_worth_it {
                 break;
             }
             let Some(more) = stage.noisy().overlooked(weight, self.control).ok()? else { break };
@@ -166,10 +188,15 @@ impl<'a> PairSteps<'a> {
 
     /// The steps of an entry that has early checks or faults.
     #[inline(never)]
-    fn offer_in_general(&self, menu: &Menu, entry: &Entry, sink: &mut dyn Sink) -> Option<()> {
-        let (stage, is_rough) = (&entry.stage, sink.allows_rough());
+    fn offer_in_general(
+        &self,
+        candidates: &Candidates,
+        entry: &Candidate,
+        sink: &mut dyn Sink,
+    ) -> Option<()> {
+        let (stage, is_approximate) = (&entry.stage, sink.allows_approximation());
         let stages =
-            entry.choices.iter().map(|&(choice, _)| (choice, &menu.choices[choice as usize]));
+            entry.choices.iter().map(|&(choice, _)| (choice, &candidates.choices[choice as usize]));
         let is_noisy = !stage.operations().is_perfect();
         if stage.code().twirls_to_werner() || (is_noisy && !stage.noisy().has_spectrum()) {
             for (choice, stage) in stages {
@@ -179,33 +206,35 @@ impl<'a> PairSteps<'a> {
             return Some(());
         }
         let least = least_eigenvalue(self.channel.0);
-        let remaining = if is_rough {
+        let remaining = if is_approximate {
             1.0
         } else {
             self.first_order(stage).map_or(1.0, |faults| faults.no_fault)
         };
-        let saving = most_saving(stage, self.channel.0[I], least, 0.5) / remaining;
-        let all =
-            self.lanes.results(stage.code(), &Hopeful { filter: &*sink, saving, remaining })?;
+        let saving = saving_bound(stage, self.channel.0[I], least, 0.5) / remaining;
+        let all = self
+            .lanes
+            .results(stage.code(), &OptimisticFilter { filter: &*sink, saving, remaining })?;
         let savings = self.savings(stage)?;
         for (choice, stage) in stages {
             let lane = stage.code().orientation().index();
             let (efficiency, error) =
                 ((all.accept[lane] * savings[lane]).min(1.0), all.block_error[lane]);
-            let hope = efficiency / remaining;
-            let step = if all.accept[lane] < SMALLEST_ERROR || !sink.wants(hope, error * remaining)
+            let best_efficiency = efficiency / remaining;
+            let step = if all.accept[lane] < SMALLEST_ERROR
+                || !sink.wants(best_efficiency, error * remaining)
             {
                 None
             } else if !is_noisy {
                 Some(self.step(entry, efficiency, error, all.channel(stage.code().orientation())))
-            } else if is_rough {
+            } else if is_approximate {
                 self.with_faults(entry, stage, &all, savings[lane], &*sink)
             } else {
-                let can_go_on = sink.wants(hope, f64::INFINITY);
+                let can_continue = sink.wants(best_efficiency, f64::INFINITY);
                 self.by_model(
                     entry,
                     stage,
-                    if can_go_on { Detail::Channel } else { Detail::Block },
+                    if can_continue { Detail::Channel } else { Detail::Block },
                     error,
                 )
             };
@@ -217,17 +246,18 @@ impl<'a> PairSteps<'a> {
 
 impl Steps for PairSteps<'_> {
     #[inline]
-    fn exceeds(&self, entry: &Entry, limit: f64, rough: bool) -> bool {
+    fn exceeds(&self, entry: &Candidate, limit: f64, approximate: bool) -> bool {
         let code = entry.stage.code();
-        let limit = limit * self.per_clean(entry.n as usize);
+        let limit = limit * self.inverse_no_error(entry.n as usize);
         if code.twirls_to_werner() {
             return false;
         }
         if entry.stage.operations().is_perfect() {
             return self.lanes.light_errors_exceed(code, limit);
         }
-        // A rough search asks first what needs no circuit.
-        (rough && self.lanes.light_errors_exceed(code, limit))
+        // An approximate pass first ignores the faults, which needs no circuit. That is a
+        // heuristic, since faults can detect an input error.
+        (approximate && self.lanes.light_errors_exceed(code, limit))
             || self.first_order(&entry.stage).is_some_and(|faults| {
                 let alone = if entry.shares_faults { faults.undetected() } else { 0.0 };
                 self.lanes.light_errors_exceed(code, limit / faults.no_fault - alone)
@@ -235,9 +265,9 @@ impl Steps for PairSteps<'_> {
     }
 
     #[inline]
-    fn offer(&self, menu: &Menu, entry: &Entry, sink: &mut impl Sink) {
+    fn offer(&self, candidates: &Candidates, entry: &Candidate, sink: &mut impl Sink) {
         if !entry.is_plain {
-            self.offer_in_general(menu, entry, sink);
+            self.offer_in_general(candidates, entry, sink);
         } else if let Some(all) = self.lanes.results(entry.stage.code(), sink as &dyn Filter) {
             for &(choice, orientation) in &entry.choices {
                 let lane = orientation.index();
@@ -260,7 +290,7 @@ impl Steps for PairSteps<'_> {
 impl Searchable for PauliModel {
     const ERROR_ORDERS_STATES: bool = false;
     const READS_TABLES: bool = true;
-    const HAS_OUTLOOK: bool = true;
+    const HAS_COST_TO_GO: bool = true;
     type Steps<'a> = PairSteps<'a>;
 
     #[inline]

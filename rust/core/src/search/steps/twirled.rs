@@ -1,8 +1,13 @@
-//! Steps in the twirled model: from single pairs, and then from twirled rows.
+//! Steps in the `twirled` model.
+//!
+//! Until a level leaves several pairs in a row, its steps are those of `pairs`. After that a row is
+//! twirled, and its block error says everything about it. A level's sums are then a series over the
+//! number of wrong rows ("A twirled level" in `docs/proofs.md`). Its coefficients come in *tiers*
+//! of rising cost, and a further tier is used only while the filter's decision could depend on it.
 
-use super::optimistic::{Hopeful, most_saving};
+use super::optimistic::{OptimisticFilter, saving_bound};
 use super::pairs::PairSteps;
-use super::{Filter, ROUGH, Searchable, Sink, Step, Steps};
+use super::{Filter, LevelEstimate, Searchable, Sink, Steps, TRUNCATION_TOLERANCE};
 use crate::codes::Code;
 use crate::control::Control;
 use crate::models::column::Column;
@@ -11,12 +16,14 @@ use crate::models::pauli::faults_alone;
 use crate::models::twirled::{NoisyRows, Rows, Sums, TwirledModel};
 use crate::models::{RowNoise, Stage};
 use crate::noise::{Channel, Operations};
-use crate::search::candidates::{Entry, Menu};
+use crate::search::candidates::{Candidate, Candidates};
 use crate::tables::ranks::TIERS;
 
-/// The relative error that a rough step allows in the rows that a streamed attempt spends.
-const SPENT: f64 = 0.003;
+/// The relative error that an approximate step allows in the rows that a streamed attempt spends,
+/// before it builds a deeper tier. Empirical.
+const SPENT_ROWS_TOLERANCE: f64 = 0.003;
 
+/// The steps from independent pairs, or from twirled rows.
 pub enum TwirledSteps<'a> {
     Pairs(Box<PairSteps<'a>>),
     Rows(Box<Rows>, &'a Control),
@@ -24,16 +31,16 @@ pub enum TwirledSteps<'a> {
 
 impl Steps for TwirledSteps<'_> {
     #[inline]
-    fn exceeds(&self, entry: &Entry, limit: f64, rough: bool) -> bool {
+    fn exceeds(&self, entry: &Candidate, limit: f64, approximate: bool) -> bool {
         match self {
-            Self::Pairs(pairs) => pairs.exceeds(entry, limit, rough),
+            Self::Pairs(pairs) => pairs.exceeds(entry, limit, approximate),
             Self::Rows(rows, control) => rows.error_floor(entry.stage.code(), control) > limit,
         }
     }
 
-    fn offer(&self, menu: &Menu, entry: &Entry, sink: &mut impl Sink) {
+    fn offer(&self, candidates: &Candidates, entry: &Candidate, sink: &mut impl Sink) {
         match self {
-            Self::Pairs(pairs) => pairs.offer(menu, entry, sink),
+            Self::Pairs(pairs) => pairs.offer(candidates, entry, sink),
             Self::Rows(rows, control) => {
                 // A twirl hides the orientation, so the first name stands for all.
                 let (choice, stage) = (entry.choices[0].0, &entry.stage);
@@ -48,45 +55,58 @@ impl Steps for TwirledSteps<'_> {
     }
 }
 
-fn is_of_use(step: &Step, filter: &dyn Filter) -> bool {
+/// Whether a level could be an answer, or be kept to be extended.
+fn is_useful(step: &LevelEstimate, filter: &dyn Filter) -> bool {
     (filter.may_finish(step.block_error) && filter.wants(step.efficiency, step.block_error))
         || filter.could_keep(step.efficiency, step.noise)
 }
 
-/// A batch with perfect operations.
-fn on_rows(rows: &Rows, code: &Code, control: &Control, sink: &dyn Filter) -> Option<(Sums, Step)> {
+/// The level as a batch with perfect operations, with the sums behind it.
+fn on_rows(
+    rows: &Rows,
+    code: &Code,
+    control: &Control,
+    sink: &dyn Filter,
+) -> Option<(Sums, LevelEstimate)> {
     let most = rows.accept_ceiling(code, control);
-    let at_best = Step::of_block(most, rows.error_floor(code, control) / most);
-    is_of_use(&at_best, sink).then_some(())?;
+    let at_best = LevelEstimate::of_block(most, rows.error_floor(code, control) / most);
+    is_useful(&at_best, sink).then_some(())?;
+    // A deeper tier is built for a proof, if the truncation error straddles the target, or if it is
+    // above the tolerance.
     let worth = |tier: usize, sums: &Sums| {
         let ((p_accept, least), most) =
             (sums.at_best(), (sums.undetected + sums.doubt) / sums.accept);
-        let has_digits = sums.doubt <= ROUGH * sums.undetected;
+        let has_digits = sums.doubt <= TRUNCATION_TOLERANCE * sums.undetected;
         sink.wants(p_accept, least)
-            && (!sink.allows_rough()
+            && (!sink.allows_approximation()
                 || (sink.may_finish(least) && !sink.may_finish(most))
                 || (tier < TIERS - 1 && !has_digits))
     };
     let sums = rows.deepen(code, control, worth).ok()?;
-    if !sink.allows_rough() && !sums.is_settled() && rows.is_mixture() {
-        // Later levels only get worse as this error rises, so they stay hopeful too.
+    if !sink.allows_approximation() && !sums.is_settled() && rows.is_mixture() {
+        // Later levels only get worse as this error rises, so a lower bound keeps them optimistic.
         let (p_accept, error) = sums.at_best();
-        return Some((sums, Step::of_block(p_accept, error)));
+        return Some((sums, LevelEstimate::of_block(p_accept, error)));
     }
     let outcome = rows.outcome(code, sums).ok()?;
-    Some((sums, Step::of_block(outcome.p_accept, outcome.block_error)))
+    Some((sums, LevelEstimate::of_block(outcome.p_accept, outcome.block_error)))
 }
 
-/// With early checks or faults.
-fn in_general(rows: &Rows, stage: &Stage, control: &Control, filter: &dyn Filter) -> Option<Step> {
+/// The level with early checks or faults.
+fn in_general(
+    rows: &Rows,
+    stage: &Stage,
+    control: &Control,
+    filter: &dyn Filter,
+) -> Option<LevelEstimate> {
     let (code, untouched) = (stage.code(), (1.0 - rows.spread()).max(0.0));
-    let hopeful = Hopeful {
+    let optimistic = OptimisticFilter {
         filter,
-        saving: most_saving(stage, untouched, untouched, rows.power(1)),
+        saving: saving_bound(stage, untouched, untouched, rows.power(1)),
         remaining: 1.0,
     };
-    let (sums, mut step) = on_rows(rows, code, control, &hopeful)?;
-    is_of_use(&step, &hopeful).then_some(())?;
+    let (sums, mut step) = on_rows(rows, code, control, &optimistic)?;
+    is_useful(&step, &optimistic).then_some(())?;
     if !stage.operations().is_perfect() {
         let column = |noisy: &NoisyCode| {
             if !noisy.has_spectrum() {
@@ -98,15 +118,17 @@ fn in_general(rows: &Rows, stage: &Stage, control: &Control, filter: &dyn Filter
         };
         let noisy = NoisyRows { rows, stage, sums: &sums, tiers: 1, is_exact: false, control };
         let outcome = noisy.outcome(rows.outcome(code, sums).ok()?, column).ok()?;
-        step = Some(Step::of_block(outcome.p_accept, outcome.block_error))
-            .filter(|step| is_of_use(step, &hopeful))?;
+        step = Some(LevelEstimate::of_block(outcome.p_accept, outcome.block_error))
+            .filter(|step| is_useful(step, &optimistic))?;
     }
     if !stage.check_ends().is_empty() && rows.is_mixture() {
         let spent = |tier| {
             Some(rows.survival(stage, tier, control).ok()?.map(|each| each.iter().sum::<f64>()))
         };
         let [least, _] = spent(0)
-            .filter(|[least, most]| filter.allows_rough() && most - least <= SPENT * least)
+            .filter(|[least, most]| {
+                filter.allows_approximation() && most - least <= SPENT_ROWS_TOLERANCE * least
+            })
             .or_else(|| spent(1))?;
         step.efficiency = (step.efficiency * code.n() as f64 / least).min(1.0);
     }
@@ -118,12 +140,12 @@ impl Searchable for TwirledModel {
     const READS_TABLES: bool = true;
     type Steps<'a> = TwirledSteps<'a>;
 
-    /// A twirl's faults are only bounded from above.
+    /// A twirl's faults are only bounded from above, so no estimate with faults is optimistic.
     fn can_prove(operations: &Operations) -> bool {
         operations.is_perfect()
     }
 
-    fn cautious(&self) -> Option<Self> {
+    fn upper_bound_model(&self) -> Option<Self> {
         Some(Self { tiers: TIERS - 1 })
     }
 

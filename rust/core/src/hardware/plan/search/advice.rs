@@ -1,15 +1,21 @@
-//! What would be enough, when no plan is found. Each figure is one at which a plan was found.
+//! The message of a search that found no plan: how many qubits, or how fast a link, would be
+//! enough.
+//!
+//! Each figure is raised geometrically until a quick search finds a plan, and then bisected. So a
+//! plan is known to exist at the figure given, though a somewhat lower one may do.
 
+use super::passes::StopAt;
+use super::planner::Planner;
+use super::problem::PlanOptions;
 use crate::Result;
 use crate::control::Control;
-use crate::hardware::accounting::{Accounting, MAX_PATCH_DISTANCE};
-use crate::hardware::patches::patch_qubits;
-use crate::hardware::plan::resources::Setting;
-use crate::hardware::plan::search::passes::{Depth, Wish};
-use crate::hardware::plan::search::planner::Planner;
+use crate::hardware::accounting::distance_for;
+use crate::hardware::patches::{MAX_PATCH_DISTANCE, patch_qubits};
+use crate::hardware::plan::setting::Setting;
 
-/// Qubits are tried up to this many patches of the last distance.
+/// Budgets are tried up to this many patches of the delivery distance. It is a cap on the time.
 const MOST_PATCHES: f64 = 1024.0;
+/// Three bisections of a doubling leave 9%, about as fine as the two digits that are shown.
 const BISECTIONS: usize = 3;
 
 /// `value`, which is positive, rounded up to two digits.
@@ -18,7 +24,8 @@ fn rounded_up(value: f64) -> f64 {
     format!("{:.1e}", (value / unit).ceil() * unit).parse().unwrap_or(value)
 }
 
-/// A value above `short`, up to about `most`, that is enough, and not far above the least such.
+/// A value above `short` that `is_enough`, and is not far above the least such. Values rise by the
+/// factor `step`, and it gives up once one of `most` or more has failed.
 fn enough(
     mut short: f64,
     most: f64,
@@ -45,43 +52,36 @@ impl Planner {
     /// Why [`Self::search`] found nothing. A tick lasts `tick` seconds.
     pub fn advice(
         &self,
-        setting: Setting,
-        wish: &Wish,
+        setting: &Setting,
+        options: &PlanOptions,
         tick: f64,
         control: &Control,
     ) -> Result<String> {
-        let (target, qubits) = (wish.goal.target, setting.qubits);
-        let Some(delivery) = self.accounting.distance_for(target) else {
-            let remedy = match self.accounting {
-                Accounting::Circuits(machine) => {
-                    let layers = f64::from(MAX_PATCH_DISTANCE.div_ceil(2));
-                    let most = machine.threshold * (target / machine.prefactor).powf(1.0 / layers);
-                    format!("the gate error must be below {most:.3e}")
-                }
-                Accounting::GrowAndDistil => "raise the target".to_owned(),
-            };
+        let (target, qubits) = (options.goal.target, setting.qubits);
+        let Some(delivery) = distance_for(&*self.accounting, target) else {
+            let remedy = self.accounting.advice_on_patches(target);
             return Ok(format!(
                 "no patch up to the limit of distance {MAX_PATCH_DISTANCE} keeps a pair below {target:e}: {remedy}"
             ));
         };
-        if wish.time_limit.is_some() {
+        if options.time_limit.is_some() {
             return Ok(format!(
                 "no plan for {target:e} was found in {qubits} qubits within the time limit: lift it to learn what would be enough"
             ));
         }
-        let (quick, control) = (Wish { exhaustive: false, ..*wish }, &control.muted());
-        let serves = |setting: Setting| {
-            Ok(self.find(setting, &quick, Depth::FirstAnswer, control)?.is_some())
-        };
+        let (quick, control) = (PlanOptions { exhaustive: false, ..*options }, &control.muted());
+        let serves =
+            |setting: Setting| Ok(self.find(&setting, &quick, StopAt::AnyPlan, control)?.is_some());
         let patch = patch_qubits(delivery);
         let most = (MOST_PATCHES * patch).max(4.0 * qubits);
         let more = enough(qubits.max(patch / 2.0), most, 2.0, |qubits| {
-            serves(Setting { qubits, ..setting })
+            serves(Setting { qubits, ..setting.clone() })
         })?;
-        let waits = self.accounting.runs_circuits() && setting.pair_ticks > 0.0;
-        if waits && serves(Setting { pair_ticks: 0.0, ..setting })? {
+        let waits = self.accounting.counts_waiting() && setting.pair_ticks > 0.0;
+        if waits && serves(Setting { pair_ticks: 0.0, ..setting.clone() })? {
             let rate = 1.0 / (setting.pair_ticks * tick);
-            let at = |rate: f64| serves(Setting { pair_ticks: 1.0 / (rate * tick), ..setting });
+            let at =
+                |rate: f64| serves(Setting { pair_ticks: 1.0 / (rate * tick), ..setting.clone() });
             if let Some(faster) = enough(rate, 1e6 / tick, 30.0, at)? {
                 let or = more.map_or(String::new(), |more| format!(", and so would {more} qubits"));
                 return Ok(format!(
@@ -95,8 +95,21 @@ impl Planner {
             ),
             None => format!(
                 "no plan of up to {} levels from this catalog reaches {target:e}, even in {most} qubits: allow more levels or codes, or give less noise or a faster link",
-                wish.max_levels
+                options.max_levels
             ),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_advice_is_enough_and_close_to_the_least() {
+        let found = enough(100.0, 1e6, 2.0, |value| Ok(value >= 4321.0)).unwrap().unwrap();
+        // Three bisections of a factor of 2 leave 9%, and the rounding adds up to 100.
+        assert!((4321.0..4321.0 * 1.09 + 100.0).contains(&found));
+        assert_eq!(enough(100.0, 1e3, 2.0, |_| Ok(false)).unwrap(), None);
     }
 }

@@ -1,222 +1,298 @@
-//! The children of a plan under construction.
+//! The expansion of a partial plan: every next level, as a distance and a code.
+//!
+//! The work goes from cheap tests to costly ones, with one function for each step:
+//!
+//! 1. [`PlanPass::add_children`] grows the pairs to each distance, and skips those that the bounds
+//!    rule out.
+//! 2. [`PlanPass::codes_to_try`] lists the codes that the cost to go allows there.
+//! 3. [`PlanPass::limits`] works out from a code's totals alone, as if no check failed, whether it
+//!    could be the last level or be followed by another.
+//! 4. [`PlanPass::try_codes`] adds the noise of waiting, and has the model estimate the level. The
+//!    shared filter in [`crate::search::children`] then sorts the results.
 
+use super::cost_to_go::NextCode;
+use super::planner::{MANY_CHECKS, PlanCode};
+use super::problem::{PartialPlan, PlanProblem, level_label};
+use crate::Result;
 use crate::control::Control;
-use crate::hardware::accounting::profile::is_two_to_one;
-use crate::hardware::plan::noise::{Dose, spread};
-use crate::hardware::plan::resources::Ledger;
-use crate::hardware::plan::search::planner::MANY_CHECKS;
-use crate::hardware::plan::search::problem::{DISTANCE_BITS, Draft, Manner, Question};
+use crate::hardware::accounting::LevelProfile;
+use crate::hardware::plan::noise::{IdleNoise, as_channel};
 use crate::models::RowNoise;
-use crate::search::Seen;
-use crate::search::engine::{Expansion, Node, SLACK, Trail};
-use crate::search::steps::{Filter, Searchable, Sink, Step, Steps};
-
+use crate::search::children::{ChildLimits, Extension, NEVER, Parent};
+use crate::search::engine::{Expansion, Incumbents, Node, SLACK};
+use crate::search::steps::{LevelEstimate, Searchable, Steps};
 use std::marker::PhantomData;
-use std::sync::Arc;
 
-/// A rough step leaves out a dose that is below this share of the least part of the noise.
+/// Waiting is left out of an estimate if its error is below this share of the smallest part of the
+/// noise. All codes can then share one set of sums. It is a heuristic, well within the 1% to which
+/// those sums are truncated.
 const NEGLIGIBLE: f64 = 1e-3;
 
-/// The children of one node at one distance. The last five fields are for the code in hand.
-pub struct Family<'a, M, K> {
-    pub question: &'a Question<'a>,
-    pub manner: Manner,
-    pub control: &'a Control,
-    pub model: PhantomData<M>,
-    pub parent: &'a Node<Draft>,
-    pub trail: &'a mut Option<Arc<Trail>>,
-    pub keep: &'a K,
-    pub out: &'a mut Expansion<Draft>,
-    pub ceiling: f64,
-    /// The child if nothing fails.
-    pub shaped: Draft,
-    pub after: Dose,
-    /// The block error up to which a child may be an answer, or less than zero.
-    pub error_limit: f64,
-    /// The cost up to which a child is of use to go on from.
-    pub to_go_on: f64,
-    pub seen: Seen,
+/// How one pass trades time for thoroughness.
+#[derive(Clone, Copy, Default)]
+pub struct PassSettings {
+    /// The quantisation for dominance, as in [`Resolution`](crate::search::engine::Resolution).
+    pub dropped_bits: u32,
+    /// Whether only the codes with closed forms are tried, so that no table is built.
+    pub families_only: bool,
+    /// Whether the noise is neither tracked nor used to prune. Every level is then taken to lose
+    /// nothing, and every plan that might win is evaluated in full.
+    pub ignores_noise: bool,
+    /// The least ticks that are assumed between the pairs that the node takes. Later levels slow
+    /// the intake, and so lengthen the waits at earlier ones. Any value but 0 is a heuristic.
+    pub least_intake: f64,
 }
 
-impl<M: Searchable, K: Fn(&Draft) -> bool> Family<'_, M, K> {
-    /// Gives nothing if the search must stop.
-    pub fn try_codes(&mut self, takes_pairs: bool) -> Option<()> {
-        let Self { question, manner, control, .. } = *self;
-        let (setting, planner) = (&question.setting, question.planner);
-        let Draft { noise, ledger: grown, cost } = self.shaped;
-        let Ledger { distance, outputs: width, .. } = grown;
-        let (menu, dose) =
-            (planner.menu(distance, control).ok()?, question.doses[distance as usize][0]);
-        let is_last_level = self.parent.levels as usize + 1 >= question.max_levels;
-        let size = question.size(&noise, width);
-        let summed = if setting.is_one_number() { RowNoise::Block(noise.error()) } else { noise };
-        let steps_from =
-            |noise: &RowNoise, longest| M::steps(noise, width as u64, longest, control);
-        let undosed = steps_from(&summed, usize::MAX);
-        let negligible = NEGLIGIBLE
-            * match noise {
-                _ if !M::READS_TABLES => 0.0,
-                RowNoise::Pairs(channel) => channel.0.into_iter().fold(1.0, f64::min),
-                RowNoise::Block(error) => error / width,
-            };
-        let (room, (most, affords)) =
-            (question.room(&grown), question.prospects.means(&grown, self.ceiling));
-        let listed = if manner.is_blind {
-            &[]
-        } else {
-            question.prospects.shortlist(distance, size, question.classes)
-        };
-        let hopeful = listed
-            .iter()
-            .take_while(|class| class.1.factor <= most)
-            .filter(|class| affords(&class.1));
-        let every = if manner.is_blind { question.classes } else { &[] };
-        for item in hopeful
-            .map(|class| &question.classes[class.0])
-            .chain(every)
-            .flat_map(|class| &class.items)
-        {
-            if item.waiting > room || cost * item.ratio > self.ceiling {
+impl PassSettings {
+    pub fn quantised(dropped_bits: u32) -> Self {
+        Self { dropped_bits, ..Self::default() }
+    }
+}
+
+/// Makes the children of partial plans in one pass, in the model `M`.
+pub struct PlanPass<'a, M> {
+    pub problem: &'a PlanProblem<'a>,
+    pub settings: PassSettings,
+    pub control: &'a Control,
+    model: PhantomData<M>,
+}
+
+/// The rows that the next level takes in.
+struct LevelInput {
+    /// The parent, grown to the level's distance.
+    plan: PartialPlan,
+    /// The bin of its error, in the cost to go.
+    bin: usize,
+    /// How many more rows fit.
+    room: f64,
+    /// With scalar noise, `[2,1,2]` levels must come before all others.
+    allows_two_to_one: bool,
+    /// Whether `max_levels` allows a level after this one.
+    allows_more_levels: bool,
+}
+
+impl<'a, M: Searchable> PlanPass<'a, M> {
+    pub fn new(
+        _: &M,
+        problem: &'a PlanProblem<'a>,
+        settings: PassSettings,
+        control: &'a Control,
+    ) -> Self {
+        Self { problem, settings, control, model: PhantomData }
+    }
+
+    /// Adds to `out` the children of `node` at each of `distances`, which must rise. It fails only
+    /// if the search must stop.
+    pub fn add_children(
+        &self,
+        node: &Node<PartialPlan>,
+        distances: &[u32],
+        best: &Incumbents<PartialPlan>,
+        keep: impl Fn(&PartialPlan) -> bool,
+        out: &mut Expansion<PartialPlan>,
+    ) -> Result<()> {
+        let (problem, setting) = (self.problem, self.problem.setting);
+        let mut parent =
+            Parent::new(node, |child| problem.can_win(child, best) && keep(child), out);
+        for &distance in distances.iter().take_while(|_| !self.control.is_interrupted()) {
+            let ceiling = problem.ceiling(best).min(parent.out.found.ceiling(0));
+            let totals = setting.grown(node.state.totals, distance);
+            if problem.next_level_bound(&totals).0 > ceiling {
+                // From the delivery distance on, the bound only rises. Below it the bound counts a
+                // second growth, so a larger distance may still pass.
+                if problem.can_end_at(distance) {
+                    break;
+                }
                 continue;
             }
-            let entry = &menu.entries[item.entry];
-            let is_followed = setting.is_one_number() && is_two_to_one(entry.stage.code());
-            if (manner.families_only && !item.is_family) || (is_followed && !takes_pairs) {
-                continue;
-            }
-            let shape = planner.shape(item.entry, control).ok()?;
-            let shaped = setting.distilled(grown, shape);
-            let (left, loss) = question.prospects.after(distance, item.class, size);
-            if !(manner.is_blind
-                || is_followed
-                || question.prospects.admits(&shaped.scaled(loss), false, left, self.ceiling))
+            let noise = problem.noise_at(&node.state, distance);
+            let plan = problem.partial_plan(noise, totals);
+            let allows_two_to_one = node.levels == 0 || matches!(noise, RowNoise::Pairs(_));
+            if self.settings.ignores_noise
+                || problem.may_complete(&plan, allows_two_to_one, ceiling)
             {
-                continue;
+                let input = LevelInput {
+                    plan,
+                    bin: problem.cost_to_go.bin_of(&noise, totals.outputs, NextCode::General),
+                    room: setting.room(&totals),
+                    allows_two_to_one,
+                    allows_more_levels: node.levels as usize + 1 < problem.options.max_levels,
+                };
+                self.try_codes(&input, ceiling, &mut parent)?;
             }
-            self.shaped = question.draft(noise, shaped);
-            let (onward, factor) = question.onward(&shaped);
-            let can_go_on = !is_last_level && onward <= self.ceiling;
-            let limit = question.block_limit(width, shape.k) * SLACK;
-            let can_end = question.can_end_at(distance)
-                && self.shaped.cost <= self.ceiling
-                && (manner.is_blind || is_followed || !undosed.exceeds(entry, limit, true));
-            if !can_go_on && !can_end {
-                continue;
-            }
-            self.out.steps += 1;
-            if (M::READS_TABLES || self.out.steps.is_multiple_of(256)) && control.check().is_err() {
+        }
+        Ok(())
+    }
+
+    /// The codes that fit, that this pass allows, and whose class the cost to go does not rule out.
+    #[inline]
+    fn codes_to_try(&self, input: &LevelInput, ceiling: f64) -> impl Iterator<Item = &'a PlanCode> {
+        let (problem, settings) = (self.problem, self.settings);
+        let all = settings.ignores_noise.then_some(problem.classes);
+        let promising = (!settings.ignores_noise)
+            .then(|| problem.cost_to_go.promising_classes(&input.plan.totals, input.bin, ceiling));
+        let classes = all.into_iter().flatten().chain(promising.into_iter().flatten());
+        classes.flat_map(|class| &class.codes).filter(move |code| {
+            code.waiting <= input.room
+                && (code.is_family || !settings.families_only)
+                && (input.allows_two_to_one || !code.keeps_channel)
+        })
+    }
+
+    /// The child if no check fails, and the limits on the real children. Nothing, if the code can
+    /// neither end a plan nor lead to one within `ceiling`.
+    ///
+    /// `exceeds` says whether the code's lightest undetected errors alone are above a given block
+    /// error.
+    #[inline]
+    fn limits(
+        &self,
+        input: &LevelInput,
+        code: &PlanCode,
+        profile: &LevelProfile,
+        ceiling: f64,
+        exceeds: impl Fn(f64) -> bool,
+    ) -> Option<(PartialPlan, ChildLimits)> {
+        let (problem, grown) = (self.problem, &input.plan.totals);
+        let totals = problem.setting.distilled(*grown, profile);
+        // Both tests on the noise below go by one number, which says too little about a channel.
+        let prunes_by_noise = !self.settings.ignores_noise && !code.keeps_channel;
+        if prunes_by_noise {
+            let (bin, loss) = problem.cost_to_go.after_level(grown.distance, code.class, input.bin);
+            if !problem.cost_to_go.admits(&totals.scaled(loss), NextCode::General, bin, ceiling) {
                 return None;
             }
-            self.to_go_on = if can_go_on { self.ceiling / factor } else { -1.0 };
-            self.error_limit = if can_end { limit } else { -1.0 };
-            if manner.is_blind {
-                entry.choices.iter().for_each(|choice| self.take_blindly(choice.0));
+        }
+        let lossless = problem.partial_plan(input.plan.noise, totals);
+        let (least_cost, least_factor) = problem.next_level_bound(&totals);
+        let can_continue = input.allows_more_levels && least_cost <= ceiling;
+        let error_limit = problem.block_error_limit(grown.outputs, profile.k) * SLACK;
+        let can_end = problem.can_end_at(grown.distance)
+            && lossless.cost <= ceiling
+            && !(prunes_by_noise && exceeds(error_limit));
+        let limits = ChildLimits {
+            base_cost: lossless.cost,
+            answer_error: if can_end { error_limit } else { NEVER },
+            answer_cost: ceiling,
+            continue_cost: if can_continue { ceiling / least_factor } else { NEVER },
+        };
+        (can_end || can_continue).then_some((lossless, limits))
+    }
+
+    /// Gives `parent` the children at one distance.
+    fn try_codes(
+        &self,
+        input: &LevelInput,
+        mut ceiling: f64,
+        parent: &mut Parent<PartialPlan, impl Fn(&PartialPlan) -> bool>,
+    ) -> Result<()> {
+        let Self { problem, settings, control, .. } = *self;
+        let (setting, PartialPlan { noise, totals: grown, cost }) = (problem.setting, input.plan);
+        let (distance, width) = (grown.distance, grown.outputs);
+        let candidates = problem.planner.candidates(distance, control)?;
+        let patch_noise = problem.patch_noise[distance as usize];
+        let steps_from =
+            |noise: RowNoise, longest| M::steps(&noise, width as u64, longest, control);
+        let row_noise =
+            if setting.has_scalar_noise() { RowNoise::Block(noise.error()) } else { noise };
+        let without_waiting = steps_from(row_noise, usize::MAX);
+        let negligible = match noise {
+            _ if !M::READS_TABLES => 0.0,
+            RowNoise::Pairs(channel) => NEGLIGIBLE * channel.0.into_iter().fold(1.0, f64::min),
+            RowNoise::Block(error) => NEGLIGIBLE * (error / width),
+        };
+
+        for code in self.codes_to_try(input, ceiling) {
+            if cost * code.ratio > ceiling {
                 continue;
             }
-            let intake = match setting.accounting.runs_circuits() {
-                true => manner
-                    .intake
-                    .max(setting.period(&self.shaped.ledger).0 / self.shaped.ledger.overhead),
-                false => 0.0,
+            let (entry, profile) =
+                (&candidates.entries[code.entry], problem.planner.profile(code.entry, control)?);
+            let exceeds = |limit| without_waiting.exceeds(entry, limit, true);
+            let Some((lossless, limits)) = self.limits(input, code, profile, ceiling, exceeds)
+            else {
+                continue;
             };
-            let [before, after] = setting.level_doses(
-                entry.stage.code(),
-                shape,
-                distance,
-                intake * grown.overhead * width,
-            );
-            let before = dose.times(before);
-            (self.after, self.seen) = (dose.times(after), Seen::default());
-            if is_followed {
-                steps_from(&RowNoise::Pairs(spread(&noise)), 2).offer(menu, entry, self);
-            } else if before.size() < negligible {
-                undosed.offer(menu, entry, self);
-            } else {
-                steps_from(&setting.dosed(summed, before, width), entry.n as usize)
-                    .offer(menu, entry, self);
+            parent.out.steps += 1;
+            // Reading the clock takes longer than a step that needs no table.
+            if M::READS_TABLES || parent.out.steps.is_multiple_of(256) {
+                control.check()?;
             }
+
+            // The final intake is not known yet. It is no quicker than if this level were the last.
+            let intake = settings.least_intake.max(setting.intake_ticks(&lossless.totals));
+            let interval = intake * grown.overhead * width;
+            let exposure =
+                setting.accounting.exposure(entry.stage.code(), profile, distance, interval);
+            let before = patch_noise.times(exposure.before);
+            let after =
+                patch_noise.times(if settings.ignores_noise { 0.0 } else { exposure.after });
+            let level = NextLevel { problem, control, lossless, after };
+            let mut children = parent.children(problem.candidates, level, limits, M::READS_TABLES);
+            if settings.ignores_noise {
+                let perfect = LevelEstimate { noise, ..LevelEstimate::of_block(1.0, 0.0) };
+                entry.choices.iter().for_each(|choice| children.take_unpruned(choice.0, perfect));
+            } else if code.keeps_channel {
+                steps_from(RowNoise::Pairs(as_channel(&noise)), 2).offer(
+                    candidates,
+                    entry,
+                    &mut children,
+                );
+            } else if before.error_bound() < negligible {
+                without_waiting.offer(candidates, entry, &mut children);
+            } else {
+                let waited = setting.after_idle(row_noise, before, width);
+                steps_from(waited, entry.n as usize).offer(candidates, entry, &mut children);
+            }
+            ceiling = ceiling.min(parent.out.found.ceiling(0));
         }
-        Some(())
-    }
-
-    fn node(&mut self, choice: u32, draft: Draft) -> Node<Draft> {
-        self.parent.child_sharing(
-            self.trail,
-            choice << DISTANCE_BITS | draft.ledger.distance,
-            draft,
-        )
-    }
-
-    #[inline]
-    fn child(&self, efficiency: f64, noise: RowNoise) -> Draft {
-        let Draft { ledger, cost, .. } = self.shaped;
-        let noise = self.question.setting.dosed(noise, self.after, ledger.outputs);
-        Draft { noise, ledger: ledger.scaled(1.0 / efficiency), cost: cost / efficiency }
-    }
-
-    /// Whether the child is an answer.
-    fn ends(&mut self, choice: u32, draft: Draft) -> bool {
-        let child = self.node(choice, draft);
-        let is_answer = self.question.judge(child, &mut self.out.found, self.control);
-        self.ceiling = self.ceiling.min(self.out.found.ceiling(0));
-        is_answer
-    }
-
-    fn take_blindly(&mut self, choice: u32) {
-        let draft = self.shaped;
-        let is_answer =
-            self.error_limit > 0.0 && draft.cost <= self.ceiling && self.ends(choice, draft);
-        if !is_answer && draft.cost <= self.to_go_on {
-            let child = self.node(choice, draft);
-            self.out.children.push(child);
-        }
+        Ok(())
     }
 }
 
-impl<M: Searchable, K: Fn(&Draft) -> bool> Filter for Family<'_, M, K> {
-    #[inline]
-    fn allows_rough(&self) -> bool {
-        M::READS_TABLES
-    }
-
-    fn many_checks(&self) -> usize {
-        MANY_CHECKS
-    }
-
-    #[inline]
-    fn may_finish(&self, block_error: f64) -> bool {
-        block_error <= self.error_limit
-    }
-
-    #[inline]
-    fn wants(&self, efficiency: f64, block_error: f64) -> bool {
-        self.shaped.cost
-            <= efficiency * if self.may_finish(block_error) { self.ceiling } else { self.to_go_on }
-    }
-
-    #[inline]
-    fn could_keep(&self, efficiency: f64, noise: RowNoise) -> bool {
-        // A bound on sorted components says nothing about unsorted ones.
-        let comparable = self.question.menu.symmetric || matches!(noise, RowNoise::Block(_));
-        self.shaped.cost <= efficiency * self.to_go_on
-            && (!comparable || (self.keep)(&self.child(efficiency, noise)))
-    }
+/// A partial plan extended by one code at one distance.
+struct NextLevel<'a> {
+    problem: &'a PlanProblem<'a>,
+    control: &'a Control,
+    /// The child's totals and cost if no check ever failed. Its noise is not used.
+    lossless: PartialPlan,
+    /// The noise that each output takes after the gates.
+    after: IdleNoise,
 }
 
-impl<M: Searchable, K: Fn(&Draft) -> bool> Sink for Family<'_, M, K> {
+impl Extension for NextLevel<'_> {
+    type State = PartialPlan;
+    const MANY_CHECKS: usize = MANY_CHECKS;
+    const SKIPS_EQUIVALENT_ANSWERS: bool = true;
+
     #[inline]
-    fn take(&mut self, choice: u32, step: Step) {
-        let draft = self.child(step.efficiency, step.noise);
-        if !self.seen.is_new(self.question.menu.twin_key(draft.cost, &draft.noise)) {
-            return;
-        }
-        let error = self.after.on_block(step.block_error, 1.0) / SLACK;
-        if self.may_finish(error) && draft.cost <= self.ceiling && self.ends(choice, draft) {
-            return;
-        }
-        if draft.cost <= self.to_go_on && (self.keep)(&draft) {
-            let child = self.node(choice, draft);
-            self.out.children.push(child);
-        }
+    fn child(&self, efficiency: f64, noise: RowNoise) -> PartialPlan {
+        let PartialPlan { totals, cost, .. } = self.lossless;
+        let noise = self.problem.setting.after_idle(noise, self.after, totals.outputs);
+        PartialPlan { noise, totals: totals.scaled(1.0 / efficiency), cost: cost / efficiency }
+    }
+
+    #[inline]
+    fn noise(plan: &PartialPlan) -> &RowNoise {
+        &plan.noise
+    }
+
+    /// The noise after the gates is counted on one output only, which errs low.
+    #[inline]
+    fn block_error(&self, level: &LevelEstimate) -> f64 {
+        self.after.on_block(level.block_error, 1.0) / SLACK
+    }
+
+    fn label(&self, choice: u32) -> u32 {
+        level_label(choice, self.lossless.totals.distance)
+    }
+
+    fn try_as_answer(
+        &self,
+        _: &LevelEstimate,
+        node: impl FnOnce() -> Node<PartialPlan>,
+        found: &mut Incumbents<PartialPlan>,
+    ) -> bool {
+        self.problem.try_as_answer(node(), found, self.control)
     }
 }

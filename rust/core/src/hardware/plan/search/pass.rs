@@ -1,29 +1,26 @@
-//! The search for a plan, as the engine sees it. A move is a distance, and tries every code there.
+//! One pass of the search for a plan, as a [`Problem`] for the engine: its moves, and dominance.
+//!
+//! A move is a distance, and stands for every code at it. A partial plan dominates another if it is
+//! no worse in the noise, the cost and each of the totals that later levels depend on. There are
+//! two sets of coordinates for that: a proved one for the `bound` model, and a heuristic one that
+//! merges far more states.
 
+use super::children::PlanPass;
+use super::problem::{Objective, PartialPlan, PlanProblem};
 use crate::control::Control;
-use crate::hardware::accounting::INJECTED;
 use crate::hardware::patches::patch_qubits;
-use crate::hardware::plan::noise::Dose;
-use crate::hardware::plan::resources::Ledger;
-use crate::hardware::plan::search::children::Family;
-use crate::hardware::plan::search::problem::{Draft, Manner, Objective, Question};
+use crate::hardware::plan::resources::ResourceTotals;
 use crate::models::RowNoise;
-use crate::search::Seen;
 use crate::search::engine::{Expansion, Incumbents, Node, Problem, Resolution, magnitude};
 use crate::search::steps::Searchable;
-use std::marker::PhantomData;
 
 const COORDINATES: usize = 8;
+/// In the heuristic coordinates, volumes count as equal while they are well below this share of the
+/// volume at which the space would bind. Empirical.
+const VOLUME_FLOOR: f64 = 1.0 / 8.0;
 
-pub struct Pass<'a, M> {
-    pub question: &'a Question<'a>,
-    pub manner: Manner,
-    pub control: &'a Control,
-    pub model: PhantomData<M>,
-}
-
-impl<M: Searchable> Problem<COORDINATES> for Pass<'_, M> {
-    type State = Draft;
+impl<M: Searchable> Problem<COORDINATES> for PlanPass<'_, M> {
+    type State = PartialPlan;
     const DOMINANCE_IS_PROVED: bool = M::ERROR_ORDERS_STATES;
     const ROUNDED: [bool; COORDINATES] = [true, false, false, false, false, false, true, true];
     const BUILDS_TABLES: bool = M::READS_TABLES;
@@ -32,147 +29,78 @@ impl<M: Searchable> Problem<COORDINATES> for Pass<'_, M> {
         self.control
     }
 
+    /// Distances never fall.
     #[inline]
-    fn moves(&self, draft: &Draft) -> &[u32] {
-        let all = &self.question.distances;
-        &all[all.partition_point(|&distance| distance < draft.ledger.distance)..]
+    fn moves(&self, plan: &PartialPlan) -> &[u32] {
+        let all = &self.problem.distances;
+        &all[all.partition_point(|&distance| distance < plan.totals.distance)..]
     }
 
     #[inline]
-    fn position(&self, draft: &Draft, resolution: Resolution) -> Option<[i32; COORDINATES]> {
-        match resolution.dropped_bits.max(self.manner.grain) {
-            0 if M::ERROR_ORDERS_STATES => self.question.proved_position(draft),
-            grain => Some(self.question.rough_position(draft, grain)),
+    fn position(&self, plan: &PartialPlan, resolution: Resolution) -> Option<[i32; COORDINATES]> {
+        match resolution.dropped_bits.max(self.settings.dropped_bits) {
+            0 if M::ERROR_ORDERS_STATES => proved_position(self.problem, plan),
+            dropped_bits => Some(heuristic_position(self.problem, plan, dropped_bits)),
         }
     }
 
     #[inline]
-    fn can_win(&self, draft: &Draft, best: &Incumbents<Draft>) -> bool {
-        self.question.can_win(draft, best)
+    fn can_win(&self, plan: &PartialPlan, best: &Incumbents<PartialPlan>) -> bool {
+        self.problem.can_win(plan, best)
     }
 
     fn expand(
         &self,
-        node: &Node<Draft>,
+        node: &Node<PartialPlan>,
         distances: &[u32],
-        best: &Incumbents<Draft>,
-        keep: &impl Fn(&Draft) -> bool,
-        out: &mut Expansion<Draft>,
+        best: &Incumbents<PartialPlan>,
+        keep: &impl Fn(&PartialPlan) -> bool,
+        out: &mut Expansion<PartialPlan>,
     ) {
-        let (question, mut trail) = (self.question, None);
-        let keep = &|draft: &Draft| self.can_win(draft, best) && keep(draft);
-        let (setting, Draft { noise, ledger, .. }) = (&question.setting, node.state);
-        for &distance in distances {
-            let grown = setting.grown(ledger, distance);
-            let ceiling = question.ceiling(best).min(out.found.ceiling(0));
-            if self.control.is_interrupted() {
-                return;
-            }
-            if question.onward(&grown).0 > ceiling {
-                // Below the last distance the bound counts a second growth, so it can fall again.
-                if question.can_end_at(distance) {
-                    return;
-                }
-                continue;
-            }
-            let mut noise = setting.injected(noise, ledger.outputs, [ledger.distance, distance]);
-            if distance > ledger.distance.max(INJECTED) {
-                noise = setting.dosed(
-                    noise,
-                    question.doses[ledger.distance as usize][1],
-                    ledger.outputs,
-                );
-            }
-            // Repetition codes come first, where only one number is left after any other.
-            let takes_pairs = node.levels == 0 || matches!(noise, RowNoise::Pairs(_));
-            if !(self.manner.is_blind || question.has_hope(&noise, &grown, takes_pairs, ceiling)) {
-                continue;
-            }
-            let mut family = Family {
-                question,
-                manner: self.manner,
-                control: self.control,
-                model: self.model,
-                parent: node,
-                trail: &mut trail,
-                keep,
-                out,
-                ceiling,
-                shaped: question.draft(noise, grown),
-                after: Dose::default(),
-                error_limit: 0.0,
-                to_go_on: 0.0,
-                seen: Seen::default(),
-            };
-            if family.try_codes(takes_pairs).is_none() {
-                return;
-            }
-        }
+        // The engine learns from the control that the search was stopped.
+        _ = self.add_children(node, distances, best, keep, out);
     }
 }
 
-impl Question<'_> {
-    /// The noise once the pairs have taken the growth that they cannot avoid.
-    #[inline]
-    fn after_growth(&self, draft: &Draft) -> RowNoise {
-        let Ledger { distance, outputs, .. } = draft.ledger;
-        if distance >= self.delivery {
-            return draft.noise;
-        }
-        let injected = self.setting.injected(draft.noise, outputs, [distance, self.delivery]);
-        self.setting.dosed(injected, self.doses[distance as usize][1], outputs)
-    }
+/// Coordinates in which dominance is proved, for scalar noise. A channel has none.
+///
+/// The distance appears with both signs, so only states at one distance are compared. The overhead
+/// needs no coordinate: where the link binds it is the cost, and once the space binds it does so
+/// for good.
+#[inline]
+fn proved_position(problem: &PlanProblem, plan: &PartialPlan) -> Option<[i32; COORDINATES]> {
+    let RowNoise::Block(error) = plan.noise else { return None };
+    let ResourceTotals { distance, outputs, least_qubits, reserved_qubits, volume, .. } =
+        plan.totals;
+    // Reserved qubits come in halves, so twice their number is exact.
+    let (reserved, volume) = match problem.options.objective {
+        Objective::Rate => ((2.0 * reserved_qubits) as i32, volume),
+        Objective::Overhead => (0, plan.cost),
+    };
+    let (distance, outputs, least) = (distance as i32, outputs as i32, least_qubits as i32);
+    let (error, volume, cost) = (magnitude(error), magnitude(volume), magnitude(plan.cost));
+    Some([error, -distance, reserved, distance, outputs, least, volume, cost])
+}
 
-    /// Where a state stands in a proof. The link needs no coordinate: where it binds it is the cost,
-    /// and once the space binds it does so for good.
-    #[inline]
-    fn proved_position(&self, draft: &Draft) -> Option<[i32; COORDINATES]> {
-        let RowNoise::Block(error) = draft.noise else { return None };
-        let Ledger { distance, outputs, least, idle, volume, .. } = draft.ledger;
-        let (idle, volume) = match self.objective {
-            Objective::Rate => ((2.0 * idle) as i32, volume),
-            Objective::Overhead => (0, draft.cost),
-        };
-        let (distance, cost) = (distance as i32, magnitude(draft.cost));
-        Some([
-            magnitude(error),
-            -distance,
-            idle,
-            distance,
-            outputs as i32,
-            least as i32,
-            magnitude(volume),
-            cost,
-        ])
-    }
-
-    /// Where it stands in a guess, which lets a smaller patch cover a larger one.
-    #[inline]
-    fn rough_position(&self, draft: &Draft, grain: u32) -> [i32; COORDINATES] {
-        let [a, b, c] = match self.after_growth(draft) {
-            RowNoise::Pairs(channel) => {
-                self.menu.components(&channel).map(|p| magnitude(p) >> grain)
-            }
-            // The last two keep blocks and channels from covering each other.
-            RowNoise::Block(error) => [magnitude(error) >> grain, i32::MAX, -1],
-        };
-        let Ledger { distance, outputs, least, volume, .. } = draft.ledger;
-        let count = |value: f64| magnitude(value) >> grain.saturating_sub(3);
-        // Qubits count beside the last patch, and the volume only where the space is not far from binding.
-        let least = count(least + patch_qubits(self.delivery));
-        let volume = match self.objective {
-            Objective::Rate => count(volume + draft.cost * self.setting.qubits / 8.0),
-            Objective::Overhead => 0,
-        };
-        [
-            a,
-            b,
-            c,
-            count(patch_qubits(distance)),
-            count(outputs),
-            least,
-            volume,
-            magnitude(draft.cost),
-        ]
-    }
+/// Quantised coordinates, in which a smaller patch can dominate a larger one. To make that fair,
+/// the noise includes the growth that the pairs cannot avoid. The serial time and the overhead are
+/// left out.
+#[inline]
+fn heuristic_position(
+    problem: &PlanProblem,
+    plan: &PartialPlan,
+    dropped_bits: u32,
+) -> [i32; COORDINATES] {
+    let noise = problem.noise_at(plan, problem.delivery);
+    let [a, b, c] = problem.candidates.coordinates(&noise, dropped_bits);
+    let ResourceTotals { distance, outputs, least_qubits, volume, .. } = plan.totals;
+    // Counts span a far smaller range than errors, so they keep three more bits.
+    let count = |value: f64| magnitude(value) >> dropped_bits.saturating_sub(3);
+    // A difference in qubits matters only if it is not small beside one delivered patch.
+    let qubits = count(least_qubits + patch_qubits(problem.delivery));
+    let volume = match problem.options.objective {
+        Objective::Rate => count(volume + plan.cost * problem.setting.qubits * VOLUME_FLOOR),
+        Objective::Overhead => 0,
+    };
+    [a, b, c, count(patch_qubits(distance)), count(outputs), qubits, volume, magnitude(plan.cost)]
 }

@@ -1,26 +1,30 @@
-//! What a search for a plan asks, and how it judges a plan.
+//! One search for a plan: its states, their cost, the bounds that prune them, and the test of an
+//! answer.
+//!
+//! A partial plan is pruned if either of two lower bounds on its completions is above the ceiling.
+//! [`PlanProblem::next_level_bound`] ignores the noise, and is always admissible. The cost to go
+//! counts the levels that the noise still needs, and is admissible only in the `bound` model.
 
+use super::cost_to_go::{NextCode, PlanCostToGo};
+use super::planner::{CodeClass, Planner};
 use crate::Result;
 use crate::control::Control;
 use crate::error::choose;
-use crate::hardware::accounting::INJECTED;
-use crate::hardware::patches::patch_qubits;
-use crate::hardware::plan::design::{Plan, Rung};
-use crate::hardware::plan::evaluate::Report;
-use crate::hardware::plan::noise::Dose;
-use crate::hardware::plan::resources::{Ledger, Setting};
-use crate::hardware::plan::search::cost_to_go::Prospects;
-use crate::hardware::plan::search::planner::{Class, Planner};
+use crate::hardware::accounting::{distance_for, distances};
+use crate::hardware::patches::{BARE, INJECTED, patch_qubits};
+use crate::hardware::plan::noise::IdleNoise;
+use crate::hardware::plan::{Plan, ResourceTotals, Setting};
 use crate::models::{Goal, RowNoise};
-use crate::search::candidates::Menu;
+use crate::search::candidates::Candidates;
 use crate::search::engine::{Incumbents, Node, State};
+use std::time::Duration;
 
-/// A choice holds its distance in these low bits, and its code above them.
-pub const DISTANCE_BITS: u32 = 8;
-
+/// What the search optimises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Objective {
+    /// The most outputs in a given time. The cost is the ticks between them.
     Rate,
+    /// The fewest pairs from the link for each output.
     Overhead,
 }
 
@@ -32,14 +36,31 @@ impl Objective {
     }
 }
 
+/// What a plan must achieve, and how hard to look for it.
 #[derive(Clone, Copy, Debug)]
-pub struct Draft {
+pub struct PlanOptions {
+    pub goal: Goal,
+    pub objective: Objective,
+    pub max_levels: usize,
+    /// Whether all levels must have the distance at which the pairs are delivered.
+    pub single_distance: bool,
+    /// Whether to go on until the plan is proved optimal.
+    pub exhaustive: bool,
+    /// After this long the search returns its best so far.
+    pub time_limit: Option<Duration>,
+}
+
+/// The first levels of a plan, reduced to what its later levels depend on.
+#[derive(Clone, Copy, Debug)]
+pub struct PartialPlan {
+    /// The noise of a row of its outputs, with an estimate of the waiting.
     pub noise: RowNoise,
-    pub ledger: Ledger,
+    pub totals: ResourceTotals,
+    /// Always [`PlanProblem::cost`] of `totals`.
     pub cost: f64,
 }
 
-impl State for Draft {
+impl State for PartialPlan {
     #[inline]
     fn cost(&self) -> f64 {
         self.cost
@@ -47,188 +68,203 @@ impl State for Draft {
 
     #[inline]
     fn size(&self) -> u32 {
-        self.ledger.least as u32
+        self.totals.least_qubits as u32
     }
 }
 
-/// What all the passes of one search share.
-pub struct Question<'a> {
+/// A node records a level as one number: its distance in these low bits, and its code above them.
+const DISTANCE_BITS: u32 = 8;
+
+/// The number for a level with the oriented code `choice`, at this distance.
+#[inline]
+pub fn level_label(choice: u32, distance: u32) -> u32 {
+    choice << DISTANCE_BITS | distance
+}
+
+/// What all the passes of one search share. Only `distances`, `cost_to_go` and `cost_limit` change,
+/// and only between passes.
+pub struct PlanProblem<'a> {
     pub planner: &'a Planner,
-    /// Any distance's, for what they share.
-    pub menu: &'a Menu,
-    pub setting: Setting,
-    pub goal: Goal,
-    pub objective: Objective,
-    pub max_levels: usize,
-    /// The least distance at which pairs may be delivered.
+    pub setting: &'a Setting,
+    pub options: &'a PlanOptions,
+    pub classes: &'a [CodeClass],
+    /// The codes at the delivery distance, which say for all distances how channels are compared.
+    pub candidates: &'a Candidates,
+    /// The least distance at which pairs may be delivered: the first whose patch error is below the
+    /// target.
     pub delivery: u32,
-    /// Those that a level may have, in rising order.
+    /// The distances that a level may have, in rising order.
     pub distances: Vec<u32>,
-    /// By distance: one dose, and the dose of growth from it.
-    pub doses: Vec<[Dose; 2]>,
-    pub classes: &'a [Class],
-    pub prospects: Prospects,
-    /// No plan that costs more is looked for.
-    pub cap: f64,
+    /// By distance, one unit of exposure.
+    pub patch_noise: Vec<IdleNoise>,
+    /// By distance, the noise of growth from it.
+    growth_noise: Vec<IdleNoise>,
+    pub cost_to_go: PlanCostToGo<'a>,
+    /// No plan that costs more is looked for. It is finite, so that an infinite cost is never
+    /// within it.
+    pub cost_limit: f64,
 }
 
-/// How one pass goes about it.
-#[derive(Clone, Copy, Default)]
-pub struct Manner {
-    /// The low bits of an error's magnitude that do not count.
-    pub grain: u32,
-    pub families_only: bool,
-    /// Whether noise cuts nothing, so that every plan that might win is evaluated.
-    pub is_blind: bool,
-    /// At least this many ticks are taken to lie between the pairs that the node takes.
-    pub intake: f64,
-}
+impl<'a> PlanProblem<'a> {
+    /// Gives nothing if no patch is good enough to deliver a pair.
+    pub fn new(
+        planner: &'a Planner,
+        setting: &'a Setting,
+        options: &'a PlanOptions,
+        control: &Control,
+    ) -> Result<Option<Self>> {
+        let (accounting, target) = (&*setting.accounting, options.goal.target);
+        let Some(delivery) = distance_for(accounting, target) else { return Ok(None) };
+        let largest = accounting.largest_distance(target, setting.pair_ticks, options.exhaustive);
+        // A level holds at least two patches.
+        let is_usable =
+            |&distance: &u32| distance <= largest && 2.0 * patch_qubits(distance) <= setting.qubits;
+        let bare = setting.injection.map(|_| BARE);
+        let distances: Vec<u32> =
+            bare.into_iter().chain(distances(accounting)).take_while(is_usable).collect();
+        let largest = distances.last().map_or(INJECTED, |&last| last.max(INJECTED));
+        let classes = planner.classes(control)?;
+        let is_timed = options.objective == Objective::Rate;
+        Ok(Some(Self {
+            planner,
+            setting,
+            options,
+            classes,
+            candidates: planner.candidates(delivery, control)?,
+            delivery,
+            distances,
+            patch_noise: (0..=largest).map(|distance| setting.patch_noise(distance)).collect(),
+            growth_noise: (0..=largest)
+                .map(|from| setting.growth_noise([from, u32::MAX]))
+                .collect(),
+            cost_to_go: PlanCostToGo::new(setting, classes, target, is_timed, delivery, largest),
+            cost_limit: f64::MAX,
+        }))
+    }
 
-impl Question<'_> {
-    /// No further level lowers it, and it scales as the ledger does.
+    /// The objective. No further stage lowers it, and it is proportional to the totals per pair.
     #[inline]
-    pub fn cost(&self, ledger: &Ledger) -> f64 {
-        match self.objective {
-            Objective::Rate => self.setting.period(ledger).0,
-            Objective::Overhead => ledger.overhead,
+    pub fn cost(&self, totals: &ResourceTotals) -> f64 {
+        match self.options.objective {
+            Objective::Rate => self.setting.period(totals).0,
+            Objective::Overhead => totals.overhead,
         }
     }
 
     #[inline]
-    pub fn draft(&self, noise: RowNoise, ledger: Ledger) -> Draft {
-        Draft { noise, ledger, cost: self.cost(&ledger) }
+    pub fn partial_plan(&self, noise: RowNoise, totals: ResourceTotals) -> PartialPlan {
+        PartialPlan { noise, totals, cost: self.cost(&totals) }
     }
 
-    /// The rows that fit beside what `ledger` holds. It is negative if that does not fit.
+    /// The cost above which a plan is pruned.
     #[inline]
-    pub fn room(&self, ledger: &Ledger) -> f64 {
-        (self.setting.qubits - ledger.least) / (ledger.outputs * patch_qubits(ledger.distance))
+    pub fn ceiling(&self, best: &Incumbents<PartialPlan>) -> f64 {
+        best.ceiling(0).min(self.cost_limit)
     }
 
-    /// Growth from a smaller patch would itself miss the target.
+    /// The noise of `plan` after any injection, and any growth, on the way to `distance`.
+    #[inline]
+    pub fn noise_at(&self, plan: &PartialPlan, distance: u32) -> RowNoise {
+        let ResourceTotals { distance: from, outputs, .. } = plan.totals;
+        let noise = self.setting.after_injection(plan.noise, outputs, [from, distance]);
+        match distance > from.max(INJECTED) {
+            true => self.setting.after_idle(noise, self.growth_noise[from as usize], outputs),
+            false => noise,
+        }
+    }
+
+    /// Whether a level at this distance may be the last. Growth from a smaller patch would itself
+    /// miss the target.
     #[inline]
     pub fn can_end_at(&self, distance: u32) -> bool {
         distance.max(INJECTED) >= self.delivery
     }
 
-    /// No last level that takes rows of `width` to `k` each meets the target with a larger block error.
+    /// The largest block error with which a last level could meet the target, if it takes rows of
+    /// `width` pairs and keeps `k` of each column.
     #[inline]
-    pub fn block_limit(&self, width: f64, k: f64) -> f64 {
+    pub fn block_error_limit(&self, width: f64, k: f64) -> f64 {
         let block = if self.setting.protocol.drops_grid { width * k } else { k };
-        self.goal.target
-            * if self.setting.accounting.runs_circuits() { block } else { block / (width * k) }
+        let is_on_all = self.setting.accounting.targets_all_outputs();
+        self.options.goal.target * if is_on_all { block / (width * k) } else { block }
     }
 
-    /// The least cost of a plan with a further level, and the least factor by which that multiplies
-    /// the cost. Both are infinite if none fits.
+    /// Admissible bounds on a plan with a further level: its least cost, and the least factor by
+    /// which that level multiplies the cost. Both are infinite if no level fits.
+    ///
+    /// Some level must run at the delivery distance or above. So the pairs are grown to that, and
+    /// given the best rate and the least volume of any code that fits there.
     #[inline]
-    pub fn onward(&self, ledger: &Ledger) -> (f64, f64) {
-        let last = match self.can_end_at(ledger.distance) {
-            true => *ledger,
-            // A later growth shares its serial time among more outputs, so none is counted.
-            false => Ledger { serial: ledger.serial, ..self.setting.grown(*ledger, self.delivery) },
-        };
-        let room = self.room(&last);
-        let ending = self.planner.ending(room);
-        if room < 0.0 || ending.ratio.is_infinite() {
+    pub fn next_level_bound(&self, totals: &ResourceTotals) -> (f64, f64) {
+        let setting = self.setting;
+        let mut last = *totals;
+        if !self.can_end_at(totals.distance) {
+            // A later growth would share its serial time among more outputs, so none is counted.
+            last = ResourceTotals {
+                serial_ticks: totals.serial_ticks,
+                ..setting.grown(last, self.delivery)
+            };
+        }
+        let room = setting.room(&last);
+        let level = self.planner.best_level(room);
+        if room < 0.0 || level.ratio.is_infinite() {
             return (f64::INFINITY, f64::INFINITY);
         }
-        let ticks = ending.hold * self.setting.accounting.layer_ticks(last.distance);
-        (self.cost(&self.setting.holding(last.scaled(ending.ratio), ticks)), ending.ratio)
+        let ticks = level.held_layers * setting.accounting.layer_ticks(last.distance);
+        (self.cost(&setting.after_holding(last.scaled(level.ratio), ticks)), level.ratio)
     }
 
+    /// Whether the cost to go allows a completion of `plan` within `ceiling`. With scalar noise, a
+    /// `[2,1,2]` level is among the options only if it `allows_two_to_one`.
     #[inline]
-    pub fn ceiling(&self, best: &Incumbents<Draft>) -> f64 {
-        best.ceiling(0).min(self.cap)
-    }
-
-    /// The size of the error that the prospects go by. A biased channel does about as well as an
-    /// unbiased one that is close to its second part.
-    #[inline]
-    pub fn size(&self, noise: &RowNoise, width: f64) -> usize {
-        self.prospects.size(match *noise {
-            _ if self.setting.is_one_number() => noise.error(),
-            RowNoise::Block(error) => error / width,
-            RowNoise::Pairs(channel) => {
-                let [first, second, _] = channel.largest_first();
-                2.0 * ((first * second).sqrt() * second).sqrt()
-            }
-        })
-    }
-
-    /// Whether a plan through this state might stay within `ceiling`. Where a row is one number, a
-    /// [2,1,2] level may follow only while it `takes_pairs`.
-    #[inline]
-    pub fn has_hope(
-        &self,
-        noise: &RowNoise,
-        ledger: &Ledger,
-        takes_pairs: bool,
-        ceiling: f64,
-    ) -> bool {
-        let least = || match *noise {
-            RowNoise::Pairs(channel) => channel.largest_first()[2],
-            RowNoise::Block(error) => error / 3.0,
+    pub fn may_complete(&self, plan: &PartialPlan, allows_two_to_one: bool, ceiling: f64) -> bool {
+        let admits = |next| {
+            let bin = self.cost_to_go.bin_of(&plan.noise, plan.totals.outputs, next);
+            self.cost_to_go.admits(&plan.totals, next, bin, ceiling)
         };
-        self.prospects.admits(ledger, false, self.size(noise, ledger.outputs), ceiling)
-            || (takes_pairs
-                && self.setting.is_one_number()
-                && self.prospects.admits(ledger, true, self.prospects.size(least()), ceiling))
+        admits(NextCode::General)
+            || (allows_two_to_one && self.setting.has_scalar_noise() && admits(NextCode::TwoToOne))
     }
 
+    /// Whether both bounds allow an extension of `plan` to beat `best`.
     #[inline]
-    pub fn can_win(&self, Draft { noise, ledger, .. }: &Draft, best: &Incumbents<Draft>) -> bool {
+    pub fn can_win(&self, plan: &PartialPlan, best: &Incumbents<PartialPlan>) -> bool {
         let ceiling = self.ceiling(best);
-        self.has_hope(noise, ledger, matches!(noise, RowNoise::Pairs(_)), ceiling)
-            && self.onward(ledger).0 <= ceiling
+        self.may_complete(plan, matches!(plan.noise, RowNoise::Pairs(_)), ceiling)
+            && self.next_level_bound(&plan.totals).0 <= ceiling
     }
 
-    pub fn plan(&self, node: &Node<Draft>, control: &Control) -> Result<Plan> {
-        let planner = self.planner;
-        let rung = |choice: u32| {
-            let (code, distance) =
-                ((choice >> DISTANCE_BITS) as usize, choice % (1 << DISTANCE_BITS));
-            let stage = planner.menu(distance, control)?.choices[code].clone();
-            Ok(Rung {
-                stage,
-                distance,
-                shape: planner.shape(planner.entry_of(code), control)?.clone(),
-            })
+    /// The plan that ends with the levels of `node`.
+    pub fn plan(&self, node: &Node<PartialPlan>, control: &Control) -> Result<Plan> {
+        let level = |label: u32| {
+            self.planner.level(label >> DISTANCE_BITS, label % (1 << DISTANCE_BITS), control)
         };
-        let rungs: Vec<Rung> = node.choices().into_iter().map(rung).collect::<Result<_>>()?;
-        let final_distance = rungs.last().map_or(0, |rung| rung.distance).max(self.delivery);
-        Ok(Plan { setting: self.setting, model: planner.model, rungs, final_distance })
+        let levels = node.choices().into_iter().map(level).collect::<Result<Vec<_>>>()?;
+        let final_distance = levels.last().map_or(0, |level| level.distance).max(self.delivery);
+        Ok(Plan { setting: self.setting.clone(), levels, final_distance })
     }
 
-    /// The error that the target is on.
-    fn error(&self, report: &Report) -> f64 {
-        match self.setting.accounting.runs_circuits() {
-            true => self.goal.error(&report.last.level.outcome),
-            false => report.block_error,
-        }
-    }
-
-    /// Evaluates the plan of `node` in full, offers it to `found`, and says if it is an answer.
-    pub fn judge(
+    /// Evaluates the plan of `node` in full, and returns whether it fits and meets the target. If
+    /// it fits, it is offered to `found` with its true cost, as an answer or as a miss.
+    pub fn try_as_answer(
         &self,
-        mut node: Node<Draft>,
-        found: &mut Incumbents<Draft>,
+        mut node: Node<PartialPlan>,
+        found: &mut Incumbents<PartialPlan>,
         control: &Control,
     ) -> bool {
-        let report = self
-            .plan(&node, control)
-            .and_then(|plan| plan.settle(self.goal.metric.detail(), control));
-        let Some(report) = report.ok().filter(|report| self.room(&report.last.ledger) >= 0.0)
+        let goal = &self.options.goal;
+        let report =
+            self.plan(&node, control).and_then(|plan| plan.solve(goal.metric.detail(), control));
+        let Some(report) =
+            report.ok().filter(|report| self.setting.room(&report.last.totals) >= 0.0)
         else {
             return false;
         };
-        node.state = self.draft(node.state.noise, report.last.ledger);
-        let error = self.error(&report);
-        if self.goal.admits(error) {
-            found.offer(node);
-        } else {
-            found.offer_miss(error, node);
-        }
-        self.goal.admits(error)
+        node.state = self.partial_plan(node.state.noise, report.last.totals);
+        let error = match self.setting.accounting.targets_all_outputs() {
+            true => report.block_error,
+            false => goal.error(&report.last.level.outcome),
+        };
+        found.offer_evaluated(node, error, goal.admits(error))
     }
 }

@@ -1,141 +1,231 @@
-//! The ways on from each distance and size, worked out backwards from the end of a plan.
+//! The dynamic programme that fills the table of the cost to go, backwards from the end of a plan.
+//!
+//! A completion is a stage followed by a completion from where that stage ends. A growth leads to a
+//! larger distance, and a useful level to a smaller bin. So distances are taken from the largest
+//! down, and bins from the smallest up. If the first stage keeps k of each column,
+//!
+//! ```text
+//! factor = first.factor * rest.factor
+//! volume = first.volume * rest.factor + charged_patches(k) * rest.volume
+//! qubits = first.qubits + k * rest.qubits
+//! ```
 
-use super::completions::{Way, Ways};
-use super::{Place, Prospects};
-use crate::hardware::accounting::INJECTED;
-use crate::hardware::patches::patch_qubits;
-use crate::hardware::plan::search::planner::Class;
+use super::completions::{Completion, Completions};
+use super::{Cell, NextCode, PlanCostToGo};
+use crate::hardware::patches::{INJECTED, patch_qubits};
+use crate::hardware::plan::resources::ResourceTotals;
 use crate::lazy::Lazy;
 
-impl Prospects {
-    /// Works out the ways, from the largest of `distances` and the smallest error on. With a
-    /// `weight`, they serve ceilings from that up to `reach`.
-    pub fn price(&mut self, weight: Option<f64>, reach: f64, classes: &[Class], distances: &[u32]) {
-        let (setting, sizes, count) = (self.setting, self.sizes, self.sizes.count);
-        let start = setting.start().distance;
+/// A table for one period also serves ceilings up to this many times as high, so that not every
+/// rise of the limit rebuilds it. Empirical, and it affects only the time.
+const REUSE: f64 = 1.35;
 
-        (self.weight, self.distances) = (weight, distances.to_vec());
-        self.budget = (setting.qubits * if weight.is_some() { reach } else { 1.0 }).min(f64::MAX);
-        let mut ways =
-            vec![
-                [Ways::default(); 4];
-                count * (distances.last().map_or(start, |&last| last.max(start)) as usize + 1)
-            ];
-        let lone = distances.first().is_none_or(|&first| first > start).then_some(&start);
-        for &distance in distances.iter().rev().chain(lone) {
-            let unit = Self::empty(distance);
-            let here = distance as usize * count;
-            let fits = |(_, class): &(usize, &Class)| {
-                distances.contains(&distance)
-                    && class.shape.peak * patch_qubits(distance) <= setting.qubits
-            };
-            let fitting = classes.iter().enumerate().filter(fits);
-            let steps: Vec<_> = fitting
-                .map(|(i, class)| (i, class, self.way(&setting.distilled(unit, &class.shape))))
-                .collect();
-            let larger = distances.iter().filter(|&&to| to > distance).map(|&to| {
-                let mut growth = self.way(&setting.grown(unit, to));
-                // Columns that grow one at a time take their room but once, and `admits` counts it.
-                growth.qubits *= setting.unit(2.0) - 1.0;
-                let injected = setting.injection.filter(|_| distance < INJECTED);
-                let error = setting.growth([distance, to]).least_error();
-                (
-                    to as usize * count,
-                    growth,
-                    error + injected.map_or(0.0, |injection| injection.error),
-                )
-            });
-            let larger: Vec<_> = larger.collect();
-            let places = [
-                (Place::Ready, Place::Free, 1.0),
-                (Place::ReadyInPairs, Place::FreeInPairs, 1.0 / 3.0),
-            ];
-            for (ready, free, share) in
-                places.into_iter().take(1 + usize::from(setting.is_one_number()))
-            {
-                for size in 0..count {
-                    let (mut found, row) = (Ways::default(), &ways[here..here + count]);
-                    for &(i, class, step) in &steps {
-                        match (ready, class.distance) {
-                            (Place::Ready, 2..) => self.add_level(
-                                &mut found,
-                                (distance, i, size),
-                                step,
-                                class.shape.k,
-                                row,
-                            ),
-                            (Place::ReadyInPairs, 1) => {
-                                self.add_pairing(&mut found, (distance, i, size), step, row)
-                            }
-                            _ => {}
-                        }
-                    }
-                    ways[here + size][ready as usize] = found;
-                    for &(there, growth, error) in &larger {
-                        let grown = size.max(sizes.of(error * share));
-                        self.join(&mut found, growth, 1.0, &ways[there + grown][ready as usize]);
-                    }
-                    let is_done =
-                        size == 0 && share == 1.0 && distance.max(INJECTED) >= self.delivery;
-                    ways[here + size][free as usize] =
-                        if is_done { Self::nothing() } else { found };
-                }
+/// A level that fits at some distance: the index of its class, and the stage if no check fails.
+type LevelStage = (usize, Completion);
+
+/// A growth: the distance that it leads to, the stage, and the least error that it leaves.
+type GrowthStage = (u32, Completion, f64);
+
+impl PlanCostToGo<'_> {
+    /// Makes the table valid for levels at `distances`, which must rise. With a `period` it is
+    /// valid for ceilings up to that, or for all if that is 0. With none, it tests only that plans
+    /// fit.
+    pub fn prepare(&mut self, period: Option<f64>, distances: &[u32]) {
+        let (qubits, start) = (self.setting.qubits, self.setting.first_distance());
+        let serves_period = match (self.period, period) {
+            (Some(own), Some(new)) => 0.0 < own && own <= new && new * qubits <= self.most_price,
+            (own, new) => own == new,
+        };
+        if serves_period && self.distances == distances && !self.cells.is_empty() {
+            return;
+        }
+        (self.period, self.distances) = (period, distances.to_vec());
+        self.most_price = match period {
+            None => qubits,
+            Some(0.0) => f64::MAX,
+            Some(period) => (qubits * (period * REUSE)).min(f64::MAX),
+        };
+        let count = self.index(distances.last().map_or(start, |&last| last.max(start)) + 1, 0);
+        self.cells = vec![[Cell::default(); 2]; count];
+        self.first_classes = (0..count).map(|_| Lazy::new()).collect();
+        // Pairs arrive at `start`, even if no level may run there.
+        let arrival = distances.first().is_none_or(|&first| first > start).then_some(&start);
+        for &distance in distances.iter().rev().chain(arrival) {
+            let (levels, growths) = (self.level_stages(distance), self.growth_stages(distance));
+            self.fill(distance, NextCode::General, &levels, &growths);
+            if self.setting.has_scalar_noise() {
+                self.fill(distance, NextCode::TwoToOne, &levels, &growths);
             }
         }
-        self.shortlists = ways.iter().map(|_| Lazy::new()).collect();
-        self.ways = ways;
     }
 
-    /// `row` holds the ways at this distance. A level that leaves the size as it was is of no use,
-    /// unless that is size 0, which hides what is still to do.
+    /// The stage that takes [`ResourceTotals::unit`] to `after`.
+    fn stage(&self, after: ResourceTotals) -> Completion {
+        let qubits = if self.period.is_some() { after.reserved_qubits } else { after.least_qubits };
+        Completion { factor: after.overhead, volume: after.volume, qubits, price: 0.0 }
+    }
+
+    fn level_stage(&self, distance: u32, class: usize) -> Completion {
+        self.stage(
+            self.setting.distilled(ResourceTotals::unit(distance), &self.classes[class].profile),
+        )
+    }
+
+    fn level_stages(&self, distance: u32) -> Vec<LevelStage> {
+        let is_allowed = self.distances.contains(&distance);
+        let fits = |&class: &usize| {
+            is_allowed
+                && self.classes[class].profile.peak * patch_qubits(distance) <= self.setting.qubits
+        };
+        (0..self.classes.len())
+            .filter(fits)
+            .map(|class| (class, self.level_stage(distance, class)))
+            .collect()
+    }
+
+    fn growth_stages(&self, from: u32) -> Vec<GrowthStage> {
+        let setting = self.setting;
+        let injection = setting.injection.filter(|_| from < INJECTED).map_or(0.0, |own| own.error);
+        let growth = |&to: &u32| {
+            let stage = self.stage(setting.grown(ResourceTotals::unit(from), to));
+            // If pairs grow one at a time, `spare` counts their room.
+            let qubits = if setting.moves_whole_rows() { stage.qubits } else { 0.0 };
+            (
+                to,
+                Completion { qubits, ..stage },
+                setting.growth_noise([from, to]).least_error() + injection,
+            )
+        };
+        self.distances.iter().filter(|&&to| to > from).map(growth).collect()
+    }
+
+    /// Fills one part of the cells at `distance`.
+    fn fill(
+        &mut self,
+        distance: u32,
+        next: NextCode,
+        levels: &[LevelStage],
+        growths: &[GrowthStage],
+    ) {
+        let is_general = next == NextCode::General;
+        for bin in 0..self.bins.count {
+            let mut level_first = Completions::default();
+            for &level in levels {
+                match (next, self.classes[level.0].distance) {
+                    (NextCode::General, 2..) => {
+                        self.add_level(&mut level_first, distance, bin, level)
+                    }
+                    (NextCode::TwoToOne, 1) => {
+                        self.add_two_to_one(&mut level_first, distance, bin, level)
+                    }
+                    _ => {}
+                }
+            }
+            let mut all = level_first;
+            for &(to, stage, error) in growths {
+                // A third of a depolarizing error falls on the least component.
+                let grown = bin.max(self.bins.of(if is_general { error } else { error / 3.0 }));
+                self.join(&mut all, stage, 1.0, &self.cell(to, grown, next).level_first);
+            }
+            if is_general && self.may_end(distance, bin) {
+                all = Completions::finished();
+            }
+            let index = self.index(distance, bin);
+            self.cells[index][next as usize] = Cell { level_first, all };
+        }
+    }
+
+    #[inline]
+    fn cell(&self, distance: u32, bin: usize, next: NextCode) -> &Cell {
+        &self.cells[self.index(distance, bin)][next as usize]
+    }
+
+    fn may_end(&self, distance: u32, bin: usize) -> bool {
+        bin == 0 && distance.max(INJECTED) >= self.delivery
+    }
+
+    /// Adds the completions that start with this level. A level that does not lower the bin is of
+    /// no use, except in bin 0, where the error may still be above the target.
     #[inline]
     fn add_level(
         &self,
-        into: &mut Ways,
-        (distance, class, size): (u32, usize, usize),
-        step: Way,
-        k: f64,
-        row: &[[Ways; 4]],
+        into: &mut Completions,
+        distance: u32,
+        bin: usize,
+        (class, stage): LevelStage,
     ) {
-        let (left, loss) = self.after(distance, class, size);
-        let step = Way { factor: step.factor * loss, volume: step.volume * loss, ..step };
-        if left < size {
-            self.join(into, step, k, &row[left][Place::Free as usize]);
-        } else if size == 0 && distance.max(INJECTED) >= self.delivery {
-            self.join(into, step, k, &Self::nothing());
+        let (left, loss) = self.after_level(distance, class, bin);
+        let (stage, k) = (stage.scaled(loss), self.classes[class].profile.k);
+        if left < bin {
+            self.join(into, stage, k, &self.cell(distance, left, NextCode::General).all);
+        } else if self.may_end(distance, bin) {
+            self.join(into, stage, k, &Completions::finished());
         }
     }
 
-    /// A [2,1,2] level lets one part of a channel through, and at best squares the two others.
-    fn add_pairing(
+    /// Adds those that start with a `[2,1,2]` level, where `bin` is that of the least component p.
+    /// The level lets one component through, so the whole error stays at least p. The others become
+    /// at least 2 p^2.
+    fn add_two_to_one(
         &self,
-        into: &mut Ways,
-        (distance, class, size): (u32, usize, usize),
-        step: Way,
-        row: &[[Ways; 4]],
+        into: &mut Completions,
+        distance: u32,
+        bin: usize,
+        (class, stage): LevelStage,
     ) {
-        let (sizes, floor) = (self.sizes, self.floors[distance as usize * self.classes + class][1]);
-        self.join(into, step, 1.0, &row[size.max(floor)][Place::Free as usize]);
-        let least = sizes.of((2.0 * sizes.least(size).powi(2)).max(sizes.least(floor) / 3.0));
-        if least < size {
-            self.join(into, step, 1.0, &row[least][Place::FreeInPairs as usize]);
+        let [_, floor] = self.noise_floors[distance as usize * self.classes.len() + class];
+        self.join(into, stage, 1.0, &self.cell(distance, bin.max(floor), NextCode::General).all);
+        let (p, added) = (self.bins.least(bin), self.bins.least(floor));
+        let least = self.bins.of((2.0 * p * p).max(added / 3.0));
+        if least < bin {
+            self.join(into, stage, 1.0, &self.cell(distance, least, NextCode::TwoToOne).all);
         }
     }
 
-    fn nothing() -> Ways {
-        let mut ways = Ways::default();
-        ways.add(Way { factor: 1.0, ..Way::default() });
-        ways
-    }
-
-    /// Adds `first`, which leaves `k` outputs, followed by each of `rest`.
+    /// `first`, which keeps `k` of each column, followed by each of `rest`, if that is cheap enough
+    /// to keep.
     #[inline]
-    fn join(&self, into: &mut Ways, first: Way, k: f64, rest: &Ways) {
-        for rest in rest.all() {
-            let way = self.joined(first, k, rest);
-            if way.price <= self.budget {
-                into.add(way);
+    fn joined(
+        &self,
+        first: Completion,
+        k: f64,
+        rest: &Completions,
+    ) -> impl Iterator<Item = Completion> {
+        let patches = self.setting.charged_patches(k);
+        let join = move |rest: &Completion| {
+            let volume = first.volume * rest.factor + patches * rest.volume;
+            let qubits = first.qubits + k * rest.qubits;
+            let price = self.period.map_or(qubits, |period| volume + period * qubits);
+            Completion { factor: first.factor * rest.factor, volume, qubits, price }
+        };
+        rest.as_slice().iter().map(join).filter(|whole| whole.price <= self.most_price)
+    }
+
+    #[inline]
+    fn join(&self, into: &mut Completions, first: Completion, k: f64, rest: &Completions) {
+        self.joined(first, k, rest).for_each(|whole| into.add(whole));
+    }
+
+    /// An entry of `first_classes`. The class of `[2,1,2]` codes under scalar noise is always
+    /// listed.
+    pub(super) fn list_first_classes(&self, distance: u32, bin: usize) -> Vec<(usize, Completion)> {
+        let least = |a: Completion, b: Completion| Completion {
+            factor: a.factor.min(b.factor),
+            price: a.price.min(b.price),
+            ..a
+        };
+        let bound = |class: usize| {
+            if self.classes[class].distance == 1 {
+                return Some((class, Completion::default()));
             }
-        }
+            let (left, loss) = self.after_level(distance, class, bin);
+            let (stage, k) =
+                (self.level_stage(distance, class).scaled(loss), self.classes[class].profile.k);
+            let rest = &self.cell(distance, left, NextCode::General).all;
+            Some((class, self.joined(stage, k, rest).reduce(least)?))
+        };
+        let mut all: Vec<_> = (0..self.classes.len()).filter_map(bound).collect();
+        all.sort_by(|a, b| a.1.factor.total_cmp(&b.1.factor));
+        all
     }
 }

@@ -1,248 +1,247 @@
-//! The least that the rest of a plan can cost, from each distance and each size of error.
+//! The cost to go: lower bounds on what the rest of a plan costs, from each distance and error.
 //!
-//! Errors are rounded down at every step, so with the distance bound these are true lower bounds.
-//! In the exact models a code's error is a hopeful guess from its parameters.
+//! Errors are sorted into bins (`bins`). For each distance and bin, a dynamic programme (`build`)
+//! finds the Pareto front of *completions*: series of growths and levels that could bring that
+//! error to the target. A completion multiplies the overhead by `factor`, and adds a `volume` and
+//! some `qubits`. A partial plan can stay within a ceiling C only if some completion passes two
+//! tests.
+//!
+//! The first is that the link allows it: `factor` times the overhead, or the link's time for it, is
+//! at most C. The second is on the space, and depends on what the table was
+//! [prepared](PlanCostToGo::prepare) for:
+//!
+//! - With no period, the completion must fit: `least_qubits + K * qubits <= Q`.
+//! - With a period T <= C, a steady flow must be quick enough: `total volume <= C (Q - total
+//!   reserved qubits)`. Moving the completion's qubits to the left, at T ticks each, only weakens
+//!   that. Its volume and qubits then make one *price*, `volume + T * qubits`.
+//!
+//! Errors are rounded down at every step, so in the `bound` model the table is admissible. In the
+//! other models it is a heuristic, for two reasons. A code's output error is guessed from its n, k
+//! and d. And the test with a period wrongly prunes a plan that is quicker when it runs one stage
+//! at a time.
 
 mod bins;
 mod build;
 mod completions;
 
-use crate::hardware::plan::resources::{Ledger, Setting};
-use crate::hardware::plan::search::planner::Class;
-
+use super::planner::CodeClass;
 use crate::algebra::binomial::{choose_float, power};
 use crate::hardware::patches::patch_qubits;
+use crate::hardware::plan::{ResourceTotals, Setting};
 use crate::lazy::Lazy;
+use crate::models::RowNoise;
 use crate::models::bound::heavy_odds;
 use crate::search::engine::SLACK;
-use bins::Sizes;
-use completions::{Way, Ways};
+use bins::ErrorBins;
+use completions::{Completion, Completions};
 
-/// An exact model is taken to leave at least this share of what a random code would.
-const HOPE: f64 = 0.05;
-const TWIRLED_HOPE: f64 = 1e-4;
-/// Where a state stands among the stages.
-#[derive(Clone, Copy)]
-enum Place {
-    /// About to run a level that makes its error a size smaller.
-    Ready,
-    /// After a level, and free to grow or to end.
-    Free,
-    /// As those two, with a [2,1,2] level next. The error is then the least of a channel's three.
-    ReadyInPairs,
-    FreeInPairs,
+/// A level is taken to leave at least this share of the error C(n, d) 2^-checks p^d that a random
+/// code would. It is a heuristic, with an empirical value.
+const BEST_CODE_SHARE: f64 = 0.05;
+/// The same in the `twirled` model. Empirical.
+const BEST_TWIRLED_SHARE: f64 = 1e-4;
+
+/// What a completion starts with. The table has a part for each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NextCode {
+    /// A code that is judged by the whole error.
+    General,
+    /// With scalar noise, a `[2,1,2]` code. It is judged by the least component of the channel,
+    /// which it lets through.
+    TwoToOne,
 }
 
-pub struct Prospects {
-    setting: Setting,
+/// The completions from one distance and bin.
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    /// Those that start with a level at this distance.
+    level_first: Completions,
+    /// Those, and the ones that grow first, or the empty one if the plan may end here.
+    all: Completions,
+}
+
+/// The table for one search. It must be [prepared](Self::prepare) before it is read.
+pub struct PlanCostToGo<'a> {
+    setting: &'a Setting,
+    classes: &'a [CodeClass],
+    /// The least distance at which a plan may end.
     delivery: u32,
     /// Whether the cost is a time, and not the overhead.
     is_timed: bool,
-    sizes: Sizes,
-    /// By class and size: the size after a level, and the factor that its failures cost.
+    bins: ErrorBins,
+    /// By class and then by input bin: the least output bin, and the least factor that failures
+    /// cost.
     levels: Vec<(usize, f64)>,
-    /// By distance and class: the size of the doses before a level, and of the least that it leaves.
-    floors: Vec<[usize; 2]>,
-    classes: usize,
-    /// The ticks that a qubit is priced at. With none, a way's qubits are those that must fit.
-    weight: Option<f64>,
-    /// No way with a higher price is kept.
-    budget: f64,
+    /// By distance and then by class: the bins of the least noise that is added before a level, and
+    /// after it.
+    noise_floors: Vec<[usize; 2]>,
+    /// The period T that the fields below were built for, if any.
+    period: Option<f64>,
+    /// No completion with a higher price is kept.
+    most_price: f64,
+    /// The distances that levels may have.
     distances: Vec<u32>,
-    shortlists: Vec<Lazy<Vec<(usize, Way)>>>,
-    /// By distance and size, and then by [`Place`].
-    ways: Vec<[Ways; 4]>,
+    /// At [`Self::index`], and then by [`NextCode`].
+    cells: Vec<[Cell; 2]>,
+    /// At [`Self::index`]: each class that starts some completion, with the least factor and the
+    /// least price of those, by rising factor.
+    first_classes: Vec<Lazy<Vec<(usize, Completion)>>>,
 }
 
-impl Prospects {
+/// The least error that a level of this class is taken to leave, and the least factor that its
+/// failures cost, for inputs with this `error`.
+fn optimistic_level(setting: &Setting, class: &CodeClass, error: f64, target: f64) -> (f64, f64) {
+    let CodeClass { profile, distance, .. } = class;
+    let n = profile.n as usize;
+    let clean = power(1.0 - error, n);
+    if setting.has_scalar_noise() {
+        return (heavy_odds(n, *distance, error / (1.0 - error)) / SLACK, 1.0 / clean);
+    }
+    let passing = (profile.k - profile.n).exp2();
+    let share = if setting.protocol.twirls_rows { BEST_TWIRLED_SHARE } else { BEST_CODE_SHARE };
+    let left = share * choose_float(n, *distance) * passing * power(error, *distance);
+    let meets_target = !setting.accounting.targets_all_outputs() && left < target * profile.k;
+    // A streamed attempt that fails is taken to spend only half of its rows.
+    let kept = if profile.segments.len() > 1 { clean.sqrt() } else { clean };
+    (if meets_target { 0.0 } else { left }, 1.0 / (kept + passing * (1.0 - kept)))
+}
+
+impl<'a> PlanCostToGo<'a> {
+    /// For levels at distances up to `largest`.
     pub fn new(
-        setting: Setting,
+        setting: &'a Setting,
+        classes: &'a [CodeClass],
         target: f64,
-        delivery: u32,
         is_timed: bool,
-        classes: &[Class],
+        delivery: u32,
         largest: u32,
     ) -> Self {
-        let (sizes, is_own) = (Sizes::new(target), setting.accounting.runs_circuits());
-        let mut levels = Vec::with_capacity(classes.len() * sizes.count);
-        for Class { shape, distance, .. } in classes {
-            let (n, checks) = (shape.n as usize, shape.n - shape.k);
-            let hope = if setting.protocol.twirls_rows { TWIRLED_HOPE } else { HOPE };
-            let share = hope * choose_float(n, *distance) * (-checks).exp2();
-            levels.extend((0..sizes.count).map(|size| sizes.least(size)).map(|error| {
-                let clean = power(1.0 - error, n);
-                if setting.is_one_number() {
-                    let left = heavy_odds(n, *distance, error / (1.0 - error));
-                    return (sizes.of(left / SLACK), 1.0 / clean);
-                }
-                let left = share * power(error, *distance);
-                let is_met = is_own && left < target * shape.k;
-                let kept = if shape.segments.len() > 1 { clean.sqrt() } else { clean };
-                (
-                    if is_met { 0 } else { sizes.of(left) },
-                    1.0 / (kept + (-checks).exp2() * (1.0 - kept)),
-                )
+        let bins = ErrorBins::new(target);
+        let (mut levels, mut noise_floors) = (Vec::new(), Vec::new());
+        for class in classes {
+            levels.extend((0..bins.count).map(|bin| {
+                let (left, loss) = optimistic_level(setting, class, bins.least(bin), target);
+                (bins.of(left), loss)
             }));
         }
-        let mut floors = Vec::new();
         for distance in 0..=largest {
-            let (dose, ticks) = (setting.dose(distance), setting.accounting.layer_ticks(distance));
-            floors.extend(classes.iter().map(|Class { shape, .. }| {
-                let doses = match is_own {
-                    true => [2.0 * setting.pair_ticks * shape.waiting, ticks],
-                    false if shape.n == 2.0 => [0.0, shape.layers],
-                    false => [shape.layers, 0.0],
-                };
-                doses.map(|count| sizes.of(dose.times(count).least_error()))
+            let unit = setting.patch_noise(distance);
+            noise_floors.extend(classes.iter().map(|class| {
+                let least =
+                    setting.accounting.least_exposure(&class.profile, distance, setting.pair_ticks);
+                [least.before, least.after]
+                    .map(|exposure| bins.of(unit.times(exposure).least_error()))
             }));
         }
-        let (classes, ways) = (classes.len(), Vec::new());
+        let (period, most_price, distances, cells, first_classes) = Default::default();
         Self {
             setting,
+            classes,
             delivery,
             is_timed,
-            sizes,
+            bins,
             levels,
-            floors,
-            classes,
-            weight: None,
-            budget: 0.0,
-            shortlists: Vec::new(),
-            distances: Vec::new(),
-            ways,
+            noise_floors,
+            period,
+            most_price,
+            distances,
+            cells,
+            first_classes,
         }
     }
 
-    /// What has taken an empty ledger to `after`.
-    fn way(&self, after: &Ledger) -> Way {
-        let qubits = if self.weight.is_some() { after.idle } else { after.least };
-        Way { factor: after.overhead, volume: after.volume, qubits, price: 0.0 }
-    }
-
-    /// Whether a ledger's outputs multiply the volume that it goes on to take.
     #[inline]
-    fn spread(&self, outputs: f64) -> f64 {
-        if self.setting.accounting.runs_circuits() { 1.0 } else { outputs }
+    fn index(&self, distance: u32, bin: usize) -> usize {
+        distance as usize * self.bins.count + bin
     }
 
+    /// The bin under which rows of `width` pairs with this noise are looked up.
     #[inline]
-    fn joined(&self, first: Way, k: f64, rest: &Way) -> Way {
-        let volume = first.volume * rest.factor + self.spread(k) * rest.volume;
-        let qubits = first.qubits + k * rest.qubits;
-        let price = match self.weight {
-            None => qubits,
-            Some(weight) => volume + weight * qubits,
-        };
-        Way { factor: first.factor * rest.factor, volume, qubits, price }
-    }
-
-    /// A ledger with one output that has spent nothing.
-    fn empty(distance: u32) -> Ledger {
-        Ledger {
-            distance,
-            outputs: 1.0,
-            overhead: 1.0,
-            volume: 0.0,
-            serial: 0.0,
-            idle: 0.0,
-            least: 0.0,
-        }
-    }
-
-    /// Whether the ways are worked out, and close enough for this ceiling. None stands for any.
-    pub fn serves(&self, ceiling: Option<f64>, distances: &[u32]) -> bool {
-        let is_close = match (self.weight, ceiling) {
-            (Some(weight), Some(ceiling)) => {
-                weight <= ceiling && ceiling * self.setting.qubits <= self.budget && weight > 0.0
+    pub fn bin_of(&self, noise: &RowNoise, width: f64, next: NextCode) -> usize {
+        self.bins.of(match (next, *noise) {
+            (NextCode::TwoToOne, RowNoise::Pairs(channel)) => channel.largest_first()[2],
+            (NextCode::TwoToOne, RowNoise::Block(error)) => error / 3.0,
+            _ if self.setting.has_scalar_noise() => noise.error(),
+            (_, RowNoise::Block(error)) => error / width,
+            // As a heuristic, a biased channel does as well as an unbiased one that is close to its
+            // second largest component.
+            (_, RowNoise::Pairs(channel)) => {
+                let [first, second, _] = channel.largest_first();
+                2.0 * ((first * second).sqrt() * second).sqrt()
             }
-            (weight, ceiling) => weight == ceiling,
-        };
-        is_close && self.distances == distances && !self.ways.is_empty()
-    }
-
-    /// The classes that have some way on from this distance and size, each with the least factor and
-    /// the least price of those ways. A [2,1,2] level on one number is always among them.
-    #[inline]
-    pub fn shortlist(&self, distance: u32, size: usize, classes: &[Class]) -> &[(usize, Way)] {
-        let here = distance as usize * self.sizes.count;
-        self.shortlists[here + size].get(|| {
-            let best = |(i, class): (usize, &Class)| {
-                if class.distance == 1 {
-                    return Some((i, Way::default()));
-                }
-                let (left, loss) = self.after(distance, i, size);
-                let step = self
-                    .way(&self.setting.distilled(Self::empty(distance), &class.shape).scaled(loss));
-                let ways = self.ways[here + left][Place::Free as usize].all().iter();
-                let ways = ways.map(|rest| self.joined(step, class.shape.k, rest));
-                let least = |a: Way, b: Way| Way {
-                    factor: a.factor.min(b.factor),
-                    price: a.price.min(b.price),
-                    ..a
-                };
-                Some((i, ways.filter(|way| way.price <= self.budget).reduce(least)?))
-            };
-            let mut all: Vec<_> = classes.iter().enumerate().filter_map(best).collect();
-            all.sort_by(|a, b| a.1.factor.total_cmp(&b.1.factor));
-            all
         })
     }
 
-    /// For the ways of [`Self::shortlist`]: the largest factor that `ledger` can afford within
-    /// `ceiling`, and whether it can afford a way.
+    /// The least bin after a level of this class, and the least factor that its failures cost.
     #[inline]
-    pub fn means(&self, ledger: &Ledger, ceiling: f64) -> (f64, impl Fn(&Way) -> bool + use<>) {
-        let (qubits, spent) = self.funds(ledger);
-        let (volume, scale, most) = match self.weight {
-            None => (0.0, ledger.outputs, qubits - ledger.least),
-            Some(weight) => (
-                ledger.volume,
-                self.spread(ledger.outputs),
-                ceiling.max(weight) * (qubits - ledger.idle),
-            ),
-        };
-        (ceiling / spent, move |way: &Way| volume * way.factor + scale * way.price <= most)
+    pub fn after_level(&self, distance: u32, class: usize, bin: usize) -> (usize, f64) {
+        let [before, after] = self.noise_floors[distance as usize * self.classes.len() + class];
+        let (left, loss) = self.levels[class * self.bins.count + bin.max(before)];
+        (left.max(after), loss)
     }
 
-    /// The qubits less those of growth that no way counts, and the cost that the link alone sets.
+    /// Whether some completion of `totals`, from this bin, passes both tests for `ceiling`.
     #[inline]
-    fn funds(&self, ledger: &Ledger) -> (f64, f64) {
-        let setting = &self.setting;
-        let to_grow = (patch_qubits(self.delivery) - patch_qubits(ledger.distance)).max(0.0);
-        let spent = ledger.overhead * if self.is_timed { setting.pair_ticks } else { 1.0 };
-        (setting.qubits - to_grow * (2.0 - setting.unit(2.0)), spent)
-    }
-
-    #[inline]
-    pub fn size(&self, error: f64) -> usize {
-        self.sizes.of(error)
-    }
-
-    /// The least size of error after a level of this class, and the least that its failures cost.
-    #[inline]
-    pub fn after(&self, distance: u32, class: usize, size: usize) -> (usize, f64) {
-        let [before, floor] = self.floors[distance as usize * self.classes + class];
-        let (left, loss) = self.levels[class * self.sizes.count + size.max(before)];
-        (left.max(floor), loss)
-    }
-
-    /// Whether some way on from `ledger` might stay within `ceiling`. With `in_pairs`, it starts with
-    /// a [2,1,2] level, and `size` is that of the least part of a channel.
-    #[inline]
-    pub fn admits(&self, ledger: &Ledger, in_pairs: bool, size: usize, ceiling: f64) -> bool {
-        let place = if in_pairs { Place::FreeInPairs } else { Place::Free };
-        let ((qubits, spent), outputs) = (self.funds(ledger), ledger.outputs);
-        let ways = &self.ways[ledger.distance as usize * self.sizes.count + size][place as usize];
-        let fits = |way: &Way| match self.weight {
-            None => outputs * way.qubits <= qubits - ledger.least,
-            // A period within the ceiling is a volume within the ceiling times the qubits not idle.
-            Some(weight) => {
-                ledger.volume * way.factor
-                    + self.spread(outputs) * way.volume
-                    + weight * outputs * way.qubits
-                    <= ceiling.max(weight) * (qubits - ledger.idle)
+    pub fn admits(
+        &self,
+        totals: &ResourceTotals,
+        next: NextCode,
+        bin: usize,
+        ceiling: f64,
+    ) -> bool {
+        let (link_cost, spare) = (self.link_cost(totals), self.spare(totals, ceiling));
+        let (outputs, patches) = (totals.outputs, self.setting.charged_patches(totals.outputs));
+        let needed = |rest: &Completion| match self.period {
+            None => outputs * rest.qubits,
+            Some(period) => {
+                totals.volume * rest.factor + patches * rest.volume + period * outputs * rest.qubits
             }
         };
-        ways.all().iter().any(|way| spent * way.factor <= ceiling && fits(way))
+        let completions =
+            self.cells[self.index(totals.distance, bin)][next as usize].all.as_slice();
+        completions.iter().any(|rest| link_cost * rest.factor <= ceiling && needed(rest) <= spare)
+    }
+
+    /// The classes whose level could come next after `totals` and stay within `ceiling`. It is a
+    /// weaker test than [`Self::admits`], made once for a whole class.
+    #[inline]
+    pub fn promising_classes(
+        &self,
+        totals: &ResourceTotals,
+        bin: usize,
+        ceiling: f64,
+    ) -> impl Iterator<Item = &'a CodeClass> {
+        let (most_factor, spare) = (ceiling / self.link_cost(totals), self.spare(totals, ceiling));
+        let (volume, scale) = match self.period {
+            None => (0.0, totals.outputs),
+            Some(_) => (totals.volume, self.setting.charged_patches(totals.outputs)),
+        };
+        let listed = self.first_classes[self.index(totals.distance, bin)]
+            .get(|| self.list_first_classes(totals.distance, bin));
+        listed
+            .iter()
+            .take_while(move |(_, least)| least.factor <= most_factor)
+            .filter(move |(_, least)| volume * least.factor + scale * least.price <= spare)
+            .map(|&(class, _)| &self.classes[class])
+    }
+
+    /// The cost that the link alone sets.
+    #[inline]
+    fn link_cost(&self, totals: &ResourceTotals) -> f64 {
+        totals.overhead * if self.is_timed { self.setting.pair_ticks } else { 1.0 }
+    }
+
+    /// The right side of the test on the space: qubits, or with a period a volume.
+    #[inline]
+    fn spare(&self, totals: &ResourceTotals, ceiling: f64) -> f64 {
+        // Pairs that grow one at a time need room for one larger patch, however many they are.
+        // Completions are multiplied by K, so that room is counted here and not in them.
+        let growth = (patch_qubits(self.delivery) - patch_qubits(totals.distance)).max(0.0);
+        let qubits =
+            self.setting.qubits - if self.setting.moves_whole_rows() { 0.0 } else { growth };
+        match self.period {
+            None => qubits - totals.least_qubits,
+            Some(period) => ceiling.max(period) * (qubits - totals.reserved_qubits),
+        }
     }
 }
