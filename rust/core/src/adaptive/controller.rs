@@ -1,11 +1,11 @@
 //! The decoder that each node runs, one step at a time.
 
-use super::account::Account;
 use super::check::{Check, Random};
-use super::complete::Complete;
+use super::complete_decoder::Complete;
 use super::decoder::{Action, Decoder};
-use super::hashing::Hashing;
+use super::error_budget::Account;
 use super::kernels::entropy;
+use super::list_decoder::Hashing;
 use super::policy::Policy;
 use super::source::{Instruction, Outputs};
 use super::step::{Measurement, Step};

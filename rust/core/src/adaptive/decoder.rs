@@ -1,7 +1,7 @@
 //! What a rule for loading, checking and delivering must provide.
 
-use super::account::Account;
 use super::check::{Check, Random};
+use super::error_budget::Account;
 use super::policy::Policy;
 use super::source::Outputs;
 

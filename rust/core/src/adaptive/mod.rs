@@ -1,27 +1,27 @@
 //! Adaptive hashing. `docs/adaptive.md` describes it, and `docs/adaptive-proof.md` bounds its error.
 
-mod account;
 mod check;
-mod choose;
-mod complete;
+mod complete_decoder;
 mod controller;
 mod decoder;
-mod guess;
-mod hashing;
+mod error_budget;
+mod estimate;
+mod initial_policies;
 mod kernels;
 mod list;
-mod measure;
-mod play;
+mod list_decoder;
 mod policy;
+mod posterior;
+mod simulate;
 mod source;
 mod step;
-mod table;
+mod targeted_check;
 mod tune;
 
 pub use controller::{Controller, Report};
-pub use measure::{Trials, overhead};
-pub use play::{Block, Heralds, play};
+pub use estimate::{Trials, overhead};
 pub use policy::Policy;
+pub use simulate::{Block, Heralds, play};
 pub use source::{Source, Unencoder};
 pub use step::{Gate, Measurement, Step};
 pub use tune::tune;

@@ -1,7 +1,7 @@
 //! Finds a good policy by playing the controller. The same seed gives the same policy.
 
-use super::guess::{MOST_ENTROPY, guesses, lengthened};
-use super::measure::{Trials, overhead};
+use super::estimate::{Trials, overhead};
+use super::initial_policies::{MOST_ENTROPY, guesses, lengthened};
 use super::policy::Policy;
 use super::source::Source;
 use crate::limits::MAX_COMPLETE_PAIRS;

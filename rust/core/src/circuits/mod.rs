@@ -11,13 +11,13 @@
 
 mod choice;
 mod circuit;
+mod elimination;
 mod error_model;
 mod faults;
-mod folding;
 mod program;
-mod reduction;
 mod stim;
 mod synthesis;
+mod tableau;
 
 pub use choice::{best_attempt, unencoding};
 pub use circuit::{Circuit, Controlled, Layer, Schedule};

@@ -1,7 +1,7 @@
 //! Any Clifford purification circuit, as it acts on the errors of the pairs.
 
 use super::circuit::{Circuit, Controlled};
-use super::reduction::after;
+use super::tableau::after;
 use crate::algebra::{Orientation, anticommute};
 
 /// What a two-qubit gate makes of each pair of letters, the first qubit's in the low two bits.

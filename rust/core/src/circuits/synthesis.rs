@@ -1,8 +1,8 @@
 //! Numbered attempts at a code's circuit. The shipped numbers rest on what each attempt gives.
 
 use super::circuit::{Circuit, Controlled, Schedule};
-use super::folding::{Jitter, fold_greedily, fold_in_standard_form, fold_logicals, lighten};
-use super::reduction::Reduction;
+use super::elimination::{Jitter, fold_greedily, fold_in_standard_form, fold_logicals, lighten};
+use super::tableau::Reduction;
 use crate::algebra::{Orientation, PauliString, X, Z, segments, standard_logicals};
 use crate::codes::{Code, Family, Kind, Letters};
 use crate::tables::{Tabulated, walk::lightest};

@@ -2,7 +2,7 @@
 
 use super::anneal::{Annealer, Candidate, Moves, Objective};
 use super::cyclic::Cycles;
-use super::draws::Source;
+use super::initial_code::Source;
 use super::twisted::Twists;
 use super::{Design, Method, Rng};
 use crate::Result;

@@ -7,13 +7,13 @@ mod anneal;
 mod basis;
 mod chains;
 mod cyclic;
-mod draws;
+mod initial_code;
 mod outer;
 mod peak;
 mod reshape;
-mod score;
 mod screen;
 mod twisted;
+mod undetected_error;
 
 use crate::Result;
 use crate::algebra::{PauliString, Span, StabilizerCode, standard_logicals};
@@ -26,7 +26,7 @@ use outer::OuterScore;
 use peak::Peak;
 use rand::SeedableRng;
 use rayon::prelude::*;
-use score::{Score, Terms};
+use undetected_error::{Score, Terms};
 
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 

@@ -1,13 +1,13 @@
 //! The rule for a list that cannot hold every error. Random checks deal with the rest.
 
-use super::account::Account;
 use super::check::{Check, Random};
-use super::choose::choose;
 use super::decoder::{Action, Decoder};
+use super::error_budget::Account;
 use super::kernels::{entropy, log2};
 use super::list::{List, Plan};
 use super::policy::Policy;
 use super::source::Outputs;
+use super::targeted_check::choose;
 
 /// An attempt is dropped once U is this many times the list's weight.
 const SWAMPED: f64 = 16.0;

@@ -1,7 +1,7 @@
 //! Ways to bring a check, or a logical qubit, onto one qubit.
 
 use super::circuit::Controlled;
-use super::reduction::{Reduction, after};
+use super::tableau::{Reduction, after};
 use crate::algebra::{I, X, Y, Z, anticommute};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,8 +1,8 @@
 //! The overhead of a policy, from blocks played on all threads.
 
 use super::check::Random;
-use super::play::{Block, Heralds, play};
 use super::policy::Policy;
+use super::simulate::{Block, Heralds, play};
 use crate::Result;
 use crate::control::Control;
 use rand::{RngExt, SeedableRng};

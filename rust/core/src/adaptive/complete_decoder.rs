@@ -1,13 +1,13 @@
 //! The rule for a list that holds every error. Its weights are the posterior, and every check is
 //! chosen.
 
-use super::account::Account;
 use super::check::{Check, Random};
 use super::decoder::{Action, Decoder};
+use super::error_budget::Account;
 use super::kernels::log2;
 use super::policy::Policy;
+use super::posterior::Table;
 use super::source::Outputs;
-use super::table::Table;
 
 /// After this many loads of waiting, one more check is allowed for the finish.
 const PATIENCE: f64 = 20.0;
