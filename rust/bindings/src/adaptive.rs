@@ -1,8 +1,12 @@
+//! Adaptive hashing: policies, their tuning and simulation, and the controller.
+
 use crate::runtime::{patiently, quickly};
 use crate::stages::{OperationFields, operations};
 use pyo3::prelude::*;
 use qedd_core::Result;
-use qedd_core::adaptive::{self, Block, Gate, Report, Step, Trials, Unencoder};
+use qedd_core::adaptive::{
+    self, BlockSampler, BlockStatistics, ControllerStep, Gate, Report, Unencoder,
+};
 use qedd_core::algebra::LETTERS;
 use qedd_core::models::Metric;
 use qedd_core::noise::Channel;
@@ -11,14 +15,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 /// px, py and pz.
 type Errors = (f64, f64, f64);
-/// Its layers of named gates, its check qubits and its output qubits.
+/// A code's circuit: its layers of named gates, its check qubits and its output qubits.
 type Circuit = (Vec<Vec<(String, Vec<usize>)>>, Vec<usize>, Vec<usize>);
 /// The list size, safety, growth, finish and reserve.
 type Settings = (Option<usize>, (f64, f64), f64, f64, f64);
-/// The heralded channels with their shares, the precision and the seed.
-type Run = (Vec<(Errors, f64)>, f64, u64);
+/// How to simulate: the heralded noises with their shares of the pairs, the precision, and the
+/// seed.
+type SimulationOptions = (Vec<(Errors, f64)>, f64, u64);
 type Totals = BTreeMap<&'static str, f64>;
-/// Its kind, slots, circuit, correction and account.
+/// A step's kind, slots, circuit, correction and error bound, as the fields of `qedd.Step`.
 type StepFields = (&'static str, Vec<usize>, String, String, Option<f64>);
 
 fn channel((px, py, pz): Errors) -> Result<Channel> {
@@ -29,18 +34,19 @@ fn heralded(heralds: &[(Errors, f64)]) -> Result<Vec<(Channel, f64)>> {
     heralds.iter().map(|&(errors, share)| Ok((channel(errors)?, share))).collect()
 }
 
-fn kind(step: &Step) -> &'static str {
+fn kind(step: &ControllerStep) -> &'static str {
     match step {
-        Step::Load(_) => "load",
-        Step::Measure(_) => "measure",
-        Step::Drop(_) => "drop",
-        Step::Deliver { .. } => "deliver",
+        ControllerStep::Load(_) => "load",
+        ControllerStep::Measure(_) => "measure",
+        ControllerStep::Drop(_) => "drop",
+        ControllerStep::Deliver { .. } => "deliver",
     }
 }
 
+/// The fixed protocol that prepares each load.
 #[pyclass(frozen, from_py_object, module = "qedd._core")]
 #[derive(Clone)]
-pub struct HashingSource(Arc<adaptive::Source>);
+pub struct HashingSource(Arc<adaptive::SourceProtocol>);
 
 #[pymethods]
 impl HashingSource {
@@ -56,7 +62,7 @@ impl HashingSource {
                 }
                 codes.push(Unencoder { layers, checks, outputs });
             }
-            Ok(Self(Arc::new(adaptive::Source::new(&codes)?)))
+            Ok(Self(Arc::new(adaptive::SourceProtocol::new(&codes)?)))
         })
     }
 }
@@ -100,15 +106,16 @@ impl Policy {
         &self,
         py: Python,
         sources: Vec<HashingSource>,
-        run: Run,
+        options: SimulationOptions,
         threads: Option<usize>,
         progress: Option<&Bound<PyAny>>,
     ) -> PyResult<(Option<usize>, Settings)> {
-        let (problem, (heralds, precision, seed)) = (self.0.clone(), run);
+        let (problem, (heralds, precision, seed)) = (self.0.clone(), options);
         patiently(py, threads, progress, move |control| {
             let sources: Vec<_> = sources.into_iter().map(|source| source.0).collect();
             let heralds = heralded(&heralds)?;
-            let [tuning, _] = Trials::pair(&heralds, precision, seed, control);
+            let [tuning, _] =
+                BlockSampler::tuning_and_validation(&heralds, precision, seed, control);
             let best = adaptive::tune(&problem, &sources, tuning)?;
             Ok((
                 sources.iter().position(|source| Arc::ptr_eq(source, &best.source)),
@@ -121,17 +128,18 @@ impl Policy {
     fn measure(
         &self,
         py: Python,
-        run: Run,
+        options: SimulationOptions,
         blocks: Option<usize>,
         threads: Option<usize>,
         progress: Option<&Bound<PyAny>>,
     ) -> PyResult<((f64, f64), Totals)> {
-        let (policy, (heralds, precision, seed)) = (self.0.clone(), run);
+        let (policy, (heralds, precision, seed)) = (self.0.clone(), options);
         patiently(py, threads, progress, move |control| {
             let heralds = heralded(&heralds)?;
-            let [_, fresh] = Trials::pair(&heralds, precision, seed, control);
+            let [_, fresh] =
+                BlockSampler::tuning_and_validation(&heralds, precision, seed, control);
             let blocks = fresh.measure(&policy, blocks)?;
-            let sum = |of: fn(&Block) -> f64| blocks.iter().map(of).sum();
+            let sum = |of: fn(&BlockStatistics) -> f64| blocks.iter().map(of).sum();
             let totals = [
                 ("blocks", blocks.len() as f64),
                 ("pairs_in", sum(|b| b.pairs_in)),
@@ -139,7 +147,7 @@ impl Policy {
                 ("gates", sum(|b| b.gates)),
                 ("round_trips", sum(|b| b.round_trips)),
                 ("restarts", sum(|b| b.restarts)),
-                ("account", sum(|b| b.account)),
+                ("account", sum(|b| b.error_bound)),
                 ("wrong", sum(|b| f64::from(b.wrong))),
                 ("steps", sum(|b| b.steps)),
                 ("seconds", sum(|b| b.seconds)),
@@ -149,7 +157,8 @@ impl Policy {
         })
     }
 
-    /// For each step of one block: its kind, the pairs held, and the decoder's doubts before it.
+    /// Simulates one block. For each step it gives the kind, the number of pairs held after it, and
+    /// the decoder's diagnostics.
     fn life(
         &self,
         py: Python,
@@ -159,9 +168,15 @@ impl Policy {
         let policy = self.0.clone();
         patiently(py, None, None, move |control| {
             let mut rows = Vec::new();
-            adaptive::play(&policy, &heralded(&heralds)?, seed, control, |step, controller| {
-                rows.push((kind(step), controller.pairs(), controller.doubts()));
-            })?;
+            adaptive::simulate_block(
+                &policy,
+                &heralded(&heralds)?,
+                seed,
+                control,
+                |step, controller| {
+                    rows.push((kind(step), controller.pairs(), controller.diagnostics()));
+                },
+            )?;
             Ok(rows)
         })
     }
@@ -171,6 +186,7 @@ impl Policy {
     }
 }
 
+/// The lock lets Python threads share a controller while the GIL is released.
 #[pyclass(frozen, module = "qedd._core")]
 pub struct Controller(Mutex<adaptive::Controller>);
 
@@ -189,12 +205,14 @@ impl Controller {
             let step = controller.step(report)?;
             let (kind, none) = (kind(&step), String::new);
             Ok(match step {
-                Step::Load(slot) => (kind, vec![slot], none(), none(), None),
-                Step::Measure(check) => (kind, vec![check.slot], check.to_string(), none(), None),
-                Step::Drop(slots) => (kind, slots, none(), none(), None),
-                Step::Deliver { slots, correction } => {
-                    let letters = correction.iter().map(|&letter| LETTERS[letter]).collect();
-                    (kind, slots, none(), letters, Some(controller.account()))
+                ControllerStep::Load(slot) => (kind, vec![slot], none(), none(), None),
+                ControllerStep::Measure(check) => {
+                    (kind, vec![check.slot], check.to_string(), none(), None)
+                }
+                ControllerStep::Drop(slots) => (kind, slots, none(), none(), None),
+                ControllerStep::Deliver { slots, correction } => {
+                    let paulis = correction.iter().map(|&pauli| LETTERS[pauli]).collect();
+                    (kind, slots, none(), paulis, Some(controller.error_bound()))
                 }
             })
         })

@@ -1,41 +1,57 @@
-//! What a rule for loading, checking and delivering must provide.
+//! The interface between the controller and the rule that decides when to load, check and deliver.
 
-use super::check::{Check, Random};
-use super::error_budget::Account;
+use super::check::{Check, Rng};
+use super::error_budget::ErrorBudget;
 use super::policy::Policy;
-use super::source::Outputs;
+use super::source::LoadDistribution;
 
+/// What a decoder wants done next.
 pub enum Action {
+    /// Run the source, and add its outputs to the buffer.
     Load,
     Check(Check),
-    /// With the block's whole account.
+    /// Deliver all the pairs. The number is the block's error bound, `spent + odds` in the proof.
     Deliver(f64),
+    /// Drop all the pairs, and begin a new attempt.
     StartAgain,
 }
 
+/// Tracks which errors the pairs in the buffer may have. It must charge the budget as
+/// `docs/adaptive-proof.md` requires.
 pub trait Decoder: std::fmt::Debug + Send + Sync {
     /// Starts an attempt, with no pairs.
     fn clear(&mut self);
 
-    /// `usual` is what a load brings if nothing is heralded.
+    /// The next action. `default_load` is what a load would bring if no pair were heralded.
     fn decide(
         &mut self,
         policy: &Policy,
-        usual: &Outputs,
-        account: &mut Account,
-        random: &mut Random,
+        default_load: &LoadDistribution,
+        budget: &mut ErrorBudget,
+        rng: &mut Rng,
     ) -> Action;
 
-    /// The step about to be run has a fault with at most this chance.
-    fn risk_fault(&mut self, policy: &Policy, account: &mut Account, chance: f64);
+    /// Called before each measurement, whose circuit has a fault with at most this probability.
+    fn charge_fault(&mut self, policy: &Policy, budget: &mut ErrorBudget, probability: f64);
 
-    fn load(&mut self, policy: &Policy, account: &mut Account, slots: &[usize], new: &Outputs);
+    /// Adds pairs in `slots`, whose errors are independent of all earlier ones and distributed as
+    /// `new`.
+    fn load(
+        &mut self,
+        policy: &Policy,
+        budget: &mut ErrorBudget,
+        slots: &[usize],
+        new: &LoadDistribution,
+    );
 
-    fn measure(&mut self, account: &mut Account, check: &Check, outcome: bool);
+    /// Conditions on the outcome of `check`, and removes its pivot.
+    fn measure(&mut self, budget: &mut ErrorBudget, check: &Check, outcome: bool);
 
-    /// The leader's letter on a held pair.
-    fn guess(&self, slot: usize) -> usize;
+    /// The Pauli that the most likely error has on `slot`.
+    fn correction(&self, slot: usize) -> usize;
 
-    /// The list's entropy in bits, and then U and the rivals, each over the leader's weight.
-    fn doubts(&self, account: &Account) -> [f64; 3];
+    /// Three measures of uncertainty, for plots: the entropy of the list in bits, the truncated
+    /// weight U, and the weight of the other candidates. The last two are divided by the weight of
+    /// the most likely error.
+    fn diagnostics(&self, budget: &ErrorBudget) -> [f64; 3];
 }

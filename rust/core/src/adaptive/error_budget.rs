@@ -1,78 +1,119 @@
 //! The running bound on the chance that a block is delivered wrong.
 //!
-//! `docs/adaptive-proof.md` proves the bound for exactly the entries made here.
+//! Whenever the decoder gives up on a possible error, it adds to `spent` a bound on the chance that
+//! this leads to a wrong delivery. A block is delivered only if `spent`, plus the odds against the
+//! most likely error, is within the target. Rules R1 to R6 of `docs/adaptive-proof.md` list these
+//! charges, and the theorem there holds for exactly those that are made here.
 
 use super::policy::Policy;
 use crate::models::Metric;
 
+/// The error that one block may have, and how much of it has been used.
+///
+/// `threshold` and `unlisted` are in the same unit as the weights of the list.
 #[derive(Clone, Debug)]
-pub struct Account {
-    /// All shares and charges so far. It is kept when a block starts again.
+pub struct ErrorBudget {
+    /// The sum of all charges so far. It only rises, and is kept when a new attempt starts.
     pub spent: f64,
-    /// The allowance of the largest block.
-    pub ceiling: f64,
-    /// The shares add up to less than this, which is less than the ceiling.
+    /// The error allowed to a block of the largest size. The block is given up if `spent` reaches
+    /// it.
+    pub max_error: f64,
+    /// The part of `max_error` that is for truncation. Its charges always add up to less than this.
     reserve: f64,
+    /// What is left of `reserve`. It stays positive.
     left: f64,
-    /// The weight that the leader must reach: the highest bar of this attempt, over 2^r.
-    pub bar: f64,
-    /// U: all weight set aside in this attempt, halved at each random check. It only steers.
+    /// The weight that the most likely error must reach before delivery. In the proof it is B /
+    /// 2^r, after r random checks.
+    pub threshold: f64,
+    /// U, the weight that has been truncated in this attempt, halved at each random check. It
+    /// estimates the weight of the errors that are missing from the list. It guides decisions, and
+    /// the proof does not rely on it.
     pub unlisted: f64,
 }
 
-impl Account {
+impl ErrorBudget {
     pub fn new(policy: &Policy) -> Self {
-        let ceiling = policy.allowance(policy.capacity());
-        let reserve = policy.reserve * ceiling;
-        Self { spent: 0.0, ceiling, reserve, left: reserve, bar: 0.0, unlisted: 0.0 }
+        let max_error = policy.allowed_error(policy.capacity());
+        let reserve = policy.reserve * max_error;
+        Self { spent: 0.0, max_error, reserve, left: reserve, threshold: 0.0, unlisted: 0.0 }
     }
 
+    /// Begins a new attempt. What earlier attempts spent stays spent.
     pub fn start_again(&mut self) {
-        (self.bar, self.unlisted) = (0.0, 0.0);
+        (self.threshold, self.unlisted) = (0.0, 0.0);
     }
 
-    /// The odds of the rivals with which a block of `pairs` may leave. For the marginal error,
-    /// what is spent may have spoilt a block of the largest size.
-    pub fn slack(&self, policy: &Policy, pairs: usize) -> f64 {
+    /// The largest odds against the most likely error at which `pairs` pairs may be delivered. It
+    /// is negative if too much has been spent. For the marginal metric, `spent` is scaled up
+    /// because it may have made a block of the largest size wrong.
+    pub fn allowed_odds(&self, policy: &Policy, pairs: usize) -> f64 {
         let largest = policy.capacity() as f64 / pairs.max(1) as f64;
-        policy.allowance(pairs)
+        policy.allowed_error(pairs)
             - self.spent * if policy.metric == Metric::PerPair { 1.0 } else { largest }
     }
 
-    /// Whether a block could still leave after one more check.
-    pub fn can_spare_one(&self, policy: &Policy, pairs: usize) -> bool {
-        pairs > 1 && self.slack(policy, pairs - 1) > 0.0
+    /// Whether a delivery would still be possible after one more pair is used up by a check.
+    pub fn can_spare_a_pair(&self, policy: &Policy, pairs: usize) -> bool {
+        pairs > 1 && self.allowed_odds(policy, pairs - 1) > 0.0
     }
 
-    /// Gives `weight` the share weight / bar. The bar first rises until U would take at most
-    /// 1 / `caution` of what is left of the reserve, or `weight` at most 1 / `crowd` of it. Both are
-    /// above 1, so the reserve never runs out. Shares shrink faster as it gets low.
-    pub fn set_aside(&mut self, weight: f64, caution: f64, crowd: f64) {
+    /// Charges for dropping errors of total `weight` from the list (rules R1 and R2).
+    ///
+    /// The charge is `weight / threshold`. So that it is affordable, the threshold first rises
+    /// until all of U would cost at most 1 / `total_margin` of the remaining reserve, or `weight`
+    /// alone at most 1 / `single_margin` of it. Both margins must be above 1, so the reserve never
+    /// runs out.
+    pub fn truncate(&mut self, weight: f64, total_margin: f64, single_margin: f64) {
         if weight > 0.0 {
             self.unlisted += weight;
-            let offer = self.left * (4.0 * self.left / self.reserve).min(1.0).sqrt();
-            self.bar = self.bar.max(f64::min(caution * self.unlisted, crowd * weight) / offer);
-            let share = weight / self.bar;
-            self.left -= share;
-            self.spent += share;
+            // Once less than a quarter of the reserve is left, it is given out more slowly.
+            let available = self.left * (4.0 * self.left / self.reserve).min(1.0).sqrt();
+            self.threshold = self
+                .threshold
+                .max(f64::min(total_margin * self.unlisted, single_margin * weight) / available);
+            let charge = weight / self.threshold;
+            self.left -= charge;
+            self.spent += charge;
         }
     }
 
-    /// Whether that would take at most `part` of what is left of the reserve.
-    pub fn can_risk_meeting(&self, chance: f64, part: f64) -> bool {
-        chance * self.ceiling <= part * self.left
+    /// Whether a collision with this probability would cost at most `part` of the remaining
+    /// reserve.
+    pub fn can_afford_collision(&self, probability: f64, part: f64) -> bool {
+        probability * self.max_error <= part * self.left
     }
 
-    /// Pays for a meeting that has at most this chance.
-    pub fn risk_meeting(&mut self, chance: f64) {
-        let charge = chance * self.ceiling;
+    /// Charges for a possible collision (rules R3 and R4). In a collision, a true error that is not
+    /// on the list becomes equal to one that is, so that the weight of that entry is misleading.
+    pub fn charge_collision(&mut self, probability: f64) {
+        let charge = probability * self.max_error;
         self.spent += charge;
         self.left -= charge.min(self.left / 2.0);
     }
 
-    /// A random check halves the bar, and a change of the weights' unit scales it.
+    /// Scales the threshold and U: by 1/2 at a random check, or along with the weights of the list.
     pub fn scale(&mut self, factor: f64) {
-        self.bar *= factor;
+        self.threshold *= factor;
         self.unlisted *= factor;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adaptive::policy::tests::raw_pairs;
+
+    #[test]
+    fn truncation_raises_the_threshold_and_never_uses_up_the_reserve() {
+        let policy = raw_pairs(20, Some(64));
+        let mut budget = ErrorBudget::new(&policy);
+        budget.truncate(1e-3, 1.5, 4.0);
+        assert_eq!(budget.spent, 1e-3 / budget.threshold);
+        (0..100).for_each(|_| budget.truncate(1e-3, 1.5, 4.0));
+        assert!(budget.spent < policy.reserve * budget.max_error);
+
+        let spent = budget.spent;
+        budget.start_again();
+        assert_eq!((budget.spent, budget.threshold), (spent, 0.0));
     }
 }

@@ -1,19 +1,20 @@
-//! The loops that run over every weight or every error.
+//! The inner loops of adaptive hashing, which run over every weight or every listed error.
 //!
-//! Sums keep eight partial sums in a fixed order and no library logarithm is called, so that two
-//! nodes with different processors make the same decisions.
+//! The two nodes must make the same decisions, even on different processors. So each sum keeps
+//! eight partial sums in a fixed order, and the logarithm is computed here and not by the system's
+//! library.
 
 use crate::simd::LANES;
 use fearless_simd::{Level, dispatch};
 
-/// Bit 0 of each two-bit letter.
+/// The low bit of each two-bit Pauli in a word.
 const LOW_BITS: u64 = 0x5555_5555_5555_5555;
 
-/// Swaps the bits of each letter. Two strings anticommute if one has odd overlap with the
-/// other's dual.
+/// Swaps the two bits of each Pauli. Strings a and b anticommute exactly if `a & dual(b)` has an
+/// odd number of bits set.
 #[inline(always)]
-pub fn dual(letters: u64) -> u64 {
-    (letters & LOW_BITS) << 1 | letters >> 1 & LOW_BITS
+pub fn dual(paulis: u64) -> u64 {
+    (paulis & LOW_BITS) << 1 | paulis >> 1 & LOW_BITS
 }
 
 #[inline(always)]
@@ -21,7 +22,9 @@ pub fn is_odd(bits: u64) -> bool {
     bits.count_ones() & 1 == 1
 }
 
-/// The base-2 logarithm, to 1e-5. It is -1023 at 0.
+/// The base-2 logarithm, with an absolute error below 1e-5. It is -1023 at 0.
+///
+/// For a mantissa m it sums five terms of ln m = 2 artanh((m - 1) / (m + 1)).
 pub fn log2(x: f64) -> f64 {
     let mantissa = f64::from_bits(x.to_bits() & ((1 << 52) - 1) | 1.0_f64.to_bits());
     let t = (mantissa - 1.0) / (mantissa + 1.0);
@@ -35,47 +38,52 @@ pub fn entropy(weights: &[f64]) -> f64 {
     weights.iter().map(|w| -w / total * log2(w / total)).sum::<f64>().max(0.0)
 }
 
+/// Combines `weights` by `join`, starting from 0, in an order that does not depend on the
+/// processor.
 #[inline(always)]
 fn fold(weights: &[f64], join: impl Fn(f64, f64) -> f64) -> f64 {
-    let (chunks, rest) = weights.as_chunks::<LANES>();
+    let (chunks, remainder) = weights.as_chunks::<LANES>();
     let mut lanes = [0.0; LANES];
     for chunk in chunks {
         for i in 0..LANES {
             lanes[i] = join(lanes[i], chunk[i]);
         }
     }
-    lanes.iter().chain(rest).fold(0.0, |all, &lane| join(all, lane))
+    lanes.iter().chain(remainder).fold(0.0, |all, &lane| join(all, lane))
 }
 
 pub fn sum(weights: &[f64]) -> f64 {
     dispatch!(Level::new(), _ => fold(weights, |a, b| a + b))
 }
 
-/// The heaviest of some weights, and the others. These are summed apart, so nothing cancels.
+/// The most likely of some errors.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Leader {
+pub struct MostLikely {
+    /// Its position among the weights. Of equal weights, the first is taken.
     pub index: usize,
     pub weight: f64,
-    pub rivals: f64,
+    /// The total weight of all other errors. It is summed by itself, since it can be far too small
+    /// to be found by subtraction.
+    pub others: f64,
 }
 
-impl Leader {
+impl MostLikely {
     pub fn of(weights: &[f64]) -> Self {
         let weight = dispatch!(Level::new(), _ => fold(weights, |a, b| if b > a { b } else { a }));
         weights.iter().position(|&w| w == weight).map_or(Self::default(), |index| Self {
             index,
             weight,
-            rivals: sum(&weights[..index]) + sum(&weights[index + 1..]),
+            others: sum(&weights[..index]) + sum(&weights[index + 1..]),
         })
     }
 
     pub fn total(&self) -> f64 {
-        self.weight + self.rivals
+        self.weight + self.others
     }
 }
 
-/// Fills `agreeing` with the entries whose overlap with `mask` has the parity `odd`. Column j
-/// holds word j of every entry.
+/// Fills `agreeing` with the indices of the entries for which `entry & mask` has the parity `odd`.
+/// Column j holds word j of every entry. `overlaps` is scratch space.
 pub fn agreeing(
     columns: &[Vec<u64>],
     mask: &[u64],
@@ -111,12 +119,13 @@ pub fn keep<T: Copy>(items: &mut Vec<T>, kept: &[u32]) {
     items.truncate(kept.len());
 }
 
-/// Multiplies by `letters` each word whose mask is set, clears the bits outside `live`, and mixes
-/// the result into the entry's key.
-pub fn spread(column: &mut [u64], masks: &[u64], letters: u64, live: u64, keys: &mut [u64]) {
+/// Applies a check's circuit to one word of every entry. It multiplies by `paulis` the words whose
+/// mask is all ones, and clears the slots outside `live`. It also adds each result to the entry's
+/// hash in `keys`.
+pub fn spread(column: &mut [u64], masks: &[u64], paulis: u64, live: u64, keys: &mut [u64]) {
     dispatch!(Level::new(), _ => {
         for ((word, mask), key) in column.iter_mut().zip(masks).zip(keys) {
-            *word = (*word ^ letters & mask) & live;
+            *word = (*word ^ paulis & mask) & live;
             *key = key.rotate_left(23).wrapping_add(*word);
         }
     });
@@ -124,7 +133,7 @@ pub fn spread(column: &mut [u64], masks: &[u64], letters: u64, live: u64, keys: 
 
 /// The Walsh-Hadamard transform, in place. The length is a power of 4.
 pub fn transform(values: &mut [f32]) {
-    /// Floats that fit in the first-level cache.
+    /// This many floats are 16 KiB, which fits in the first-level cache.
     const BLOCK: usize = 4096;
     if values.len() > BLOCK {
         let quarter = values.len() / 4;
@@ -133,7 +142,7 @@ pub fn transform(values: &mut [f32]) {
         return;
     }
     dispatch!(Level::new(), _ => {
-        // Strides that the compiler knows, so that it shuffles within a vector.
+        // These strides are constants so that the compiler can shuffle within a vector.
         butterflies(values, 1);
         butterflies(values, 4);
         butterflies(values, 16);
@@ -143,6 +152,7 @@ pub fn transform(values: &mut [f32]) {
     });
 }
 
+/// Two stages of the transform at once, on entries that are `stride` apart.
 #[inline(always)]
 fn butterflies(values: &mut [f32], stride: usize) {
     for block in values.chunks_exact_mut(4 * stride) {

@@ -1,40 +1,55 @@
-//! The likely errors on the held pairs, each with its weight. No two entries are equal.
+//! A truncated list of the likeliest errors on the pairs in the buffer.
+//!
+//! A load extends every entry by every error that the new pairs can have, and only the heaviest of
+//! these extensions are kept. To find them without sorting, the entries are held in order of an
+//! integer *cost*, which is minus the logarithm of the weight in eighths of a bit. Costs add under
+//! extension, so the new list is a merge of slices of the old one. Costs only choose what is kept:
+//! the proof of the error bound uses the weights alone.
 
 use super::check::{Check, place};
-use super::kernels::{self, Leader, dual};
-use super::source::Outputs;
+use super::kernels::{self, MostLikely, dual};
+use super::source::LoadDistribution;
 use std::ops::Range;
 
-/// A run of entries of about one weight. The list stays in order of cost, so a load only copies
-/// runs. Costs choose what is kept; the proof uses the weights alone.
+/// The consecutive entries that have one cost.
 #[derive(Clone, Copy, Debug)]
-struct Tier {
-    /// Minus the logarithm of the weight, in eighths of a bit.
+struct CostBucket {
+    /// It is strictly larger in each bucket than in the one before.
     cost: u32,
+    /// The index after its last entry. It starts where the bucket before it ends.
     end: usize,
 }
 
-/// What a load would do.
-pub struct Plan {
-    /// Each is an error of the load, and the entries that it extends.
-    runs: Vec<(usize, Range<usize>)>,
-    tiers: Vec<Tier>,
-    /// The weight of all extensions that are not kept.
-    pub set_aside: f64,
+/// Which extensions a load would keep.
+pub struct Extension {
+    /// The new list in pieces. Each is the index of an error of the load, and the old entries that
+    /// it extends.
+    pieces: Vec<(usize, Range<usize>)>,
+    /// The buckets of the new list.
+    buckets: Vec<CostBucket>,
+    /// The total weight of the extensions that are not kept.
+    pub truncated: f64,
 }
 
+/// Errors on the pairs in the buffer, with their weights. No two entries are equal.
 #[derive(Clone, Debug, Default)]
-pub struct List {
-    /// Column j has word j of every entry. A free slot has the letter I.
+pub struct ErrorList {
+    /// Column j holds word j of every entry, so that loops over entries vectorise. A free slot has
+    /// the identity in every entry.
     pub columns: Vec<Vec<u64>>,
+    /// For each entry, the prior probability of the listed ways in which it can have arisen, in a
+    /// unit that [`Self::scale`] changes.
     pub weights: Vec<f64>,
-    pub leader: Leader,
-    /// Both bits of each slot that holds a pair.
+    /// The heaviest entry. Every method that changes the weights updates it.
+    pub most_likely: MostLikely,
+    /// A mask with both bits set for each slot that holds a pair.
     pub live: Vec<u64>,
-    tiers: Vec<Tier>,
+    /// They cover all entries, and none is empty.
+    buckets: Vec<CostBucket>,
     scratch: Scratch,
 }
 
+/// Buffers that are reused so that a step does not allocate them.
 #[derive(Clone, Debug, Default)]
 struct Scratch {
     words: Vec<u64>,
@@ -44,19 +59,20 @@ struct Scratch {
     table: Vec<u16>,
 }
 
-impl List {
-    /// No pairs, and so one entry.
+impl ErrorList {
+    /// Resets to no pairs. The list then has one entry, the empty error.
     pub fn clear(&mut self) {
         (self.columns, self.live, self.weights) = (vec![vec![0]], vec![0], vec![1.0]);
-        self.tiers = vec![Tier { cost: 0, end: 1 }];
-        self.leader = Leader::of(&self.weights);
+        self.buckets = vec![CostBucket { cost: 0, end: 1 }];
+        self.most_likely = MostLikely::of(&self.weights);
     }
 
-    fn range(&self, tier: usize) -> Range<usize> {
-        tier.checked_sub(1).map_or(0, |before| self.tiers[before].end)..self.tiers[tier].end
+    /// The entries of a bucket.
+    fn range(&self, bucket: usize) -> Range<usize> {
+        bucket.checked_sub(1).map_or(0, |before| self.buckets[before].end)..self.buckets[bucket].end
     }
 
-    pub fn letter(&self, entry: usize, slot: usize) -> usize {
+    pub fn pauli(&self, entry: usize, slot: usize) -> usize {
         let (word, shift) = place(slot);
         (self.columns[word][entry] >> shift & 3) as usize
     }
@@ -65,8 +81,14 @@ impl List {
         self.live.iter().map(|word| word.count_ones() as usize / 2).sum()
     }
 
-    /// Extends the entries by the errors of `outputs` on `slots`, as planned.
-    pub fn load(&mut self, slots: &[usize], outputs: &Outputs, Plan { runs, tiers, .. }: Plan) {
+    /// Adds pairs in `slots`. The last argument must come from [`Self::plan_extension`], for the
+    /// same `outputs` and the list as it is now.
+    pub fn load(
+        &mut self,
+        slots: &[usize],
+        outputs: &LoadDistribution,
+        Extension { pieces, buckets, .. }: Extension,
+    ) {
         for &slot in slots {
             let (word, shift) = place(slot);
             while self.live.len() <= word {
@@ -75,7 +97,7 @@ impl List {
             }
             self.live[word] |= 3 << shift;
         }
-        let used = runs.iter().map(|run| run.0 + 1).max().unwrap_or(0);
+        let used = pieces.iter().map(|piece| piece.0 + 1).max().unwrap_or(0);
         for (word, column) in self.columns.iter_mut().enumerate() {
             let new = &mut self.scratch.words;
             new.clear();
@@ -83,71 +105,79 @@ impl List {
                 let here = slots.iter().enumerate().filter(|(_, slot)| place(**slot).0 == word);
                 here.map(|(j, &q)| (pattern >> (2 * j) & 3) << place(q).1).sum()
             };
-            let letters: Vec<u64> =
-                outputs.errors[..used].iter().map(|error| in_word(error.letters)).collect();
-            for (error, range) in &runs {
-                let letters = letters[*error];
-                new.extend(column[range.clone()].iter().map(|old| old | letters));
+            let paulis: Vec<u64> =
+                outputs.errors[..used].iter().map(|error| in_word(error.paulis)).collect();
+            for (error, range) in &pieces {
+                let paulis = paulis[*error];
+                new.extend(column[range.clone()].iter().map(|old| old | paulis));
             }
             std::mem::swap(column, new);
         }
         let new = &mut self.scratch.weights;
         new.clear();
-        for (error, range) in runs {
-            let chance = outputs.errors[error].chance;
-            new.extend(self.weights[range].iter().map(|old| old * chance));
+        for (error, range) in pieces {
+            let probability = outputs.errors[error].probability;
+            new.extend(self.weights[range].iter().map(|old| old * probability));
         }
         std::mem::swap(&mut self.weights, new);
-        (self.tiers, self.leader) = (tiers, Leader::of(&self.weights));
+        (self.buckets, self.most_likely) = (buckets, MostLikely::of(&self.weights));
     }
 
-    /// Which extensions a load keeps: the `size` of least cost, or fewer if the rest weigh about
-    /// `trifle`.
-    pub fn plan(&self, outputs: &Outputs, size: usize, trifle: f64) -> Plan {
-        // For each error that has a run so far, and for one more, its next tier and that run's cost.
-        let cost = |error: usize, tier: usize| {
-            let both = outputs.errors.get(error).zip(self.tiers.get(tier));
-            both.map_or(u32::MAX, |(error, tier)| error.cost + tier.cost - self.tiers[0].cost)
+    /// Chooses the `size` extensions of least cost. It keeps fewer if the rest would weigh only
+    /// about `negligible` in all.
+    pub fn plan_extension(
+        &self,
+        outputs: &LoadDistribution,
+        size: usize,
+        negligible: f64,
+    ) -> Extension {
+        // This is a merge of one sorted sequence for each error of the load. `next` holds the next
+        // bucket and its cost, for each error that has been used and for the first that has not.
+        let cost = |error: usize, bucket: usize| {
+            let both = outputs.errors.get(error).zip(self.buckets.get(bucket));
+            both.map_or(u32::MAX, |(error, bucket)| error.cost + bucket.cost - self.buckets[0].cost)
         };
         let (mut next, mut least) = (vec![(0, cost(0, 0))], cost(0, 0));
-        let (mut runs, mut tiers, mut end) = (Vec::with_capacity(256), Vec::<Tier>::new(), 0);
+        let (mut pieces, mut buckets, mut end) =
+            (Vec::with_capacity(256), Vec::<CostBucket>::new(), 0);
         'costs: while least < u32::MAX {
             let (now, mut error) = (std::mem::replace(&mut least, u32::MAX), 0);
-            while let Some(&(tier, own)) = next.get(error) {
+            while let Some(&(bucket, own)) = next.get(error) {
                 if own == now {
-                    let mut range = self.range(tier);
-                    let weight = self.weights[range.start] * outputs.errors[error].chance;
-                    if end == size || end > 0 && weight * (end.max(size / 8) as f64) < trifle {
+                    let mut range = self.range(bucket);
+                    let weight = self.weights[range.start] * outputs.errors[error].probability;
+                    if end == size || end > 0 && weight * (end.max(size / 8) as f64) < negligible {
                         break 'costs;
                     }
                     range.end = range.end.min(range.start + size - end);
                     end += range.len();
-                    runs.push((error, range));
-                    tiers.pop_if(|last| last.cost == now);
-                    tiers.push(Tier { cost: now, end });
-                    next[error] = (tier + 1, cost(error, tier + 1));
-                    next.extend((tier == 0).then(|| (0, cost(error + 1, 0))));
+                    pieces.push((error, range));
+                    buckets.pop_if(|last| last.cost == now);
+                    buckets.push(CostBucket { cost: now, end });
+                    next[error] = (bucket + 1, cost(error, bucket + 1));
+                    next.extend((bucket == 0).then(|| (0, cost(error + 1, 0))));
                 }
                 (least, error) = (least.min(next[error].1), error + 1);
             }
         }
 
-        // Each error extends a prefix of the list, no longer than that of the error before it.
+        // Each error extends a prefix of the list, which is no longer than that of the error before
+        // it. So the weight beyond the prefix can be accumulated, with no subtraction.
         let mut prefixes = vec![0; outputs.errors.len()];
-        runs.iter().for_each(|(error, range)| prefixes[*error] = range.end);
-        let (mut set_aside, mut tail, mut start) = (0.0, 0.0, self.weights.len());
+        pieces.iter().for_each(|(error, range)| prefixes[*error] = range.end);
+        let (mut truncated, mut tail, mut start) = (0.0, 0.0, self.weights.len());
         for (error, prefix) in outputs.errors.iter().zip(prefixes) {
             if prefix < start {
                 tail += kernels::sum(&self.weights[prefix..start]);
                 start = prefix;
             }
-            set_aside += error.chance * tail;
+            truncated += error.probability * tail;
         }
-        Plan { runs, tiers, set_aside }
+        Extension { pieces, buckets, truncated }
     }
 
-    /// Keeps the entries that give `outcome`, carries them through the fold, and merges those
-    /// that become equal.
+    /// Keeps the entries that give `outcome`, propagates them through the check's circuit, and
+    /// merges those that become equal.
     pub fn measure(&mut self, check: &Check, outcome: bool) {
         let mask: Vec<u64> = check.words.iter().map(|&word| dual(word)).collect();
         let Scratch { words, kept, .. } = &mut self.scratch;
@@ -155,21 +185,22 @@ impl List {
         self.keep();
 
         let (word, shift) = place(check.pivot);
-        let inert = dual(check.inert() as u64);
+        let unspread_pauli = dual(check.unspread_pauli() as u64);
         let Scratch { words: masks, keys, .. } = &mut self.scratch;
-        // Multiplying by 3 puts the parity of two bits in bit 1.
-        let gains = |w: &u64| (((w >> shift & inert) * 3) >> 1 & 1).wrapping_neg();
+        // All ones if the entry is to be multiplied by the check. Multiplying by 3 puts the parity
+        // of two bits in bit 1.
+        let gains = |w: &u64| (((w >> shift & unspread_pauli) * 3) >> 1 & 1).wrapping_neg();
         masks.clear();
         masks.extend(self.columns[word].iter().map(gains));
         keys.clear();
         keys.resize(masks.len(), 0);
         self.live[word] &= !(3 << shift);
-        for ((column, &letters), &live) in self.columns.iter_mut().zip(&check.words).zip(&self.live)
+        for ((column, &paulis), &live) in self.columns.iter_mut().zip(&check.words).zip(&self.live)
         {
-            kernels::spread(column, masks, letters, live, keys);
+            kernels::spread(column, masks, paulis, live, keys);
         }
         self.merge();
-        self.leader = Leader::of(&self.weights);
+        self.most_likely = MostLikely::of(&self.weights);
     }
 
     /// Drops the entries that are not in `scratch.kept`.
@@ -178,13 +209,15 @@ impl List {
         self.columns.iter_mut().for_each(|column| kernels::keep(column, kept));
         kernels::keep(&mut self.weights, kept);
         let mut start = 0;
-        self.tiers.retain_mut(|tier| {
-            tier.end = kept.partition_point(|&i| (i as usize) < tier.end);
-            std::mem::replace(&mut start, tier.end) < tier.end
+        self.buckets.retain_mut(|bucket| {
+            bucket.end = kept.partition_point(|&i| (i as usize) < bucket.end);
+            std::mem::replace(&mut start, bucket.end) < bucket.end
         });
     }
 
-    /// Adds each entry to an earlier one that equals it, if there is one.
+    /// Adds the weight of each entry to an earlier one that equals it, and removes the later one.
+    /// Equal entries are found in a hash table with linear probing, which is at most an eighth
+    /// full.
     fn merge(&mut self) {
         let Scratch { keys, kept, table, .. } = &mut self.scratch;
         let bits = (8 * keys.len()).next_power_of_two().ilog2().max(1);
@@ -192,6 +225,7 @@ impl List {
         table.resize(1 << bits, 0);
         let (table, mut merged) = (table.as_mut_slice(), Vec::new());
         for (i, &key) in keys.iter().enumerate() {
+            // Fibonacci hashing: the multiplier is 2^64 over the golden ratio.
             let mut at = (key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize;
             loop {
                 let Some(j) = usize::from(table[at]).checked_sub(1) else {
@@ -214,8 +248,46 @@ impl List {
         }
     }
 
+    /// Changes the unit of the weights.
     pub fn scale(&mut self, factor: f64) {
         self.weights.iter_mut().for_each(|weight| *weight *= factor);
-        self.leader = Leader::of(&self.weights);
+        self.most_likely = MostLikely::of(&self.weights);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adaptive::policy::tests::raw_pairs;
+    use crate::algebra::Z;
+
+    /// The likeliest `size` errors on two pairs, and the weight of the others.
+    fn two_pairs(size: usize) -> (ErrorList, f64) {
+        let policy = raw_pairs(4, Some(size));
+        let load = policy.source.distribution(&[policy.channel]).unwrap();
+        let (mut list, mut truncated) = (ErrorList::default(), 0.0);
+        list.clear();
+        for slot in 0..2 {
+            let extension = list.plan_extension(&load, size, 0.0);
+            truncated += extension.truncated;
+            list.load(&[slot], &load, extension);
+        }
+        (list, truncated)
+    }
+
+    #[test]
+    fn a_list_of_seven_truncates_just_the_errors_on_both_pairs() {
+        let (list, truncated) = two_pairs(7);
+        assert!((truncated / (0.03 * 0.03) - 1.0).abs() < 1e-12);
+        assert!((list.most_likely.total() + truncated - 1.0).abs() < 1e-12);
+    }
+
+    #[test]
+    fn a_check_keeps_the_errors_that_agree_and_merges_them_in_twos() {
+        let (mut list, _) = two_pairs(16);
+        list.measure(&Check::new(vec![(Z | Z << 2) as u64]).unwrap(), false);
+        assert_eq!((list.pairs(), list.weights.len()), (1, 4));
+        // No error and ZZ are now the same entry.
+        assert!((list.most_likely.weight - (0.97 * 0.97 + 0.01 * 0.01)).abs() < 1e-12);
     }
 }

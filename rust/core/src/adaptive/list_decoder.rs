@@ -1,84 +1,121 @@
-//! The rule for a list that cannot hold every error. Random checks deal with the rest.
+//! The decoder for a buffer whose errors are too many to list.
+//!
+//! It lists only the likeliest errors, and truncates the rest at each load. If the true error is
+//! among those truncated, a random check disagrees with any given entry half of the time. So each
+//! random check halves the chance of being misled, and the decoder delivers only after enough of
+//! them. "The rule with a truncated list" in `docs/adaptive-proof.md` has the rules R1 to R6 that
+//! this file follows.
 
-use super::check::{Check, Random};
+use super::check::{Check, Rng};
 use super::decoder::{Action, Decoder};
-use super::error_budget::Account;
+use super::error_budget::ErrorBudget;
 use super::kernels::{entropy, log2};
-use super::list::{List, Plan};
+use super::list::{ErrorList, Extension};
 use super::policy::Policy;
-use super::source::Outputs;
-use super::targeted_check::choose;
+use super::source::LoadDistribution;
+use super::targeted_check::targeted_check;
 
-/// An attempt is dropped once U is this many times the list's weight.
-const SWAMPED: f64 = 16.0;
-/// Weights are multiplied by this power of two whenever the leader falls below its inverse.
+/// An attempt is abandoned once the truncated weight U is this many times the weight of the list.
+/// The true error is then very likely not on the list.
+const MAX_UNLISTED_RATIO: f64 = 16.0;
+/// All weights are multiplied by this whenever the largest falls below its inverse, so that they do
+/// not underflow. It is a power of two, so nothing is rounded.
 const RESCALE: f64 = 65536.0;
 
+/// The stages of an attempt.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Phase {
+    /// The buffer is not yet full. The decoder loads if that truncates little, and otherwise
+    /// checks.
     #[default]
     Filling,
-    /// The buffer has been full.
+    /// The buffer has been full. Loads and random checks alternate, to drive U down. Each new pair
+    /// adds unlisted errors, and near the target there is little room for those, so the buffer
+    /// drains.
     Finishing,
-    /// Nothing more is loaded in this attempt.
+    /// Nothing more is loaded in this attempt (rule R5). Collisions then cost nothing, and checks
+    /// need not be random.
     Closed,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Hashing {
-    list: List,
+pub struct ListDecoder {
+    list: ErrorList,
     phase: Phase,
-    /// The random checks since filling began, less the bits by which the weights were scaled up.
+    /// The number of random checks since filling began, less the bits by which the weights were
+    /// scaled up. Adding the logarithm of the list's weight gives the bits by which the list has
+    /// explained the outcomes better than chance would.
     evidence: f64,
 }
 
-impl Hashing {
-    fn plan(&self, policy: &Policy, account: &Account, outputs: &Outputs) -> Plan {
-        // Entries that would add next to nothing to U are not worth their time.
-        let unlisted = account.unlisted.min(1e-3 * self.list.leader.total());
-        self.list.plan(outputs, policy.list_size.unwrap_or(1), unlisted * policy.growth / 8.0)
+impl ListDecoder {
+    /// What a load with the distribution `outputs` would keep and truncate.
+    fn plan_extension(
+        &self,
+        policy: &Policy,
+        budget: &ErrorBudget,
+        outputs: &LoadDistribution,
+    ) -> Extension {
+        // Entries that would add almost nothing to U if they were truncated are not worth keeping.
+        let unlisted = budget.unlisted.min(1e-3 * self.list.most_likely.total());
+        self.list.plan_extension(
+            outputs,
+            policy.list_size.unwrap_or(1),
+            unlisted * policy.growth / 8.0,
+        )
     }
 
-    /// A safety that is out of reach would stall the fill. So it gives way once many more checks
-    /// have come out as expected than the block can have a use for.
-    fn safety(&self, policy: &Policy, account: &Account) -> f64 {
+    /// The policy's safety, which is how little a load may truncate while the buffer fills.
+    ///
+    /// If no number of checks can reach it, the buffer would never fill. So it is relaxed once the
+    /// list has more evidence in its favour than the target can use.
+    fn safety(&self, policy: &Policy, budget: &ErrorBudget) -> f64 {
         let pairs = self.list.pairs();
-        let useful = 8.0 - log2(account.ceiling) + pairs as f64 / 2.0;
-        let wasted = self.evidence + log2(self.list.leader.total()) - useful;
+        let useful = 8.0 - log2(budget.max_error) + pairs as f64 / 2.0;
+        let wasted = self.evidence + log2(self.list.most_likely.total()) - useful;
         policy.safety_at(pairs) - wasted.max(0.0) / 2.0
     }
 
-    fn should_load(&self, policy: &Policy, account: &Account, usual: &Outputs) -> bool {
-        let leader = self.list.leader;
-        let lost = || self.plan(policy, account, usual).set_aside;
+    /// Whether to load rather than check, when both are possible.
+    fn should_load(
+        &self,
+        policy: &Policy,
+        budget: &ErrorBudget,
+        default_load: &LoadDistribution,
+    ) -> bool {
+        let most_likely = self.list.most_likely;
+        let truncated = || self.plan_extension(policy, budget, default_load).truncated;
         match self.phase {
-            Phase::Filling => -log2(lost() / leader.total()) > self.safety(policy, account),
-            _ if log2(account.bar / leader.weight) <= policy.finish => false,
-            _ => lost() <= policy.growth * account.unlisted,
+            Phase::Filling => {
+                -log2(truncated() / most_likely.total()) > self.safety(policy, budget)
+            }
+            _ if log2(budget.threshold / most_likely.weight) <= policy.finish => false,
+            _ => truncated() <= policy.growth * budget.unlisted,
         }
     }
 
-    /// Much more will be set aside while the buffer fills, so early weight gets small shares.
-    fn set_aside(&self, policy: &Policy, account: &mut Account, weight: f64) {
+    /// Charges for truncating `weight`. While the buffer fills, much more truncation is still to
+    /// come, so the margins are wide and each charge is a small part of the reserve.
+    fn truncate(&self, policy: &Policy, budget: &mut ErrorBudget, weight: f64) {
         let room = 1.0 - self.list.pairs() as f64 / policy.capacity() as f64;
-        let (caution, crowd) = match self.phase {
+        let (total_margin, single_margin) = match self.phase {
             Phase::Filling => (1.5 + 25.0 * room, 4.0 + 65.0 * room),
             Phase::Finishing => (1.5, 4.0),
             Phase::Closed => (1.5, 2.0),
         };
-        account.set_aside(weight, caution, crowd);
+        budget.truncate(weight, total_margin, single_margin);
     }
 
-    fn rescale(&mut self, account: &mut Account) {
-        while self.list.leader.weight > 0.0 && self.list.leader.weight * RESCALE < 1.0 {
+    fn rescale(&mut self, budget: &mut ErrorBudget) {
+        while self.list.most_likely.weight > 0.0 && self.list.most_likely.weight * RESCALE < 1.0 {
             self.list.scale(RESCALE);
-            account.scale(RESCALE);
+            budget.scale(RESCALE);
             self.evidence -= log2(RESCALE);
         }
     }
 }
 
-impl Decoder for Hashing {
+impl Decoder for ListDecoder {
     fn clear(&mut self) {
         self.list.clear();
         (self.phase, self.evidence) = (Phase::Filling, 0.0);
@@ -87,85 +124,106 @@ impl Decoder for Hashing {
     fn decide(
         &mut self,
         policy: &Policy,
-        usual: &Outputs,
-        account: &mut Account,
-        random: &mut Random,
+        default_load: &LoadDistribution,
+        budget: &mut ErrorBudget,
+        rng: &mut Rng,
     ) -> Action {
-        let (leader, pairs) = (self.list.leader, self.list.pairs());
-        if leader.weight == 0.0 || account.unlisted > SWAMPED * leader.total() {
+        let (most_likely, pairs) = (self.list.most_likely, self.list.pairs());
+        if most_likely.weight == 0.0 || budget.unlisted > MAX_UNLISTED_RATIO * most_likely.total() {
             return Action::StartAgain;
         }
         let room = policy.has_room(pairs);
         if !room && self.phase == Phase::Filling {
             self.phase = Phase::Finishing;
         }
-        let can_spare_one = account.can_spare_one(policy, pairs);
-        if self.phase != Phase::Filling && account.bar <= leader.weight {
-            let (odds, slack) = (leader.rivals / leader.weight, account.slack(policy, pairs));
-            if odds <= slack {
-                return Action::Deliver(account.spent + odds);
+        let can_spare_a_pair = budget.can_spare_a_pair(policy, pairs);
+        // Rule R6. Once the unlisted errors are dealt with, only the other entries stand in the
+        // way.
+        if self.phase != Phase::Filling && budget.threshold <= most_likely.weight {
+            let (odds, allowed_odds) =
+                (most_likely.others / most_likely.weight, budget.allowed_odds(policy, pairs));
+            if odds <= allowed_odds {
+                return Action::Deliver(budget.spent + odds);
             }
-            if can_spare_one {
+            if can_spare_a_pair {
                 self.phase = Phase::Closed;
-                return Action::Check(choose(&self.list, random));
+                return Action::Check(targeted_check(&self.list, rng));
             }
         }
 
-        if room && !can_spare_one && self.phase == Phase::Finishing {
-            // The buffer drained too far for any block to leave, so it fills once more.
-            (self.phase, self.evidence) = (Phase::Filling, -log2(leader.total()));
+        if room && !can_spare_a_pair && self.phase == Phase::Finishing {
+            // Too few pairs are left for any delivery to meet the target, so the buffer fills
+            // again.
+            (self.phase, self.evidence) = (Phase::Filling, -log2(most_likely.total()));
         }
 
+        // Rule R4: a collision needs one of n particular checks, out of 4^m - 1. Stopping at 500
+        // pairs avoids an overflow, and only overstates the chance.
         let checks = (0..pairs.min(500)).fold(0.0, |checks, _| 4.0 * checks + 3.0);
-        let meeting = if account.bar > 0.0 { self.list.weights.len() as f64 / checks } else { 0.0 };
-        // While filling it is cheap to wait for more pairs, which make a meeting less likely.
+        let collision =
+            if budget.threshold > 0.0 { self.list.weights.len() as f64 / checks } else { 0.0 };
+        // While the buffer fills it is cheap to wait for more pairs, which make a collision less
+        // likely.
         let part = if self.phase == Phase::Filling { 1.0 / 256.0 } else { 1.0 / 32.0 };
-        let affordable = account.can_risk_meeting(meeting, part);
+        let affordable = budget.can_afford_collision(collision, part);
         if room && self.phase != Phase::Closed {
-            let must = pairs < 2 || self.phase == Phase::Filling && !affordable;
-            if must || self.should_load(policy, account, usual) {
+            let must_load = pairs < 2 || self.phase == Phase::Filling && !affordable;
+            if must_load || self.should_load(policy, budget, default_load) {
                 return Action::Load;
             }
-        } else if pairs < 2 || self.phase == Phase::Closed && !can_spare_one {
+        } else if pairs < 2 || self.phase == Phase::Closed && !can_spare_a_pair {
             return Action::StartAgain;
         }
         if !affordable {
             self.phase = Phase::Closed;
         }
         if self.phase != Phase::Closed {
-            account.risk_meeting(meeting);
+            budget.charge_collision(collision);
         }
-        account.scale(0.5);
+        budget.scale(0.5);
         self.evidence += 1.0;
-        Action::Check(Check::random(&self.list.live, random))
+        Action::Check(Check::random(&self.list.live, rng))
     }
 
-    fn risk_fault(&mut self, policy: &Policy, account: &mut Account, chance: f64) {
-        self.set_aside(policy, account, chance * self.list.leader.total());
+    /// Rules R2 and R3. A fault can turn any listed error into an unlisted one, or cause a
+    /// collision.
+    fn charge_fault(&mut self, policy: &Policy, budget: &mut ErrorBudget, probability: f64) {
+        self.truncate(policy, budget, probability * self.list.most_likely.total());
         if self.phase != Phase::Closed {
-            account.risk_meeting(chance);
+            budget.charge_collision(probability);
         }
     }
 
-    fn load(&mut self, policy: &Policy, account: &mut Account, slots: &[usize], new: &Outputs) {
-        let plan = self.plan(policy, account, new);
-        let others = plan.set_aside;
-        self.list.load(slots, new, plan);
-        self.set_aside(policy, account, others);
-        self.rescale(account);
+    /// Rule R1.
+    fn load(
+        &mut self,
+        policy: &Policy,
+        budget: &mut ErrorBudget,
+        slots: &[usize],
+        new: &LoadDistribution,
+    ) {
+        let extension = self.plan_extension(policy, budget, new);
+        let truncated = extension.truncated;
+        self.list.load(slots, new, extension);
+        self.truncate(policy, budget, truncated);
+        self.rescale(budget);
     }
 
-    fn measure(&mut self, account: &mut Account, check: &Check, outcome: bool) {
+    fn measure(&mut self, budget: &mut ErrorBudget, check: &Check, outcome: bool) {
         self.list.measure(check, outcome);
-        self.rescale(account);
+        self.rescale(budget);
     }
 
-    fn guess(&self, slot: usize) -> usize {
-        self.list.letter(self.list.leader.index, slot)
+    fn correction(&self, slot: usize) -> usize {
+        self.list.pauli(self.list.most_likely.index, slot)
     }
 
-    fn doubts(&self, account: &Account) -> [f64; 3] {
-        let List { weights, leader, .. } = &self.list;
-        [entropy(weights), account.unlisted / leader.weight, leader.rivals / leader.weight]
+    fn diagnostics(&self, budget: &ErrorBudget) -> [f64; 3] {
+        let ErrorList { weights, most_likely, .. } = &self.list;
+        [
+            entropy(weights),
+            budget.unlisted / most_likely.weight,
+            most_likely.others / most_likely.weight,
+        ]
     }
 }

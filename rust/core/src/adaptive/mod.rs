@@ -1,4 +1,27 @@
-//! Adaptive hashing. `docs/adaptive.md` describes it, and `docs/adaptive-proof.md` bounds its error.
+//! Adaptive hashing: distillation that identifies the error on the pairs and corrects it.
+//!
+//! The nodes load noisy Bell pairs into a buffer and measure parity checks on them, each of which
+//! uses up one pair. A decoder keeps a list of the errors that agree with the outcomes so far, each
+//! with a weight in proportion to its probability. Once one error is nearly certain, Bob corrects
+//! it and the remaining pairs are delivered. All that happens up to one delivery is a *block*. A
+//! block may take several *attempts*, each of which starts from an empty buffer.
+//!
+//! `docs/adaptive.md` describes the protocol, and `docs/adaptive-proof.md` proves that its error
+//! meets the target. The proof holds for any policy and for any value of the heuristic constants in
+//! this folder, which affect only the number of pairs spent. Unless its comment says otherwise,
+//! such a constant is empirical, and no measurement of it is on record.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `controller`, `step` | the state machine that each node runs, and the instructions that it gives |
+//! | `policy`, `source` | its settings, and the fixed protocol that prepares each load |
+//! | `decoder` | the trait for deciding when to load, check and deliver |
+//! | `list_decoder`, `list`, `targeted_check` | that trait with a truncated list of errors |
+//! | `complete_decoder`, `posterior` | that trait with a weight for every error |
+//! | `error_budget` | the running bound on the chance of a wrong block |
+//! | `check`, `kernels` | Pauli checks with their circuits, and the inner loops |
+//! | `simulate`, `estimate` | Monte Carlo simulation of a block, and the overhead from many |
+//! | `initial_policies`, `tune` | the search for a good policy |
 
 mod check;
 mod complete_decoder;
@@ -19,9 +42,9 @@ mod targeted_check;
 mod tune;
 
 pub use controller::{Controller, Report};
-pub use estimate::{Trials, overhead};
+pub use estimate::{BlockSampler, overhead};
 pub use policy::Policy;
-pub use simulate::{Block, Heralds, play};
-pub use source::{Source, Unencoder};
-pub use step::{Gate, Measurement, Step};
+pub use simulate::{BlockStatistics, Heralds, simulate_block};
+pub use source::{SourceProtocol, Unencoder};
+pub use step::{ControllerStep, Gate, Measurement};
 pub use tune::tune;

@@ -1,6 +1,6 @@
-//! The settings of a controller. The proof of the error holds for any.
+//! The problem that a controller solves, and its settings. The error bound holds for any settings.
 
-use super::source::Source;
+use super::source::SourceProtocol;
 use crate::Result;
 use crate::error::refuse;
 use crate::limits::{MAX_ADAPTIVE_BUFFER, MAX_COMPLETE_PAIRS, MAX_LIST_SIZE};
@@ -8,25 +8,31 @@ use crate::models::Metric;
 use crate::noise::{Channel, Operations};
 use std::sync::Arc;
 
+/// Everything that the two controllers must agree on, apart from the seed. Its other methods assume
+/// that it has passed [`Self::validate`].
 #[derive(Clone, Debug)]
 pub struct Policy {
     /// The noise of a raw pair for which the link heralds nothing else.
     pub channel: Channel,
+    /// The faults of each node.
     pub operations: Operations,
+    /// The most pairs that a node can hold.
     pub buffer: usize,
+    /// The error to reach, as `metric` measures it.
     pub target: f64,
     pub metric: Metric,
-    pub source: Arc<Source>,
-    /// `None` for the complete list.
+    pub source: Arc<SourceProtocol>,
+    /// The most errors that the decoder lists, or `None` to keep a weight for every error.
     pub list_size: Option<usize>,
-    /// While filling, load only if that sets aside less than 2^-safety of the list's weight. The
-    /// safety goes from the first number in an empty buffer to the second in a full one.
+    /// While the buffer fills, a load may truncate at most 2^-safety of the list's weight. The
+    /// safety goes linearly from the first number in an empty buffer to the second in a full one.
     pub safety: [f64; 2],
-    /// Once the buffer has been full, load only if that adds less than this part to U.
+    /// Once the buffer has been full, a load may raise the truncated weight U by at most this part.
     pub growth: f64,
-    /// Stop loading once this many checks will clear the bar or, with the complete list, the block.
+    /// Loading stops once this many checks would bring the most likely error to the threshold for
+    /// delivery. With a complete list, it stops once this many would finish the block.
     pub finish: f64,
-    /// The part of a full block's allowance that goes to the weight set aside.
+    /// The part of a full block's allowed error that is kept for truncation.
     pub reserve: f64,
 }
 
@@ -56,30 +62,33 @@ impl Policy {
         Ok(())
     }
 
-    /// The most pairs that the list is ever on. The source needs the rest of the buffer.
+    /// The most pairs that the decoder ever tracks. The source needs the rest of the buffer to work
+    /// in.
     pub fn capacity(&self) -> usize {
         let pairs = self.buffer + self.source.outputs() - self.source.memory;
         if self.list_size.is_some() { pairs } else { pairs.min(MAX_COMPLETE_PAIRS) }
     }
 
-    /// The chance of any error that a block of `pairs` may have.
-    pub fn allowance(&self, pairs: usize) -> f64 {
+    /// The largest chance of any error with which a block of `pairs` pairs meets the target.
+    pub fn allowed_error(&self, pairs: usize) -> f64 {
         if self.metric == Metric::Marginal {
             return self.target;
         }
-        // 1 - (1 - target)^pairs, by squaring: nothing cancels, and every processor agrees.
+        // 1 - (1 - target)^pairs by repeated squaring, in which nothing cancels and every processor
+        // agrees.
         let either = |a: f64, b: f64| a + b * (1.0 - a);
         (0..usize::BITS - pairs.leading_zeros()).rev().fold(0.0, |half, bit| {
             either(either(half, half), if pairs >> bit & 1 == 1 { self.target } else { 0.0 })
         })
     }
 
-    /// Whether a load fits beside `pairs`.
+    /// Whether one more load fits beside `pairs` pairs.
     pub(super) fn has_room(&self, pairs: usize) -> bool {
         pairs + self.source.outputs() <= self.capacity()
     }
 
-    /// Sets the reserve so that blocks somewhat smaller than `pairs` can still leave.
+    /// Sets the reserve to three quarters of the error allowed to a block of `pairs` pairs, so that
+    /// a somewhat smaller block can still be delivered.
     pub(super) fn reserve_for(&mut self, pairs: f64) {
         self.reserve = 0.75 * pairs / self.capacity() as f64;
     }
@@ -87,5 +96,33 @@ impl Policy {
     pub(super) fn safety_at(&self, pairs: usize) -> f64 {
         let [empty, full] = self.safety;
         empty + (full - empty) * pairs as f64 / self.capacity() as f64
+    }
+}
+
+#[cfg(test)]
+pub(super) mod tests {
+    use super::*;
+    /// A policy for a link with 3% of depolarizing noise, no source protocol and no faults.
+    pub fn raw_pairs(buffer: usize, list_size: Option<usize>) -> Policy {
+        Policy {
+            channel: Channel::depolarizing(0.03).unwrap(),
+            operations: Operations::PERFECT,
+            buffer,
+            target: 1e-4,
+            metric: Metric::PerPair,
+            source: Arc::new(SourceProtocol::new(&[]).unwrap()),
+            list_size,
+            safety: [4.0, 8.0],
+            growth: 0.08,
+            finish: 4.0,
+            reserve: 0.3,
+        }
+    }
+
+    #[test]
+    fn a_block_may_have_the_error_of_so_many_independent_pairs() {
+        let policy = Policy { target: 0.1, ..raw_pairs(20, Some(64)) };
+        assert!((policy.allowed_error(3) - 0.271).abs() < 1e-15);
+        assert_eq!(Policy { metric: Metric::Marginal, ..policy }.allowed_error(3), 0.1);
     }
 }

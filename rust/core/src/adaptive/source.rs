@@ -1,6 +1,11 @@
-//! Where the pairs of a load come from: the link, or a small sequence of codes.
+//! The fixed protocol that prepares the pairs of each load: the link itself, or a few small codes.
 //!
-//! A sequence runs as in the `joint` model. A failed check drops the grid of its level.
+//! Hashing gains little from very noisy pairs, so a short sequence of codes can clean them first.
+//! It runs as in the `joint` model. The input of a level is a *grid*: each row is the output of one
+//! run of the level below, the code is applied to each column, and a failed check drops the whole
+//! grid.
+//!
+//! The distribution of the output error is exact. It is a sum over every error on each grid.
 
 use super::kernels::{entropy, log2};
 use super::step::{Gate, Measurement};
@@ -9,7 +14,8 @@ use crate::error::refuse;
 use crate::limits::{MAX_SOURCE_GRID, MAX_SOURCE_PAIRS};
 use crate::noise::Channel;
 
-/// A code's unencoding circuit.
+/// Alice's circuit for one code. It maps each check to Z on one of the qubits `checks`, and leaves
+/// the logical qubits on `outputs`.
 #[derive(Clone, Debug)]
 pub struct Unencoder {
     pub layers: Vec<Vec<Gate>>,
@@ -17,63 +23,70 @@ pub struct Unencoder {
     pub outputs: Vec<usize>,
 }
 
-/// One error that a load can bring. Letter j is on output j.
+/// One error that the pairs of a load can have.
 #[derive(Clone, Copy, Debug)]
-pub struct Pattern {
-    pub letters: u64,
-    pub chance: f64,
-    /// The logarithm of its odds against the likeliest error, in eighths of a bit.
+pub struct LoadError {
+    /// The Pauli on output j is in bits 2j and 2j + 1.
+    pub paulis: u64,
+    pub probability: f64,
+    /// The logarithm of its odds against the likeliest error, in eighths of a bit and rounded.
     pub cost: u32,
 }
 
 /// The distribution of the error on the pairs of one load.
 #[derive(Clone, Debug)]
-pub struct Outputs {
-    /// Of each pattern of letters.
-    pub chances: Vec<f64>,
-    /// Those that can happen, the likeliest first.
-    pub errors: Vec<Pattern>,
-    /// The mean number of raw pairs that a load takes.
+pub struct LoadDistribution {
+    /// The probability of every error, indexed by its packed Paulis. They add up to 1.
+    pub probabilities: Vec<f64>,
+    /// The errors with a positive probability, in order of rising cost.
+    pub errors: Vec<LoadError>,
+    /// The mean number of raw pairs that a load takes, with its failed tries.
     pub raw_pairs: f64,
 }
 
-impl Outputs {
-    /// In bits, for the whole load.
+impl LoadDistribution {
+    /// The Shannon entropy of the whole load, in bits.
     pub fn entropy(&self) -> f64 {
-        entropy(&self.chances)
+        entropy(&self.probabilities)
     }
 }
 
-/// One step of a source, on slots that are numbered from 0.
+/// One step of a source's protocol. Its slots are numbered from 0, wherever they lie in the buffer.
 #[derive(Clone, Debug)]
-pub enum Instruction {
-    /// `pair` counts the raw pairs of a run in which no check fails.
+pub enum SourceInstruction {
+    /// Takes a raw pair. `pair` is its index in a run in which no check fails.
     Load { slot: usize, pair: usize },
-    /// If the check fails, drop the rest of the grid and go back to the instruction `retry`.
-    Check { measurement: Measurement, rest: Vec<usize>, retry: usize },
+    /// If this check fails, drop the slots in `rest`, which are what is left of its grid, and go
+    /// back to the instruction `retry`.
+    Check { measurement: Measurement, grid_slots: Vec<usize>, retry: usize },
 }
 
+/// What one code does to the errors on its grid.
 #[derive(Clone, Debug)]
-struct Level {
+struct SourceLevel {
     rows: usize,
-    /// The pairs of a row, and of the output.
+    /// The number of pairs in a row of the grid, and in the output.
     widths: [usize; 2],
-    /// Each error on the grid that passes, row after row, and the error that it leaves.
+    /// Each error on the grid that passes all checks, packed row after row, with the error that it
+    /// leaves on the output.
     passing: Vec<(u32, u32)>,
 }
 
+/// A sequence of codes, compiled to the steps that the nodes take.
 #[derive(Clone, Debug)]
-pub struct Source {
-    pub program: Vec<Instruction>,
+pub struct SourceProtocol {
+    pub program: Vec<SourceInstruction>,
+    /// Where the outputs are when the program ends.
     pub output_slots: Vec<usize>,
-    /// The slots that a run needs.
+    /// The number of slots that the program uses.
     pub memory: usize,
-    /// The raw pairs of a run in which no check fails.
+    /// The number of raw pairs in a run in which no check fails.
     pub pairs: usize,
-    levels: Vec<Level>,
+    levels: Vec<SourceLevel>,
 }
 
-impl Source {
+impl SourceProtocol {
+    /// `codes` are in the order in which they are applied. With none, a load is one raw pair.
     pub fn new(codes: &[Unencoder]) -> Result<Self> {
         let (mut levels, mut width, mut pairs) = (Vec::new(), 1, 1);
         for code in codes {
@@ -85,7 +98,7 @@ impl Source {
                      of a level, and {MAX_SOURCE_PAIRS} raw pairs for one run"
                 );
             }
-            levels.push(Level::new(code, rows, width));
+            levels.push(SourceLevel::new(code, rows, width));
             width *= code.outputs.len();
         }
         let mut source =
@@ -98,52 +111,58 @@ impl Source {
         self.output_slots.len()
     }
 
-    /// Appends one run of `codes`, and returns the slots of its outputs.
+    /// Appends the instructions for one run of `codes`, and returns the slots of its outputs.
+    /// `used` holds the occupied slots.
     fn compile(&mut self, codes: &[Unencoder], used: &mut Vec<usize>) -> Vec<usize> {
         let Some((code, below)) = codes.split_last() else {
             let slot = (0..used.len()).find(|slot| !used.contains(slot)).unwrap_or(used.len());
             used.push(slot);
-            self.program.push(Instruction::Load { slot, pair: self.pairs });
+            self.program.push(SourceInstruction::Load { slot, pair: self.pairs });
             (self.pairs, self.memory) = (self.pairs + 1, self.memory.max(slot + 1));
             return vec![slot];
         };
         let (retry, rows) = (self.program.len(), self.levels[below.len()].rows);
         let grid: Vec<usize> = (0..rows).flat_map(|_| self.compile(below, used)).collect();
         let (measurements, outputs) = code.on_grid(&grid, rows);
-        let mut rest = grid;
+        let mut grid_slots = grid;
         for measurement in measurements {
-            rest.retain(|&slot| slot != measurement.slot);
+            grid_slots.retain(|&slot| slot != measurement.slot);
             used.retain(|&slot| slot != measurement.slot);
-            self.program.push(Instruction::Check { measurement, rest: rest.clone(), retry });
+            self.program.push(SourceInstruction::Check {
+                measurement,
+                grid_slots: grid_slots.clone(),
+                retry,
+            });
         }
         outputs
     }
 
-    /// The error of a run whose checks all pass, given the channel of each of its raw pairs.
-    /// `None` if they cannot all pass.
-    pub fn distribution(&self, channels: &[Channel]) -> Option<Outputs> {
+    /// The distribution of the output error, given the noise of each raw pair and that every check
+    /// passes. `None` if the checks can never all pass.
+    pub fn distribution(&self, channels: &[Channel]) -> Option<LoadDistribution> {
         let mut runs: Vec<(Vec<f64>, f64)> = channels.iter().map(|c| (c.0.to_vec(), 1.0)).collect();
         for level in &self.levels {
             runs = runs.chunks(level.rows).map(|rows| level.apply(rows)).collect::<Option<_>>()?;
         }
-        let (chances, raw_pairs) = runs.pop()?;
-        let top = log2(chances.iter().copied().fold(0.0, f64::max));
-        let possible = chances.iter().zip(0..).filter(|(chance, _)| **chance > 0.0);
-        let mut errors: Vec<Pattern> = possible
-            .map(|(&chance, letters)| Pattern {
-                letters,
-                chance,
-                cost: (8.0 * (top - log2(chance)) + 0.5) as u32,
+        let (probabilities, raw_pairs) = runs.pop()?;
+        let top = log2(probabilities.iter().copied().fold(0.0, f64::max));
+        let possible = probabilities.iter().zip(0..).filter(|(probability, _)| **probability > 0.0);
+        let mut errors: Vec<LoadError> = possible
+            .map(|(&probability, paulis)| LoadError {
+                paulis,
+                probability,
+                cost: (8.0 * (top - log2(probability)) + 0.5) as u32,
             })
             .collect();
         errors.sort_by_key(|error| error.cost);
-        Some(Outputs { chances, errors, raw_pairs })
+        Some(LoadDistribution { probabilities, errors, raw_pairs })
     }
 }
 
 impl Unencoder {
-    /// The measurements of all columns of a grid, which is given row after row, and its outputs.
-    /// The first measurement carries the circuit, which the columns run side by side.
+    /// The measurements of all columns of a grid, whose slots are given row after row, and the
+    /// slots of its outputs. The columns run side by side, so the first measurement holds all the
+    /// gates.
     fn on_grid(&self, grid: &[usize], rows: usize) -> (Vec<Measurement>, Vec<usize>) {
         let width = grid.len() / rows;
         let columns: Vec<Vec<usize>> =
@@ -163,32 +182,53 @@ impl Unencoder {
     }
 }
 
-impl Level {
+impl SourceLevel {
     fn new(code: &Unencoder, rows: usize, width: usize) -> Self {
         let grid: Vec<usize> = (0..rows * width).collect();
         let (measurements, outputs) = code.on_grid(&grid, rows);
         let passing = (0..1_u32 << (2 * grid.len())).filter_map(|pattern| {
             let mut error: Vec<usize> =
                 grid.iter().map(|q| pattern as usize >> (2 * q) & 3).collect();
-            measurements[0].gates.iter().for_each(|gate| gate.carry(&mut error));
-            let left = outputs.iter().rev().fold(0, |all, &slot| all << 2 | error[slot] as u32);
-            measurements.iter().all(|check| !check.outcome(&error)).then_some((pattern, left))
+            measurements[0].gates.iter().for_each(|gate| gate.propagate(&mut error));
+            let output_error =
+                outputs.iter().rev().fold(0, |all, &slot| all << 2 | error[slot] as u32);
+            measurements
+                .iter()
+                .all(|check| !check.outcome(&error))
+                .then_some((pattern, output_error))
         });
         Self { rows, widths: [width, outputs.len()], passing: passing.collect() }
     }
 
-    /// From the distribution and the mean cost of each row, those of the output.
+    /// Takes the error distribution of each row with its mean cost in raw pairs, and returns those
+    /// of the output. `None` if no error passes.
     fn apply(&self, rows: &[(Vec<f64>, f64)]) -> Option<(Vec<f64>, f64)> {
         let [bits, output_bits] = self.widths.map(|pairs| 2 * pairs);
-        let mut chances = vec![0.0; 1 << output_bits];
-        for &(pattern, left) in &self.passing {
+        let mut probabilities = vec![0.0; 1 << output_bits];
+        for &(pattern, output_error) in &self.passing {
             let of_row = |(r, (row, _)): (usize, &(Vec<f64>, f64))| {
                 row[pattern as usize >> (bits * r) & (row.len() - 1)]
             };
-            chances[left as usize] += rows.iter().enumerate().map(of_row).product::<f64>();
+            probabilities[output_error as usize] +=
+                rows.iter().enumerate().map(of_row).product::<f64>();
         }
-        let accept: f64 = chances.iter().sum();
-        chances.iter_mut().for_each(|chance| *chance /= accept);
-        (accept > 0.0).then(|| (chances, rows.iter().map(|row| row.1).sum::<f64>() / accept))
+        let accept: f64 = probabilities.iter().sum();
+        probabilities.iter_mut().for_each(|probability| *probability /= accept);
+        (accept > 0.0).then(|| (probabilities, rows.iter().map(|row| row.1).sum::<f64>() / accept))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn one_round_gives_the_textbook_acceptance_and_fidelity() {
+        let cx = Gate::named("ZCX", &[0, 1]).unwrap();
+        let round = Unencoder { layers: vec![vec![cx]], checks: vec![1], outputs: vec![0] };
+        let source = SourceProtocol::new(&[round]).unwrap();
+        let load = source.distribution(&[Channel::depolarizing(0.15).unwrap(); 2]).unwrap();
+        // A pair has a bit flip with probability 0.1, and the check passes if both or neither do.
+        assert!((load.raw_pairs - 2.0 / 0.82).abs() < 1e-12);
+        assert!((load.probabilities[0] - (0.85 * 0.85 + 0.05 * 0.05) / 0.82).abs() < 1e-12);
     }
 }

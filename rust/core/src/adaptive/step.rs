@@ -1,40 +1,41 @@
-//! What the controller tells the nodes to do.
+//! The instructions that the controller gives to the nodes, and what their gates do to an error.
 
 use crate::algebra::{LETTERS, X, Y, anticommute};
 use crate::noise::Operations;
 use crate::{Error, Result};
 use std::fmt;
 
+/// One instruction for both nodes. A slot is the place for one pair in the buffer.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Step {
+pub enum ControllerStep {
     /// Put a raw pair in this slot.
     Load(usize),
+    /// Run a circuit, measure one slot, and report whether the nodes' bits differ.
     Measure(Measurement),
+    /// Discard the pairs in these slots.
     Drop(Vec<usize>),
-    /// Bob applies a letter to each slot, and the pairs leave.
-    Deliver {
-        slots: Vec<usize>,
-        correction: Vec<usize>,
-    },
+    /// Bob applies the Pauli `correction[i]` to `slots[i]`, and the pairs leave the buffer.
+    Deliver { slots: Vec<usize>, correction: Vec<usize> },
 }
 
+/// One of Alice's gates, on slots. Bob applies its complex conjugate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Gate {
     H(usize),
     S(usize),
     SDag(usize),
-    /// Two slots, each with a letter. What anticommutes with one letter gains the other.
+    /// A controlled Pauli, as two slots with a Pauli each. An error that anticommutes with the
+    /// Pauli on one slot is multiplied by the Pauli on the other. CX has Z and X.
     Controlled([(usize, usize); 2]),
     /// The end of a layer of two-qubit gates.
     Tick,
 }
 
 impl Gate {
-    /// H, S, S_DAG, or a controlled Pauli such as XCZ.
+    /// The gate with this name in Stim: H, S, S_DAG, or a controlled Pauli such as XCZ.
     pub fn named(name: &str, qubits: &[usize]) -> Result<Self> {
-        let letter =
-            |c: u8| LETTERS.iter().skip(1).position(|&l| l == char::from(c)).map(|i| i + 1);
-        let controlled = |p, q, u, v| Some(Self::Controlled([(u, letter(p)?), (v, letter(q)?)]));
+        let pauli = |c: u8| LETTERS.iter().skip(1).position(|&l| l == char::from(c)).map(|i| i + 1);
+        let controlled = |p, q, u, v| Some(Self::Controlled([(u, pauli(p)?), (v, pauli(q)?)]));
         let gate = match (name.as_bytes(), qubits) {
             (b"H", &[q]) => Some(Self::H(q)),
             (b"S", &[q]) => Some(Self::S(q)),
@@ -45,19 +46,19 @@ impl Gate {
         gate.ok_or_else(|| Error::Input(format!("a source cannot use the gate {name}")))
     }
 
-    /// The same gate on the slots `slots[i]` in place of i.
+    /// The same gate, with each slot i replaced by `slots[i]`.
     pub fn on(self, slots: &[usize]) -> Self {
         match self {
             Self::H(q) => Self::H(slots[q]),
             Self::S(q) => Self::S(slots[q]),
             Self::SDag(q) => Self::SDag(slots[q]),
-            Self::Controlled(ends) => Self::Controlled(ends.map(|(q, letter)| (slots[q], letter))),
+            Self::Controlled(ends) => Self::Controlled(ends.map(|(q, pauli)| (slots[q], pauli))),
             Self::Tick => Self::Tick,
         }
     }
 
-    /// Carries an error, a letter for each slot, through the gate.
-    pub fn carry(self, error: &mut [usize]) {
+    /// Conjugates an error by the gate. `error` holds the Pauli on each slot.
+    pub fn propagate(self, error: &mut [usize]) {
         match self {
             Self::H(q) => error[q] ^= (error[q] & 1) << 1,
             Self::S(q) | Self::SDag(q) => error[q] = [0, 2, 1, 3][error[q]],
@@ -87,12 +88,12 @@ impl Measurement {
         self.gates.iter().filter(|&&gate| gate == Gate::Tick).count()
     }
 
-    /// The union bound on a fault at either node, with `live` pairs in the buffer. The
-    /// measurement is a layer of its own.
-    pub fn fault_chance(&self, operations: &Operations, live: usize) -> f64 {
+    /// A union bound on the chance of any fault at either node, with `live` pairs in the buffer.
+    /// The measurement is a layer of its own, in which the other pairs are idle.
+    pub fn fault_probability(&self, operations: &Operations, live: usize) -> f64 {
         let gates = self.two_qubit_gates();
-        let idlers = (self.layers() + 1) * live - 2 * gates - 1;
-        let idling = idlers as f64 * operations.idle.error();
+        let idle_places = (self.layers() + 1) * live - 2 * gates - 1;
+        let idling = idle_places as f64 * operations.idle.error();
         2.0 * (gates as f64 * operations.gate + operations.measure + idling)
     }
 
@@ -112,7 +113,7 @@ impl fmt::Display for Measurement {
             Gate::Tick => writeln!(f, "TICK"),
             Gate::Controlled(ends @ [(u, _), (v, _)]) => {
                 let turned = || ends.iter().filter(|end| end.1 == Y);
-                let [p, q] = ends.map(|(_, letter)| LETTERS[if letter == Y { X } else { letter }]);
+                let [p, q] = ends.map(|(_, pauli)| LETTERS[if pauli == Y { X } else { pauli }]);
                 turned().try_for_each(|end| writeln!(f, "S_DAG {}", end.0))?;
                 writeln!(f, "{}C{q} {u} {v}", if p == 'Z' { "" } else { "X" })?;
                 turned().try_for_each(|end| writeln!(f, "S {}", end.0))

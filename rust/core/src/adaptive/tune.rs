@@ -1,39 +1,51 @@
-//! Finds a good policy by playing the controller. The same seed gives the same policy.
+//! Searches for the policy with the lowest overhead, by simulation.
+//!
+//! It first compares the initial policies of the most promising sources, and then improves the best
+//! by coordinate descent on its settings. Every policy is simulated on the same seeds, and one that
+//! is clearly worse is stopped early. The result is a local optimum, and the same seed gives the
+//! same one.
 
-use super::estimate::{Trials, overhead};
-use super::initial_policies::{MOST_ENTROPY, guesses, lengthened};
+use super::estimate::{BlockSampler, overhead};
+use super::initial_policies::{MAX_ENTROPY, initial_policies, with_list_size};
 use super::policy::Policy;
-use super::source::Source;
+use super::source::SourceProtocol;
 use crate::limits::MAX_COMPLETE_PAIRS;
 use crate::{Error, Result};
 use std::sync::Arc;
 
-/// Settings are found with the short list, which is quick, and then carried to a long one.
+/// Settings are tuned with a list of this size, which is quick to simulate and is the size at which
+/// the initial policies were fitted. They are then converted to the long list.
 const SHORT_LIST: usize = 1024;
+/// The size of the final list, unless the user gives one. A longer list spends fewer pairs and more
+/// time.
 const LONG_LIST: usize = 8192;
-/// The complete list uses only part of a larger buffer, and is not tried above this one.
+/// A complete list tracks at most [`MAX_COMPLETE_PAIRS`] pairs, so it wastes the rest of a larger
+/// buffer. It is not tried above this size.
 const LARGEST_COMPLETE_BUFFER: usize = 15;
 
+/// A policy with its estimated overhead.
 #[derive(Clone)]
-struct Trial {
+struct ScoredPolicy {
     policy: Policy,
     overhead: f64,
+    /// The standard error of `overhead`, from this many simulated `blocks`.
     error: f64,
     blocks: usize,
 }
 
 struct Tuner<'a> {
-    trials: Trials<'a>,
-    best: Option<Trial>,
+    sampler: BlockSampler<'a>,
+    best: Option<ScoredPolicy>,
+    /// Why the first policy that gave up a block did so. It is reported if no policy works.
     failure: Option<Error>,
 }
 
 impl Tuner<'_> {
-    /// Plays the policy on the blocks that all others get, and keeps it if it beats the best by
-    /// `doubt` standard errors. One that is clearly worse is stopped early.
-    fn offer(&mut self, mut policy: Policy, doubt: f64) -> Result<bool> {
-        let Trials { precision, control, .. } = self.trials;
-        // Tuning takes about twenty trials, and its progress is out of 100.
+    /// Simulates `policy`, and makes it the best if it wins by `margin` standard errors. Returns
+    /// whether it did. A negative margin favours the new policy.
+    fn try_policy(&mut self, mut policy: Policy, margin: f64) -> Result<bool> {
+        let BlockSampler { precision, control, .. } = self.sampler;
+        // Tuning tries about twenty policies, and its progress is counted in percent.
         control.advance(5 * u64::from(control.done() < 95));
         let quick = policy.list_size.is_some_and(|size| size <= SHORT_LIST);
         let most = ((if quick { 2.5 } else { 0.6 }) / precision).max(16.0) as usize;
@@ -41,7 +53,7 @@ impl Tuner<'_> {
         let mut blocks = Vec::new();
         let (overhead, error) = loop {
             let count = (2 * blocks.len()).max(8);
-            match self.trials.extend(&policy, &mut blocks, count) {
+            match self.sampler.extend(&policy, &mut blocks, count) {
                 Err(failure @ Error::Infeasible(_)) => {
                     self.failure.get_or_insert(failure);
                     return Ok(false);
@@ -56,11 +68,12 @@ impl Tuner<'_> {
                 break (overhead, error);
             }
         };
-        let better = self.best.as_ref().is_none_or(|best| overhead + doubt * error < best.overhead);
+        let better =
+            self.best.as_ref().is_none_or(|best| overhead + margin * error < best.overhead);
         if better {
             let pairs_out: f64 = blocks.iter().map(|block| block.pairs_out).sum();
             policy.reserve_for(pairs_out / blocks.len() as f64);
-            self.best = Some(Trial { policy, overhead, error, blocks: blocks.len() });
+            self.best = Some(ScoredPolicy { policy, overhead, error, blocks: blocks.len() });
         }
         Ok(better)
     }
@@ -69,13 +82,14 @@ impl Tuner<'_> {
         self.best.as_ref().map(|best| best.policy.clone())
     }
 
-    /// Moves one setting one way, or else the other, for as long as that helps.
+    /// Changes one setting upwards, or else downwards, for as long as that helps and at most six
+    /// times. `change` is given the direction as 1 or -1.
     fn descend(&mut self, change: impl Fn(&mut Policy, f64)) -> Result<()> {
-        for way in [1.0, -1.0] {
+        for direction in [1.0, -1.0] {
             let mut moves = 0;
             while let Some(mut policy) = self.policy().filter(|_| moves < 6) {
-                change(&mut policy, way);
-                if policy.validate().is_err() || !self.offer(policy, 0.6)? {
+                change(&mut policy, direction);
+                if policy.validate().is_err() || !self.try_policy(policy, 0.6)? {
                     break;
                 }
                 moves += 1;
@@ -87,55 +101,75 @@ impl Tuner<'_> {
         Ok(())
     }
 
-    /// Plays up to `most` guesses that are within `factor` of the first, or more if none works.
-    fn race(&mut self, guesses: &[(f64, Policy)], factor: f64, most: usize) -> Result<()> {
-        for (rank, (rough, policy)) in guesses.iter().enumerate().take(most + 1) {
-            if self.best.is_some() && (rank >= most || *rough > factor * guesses[0].0) {
+    /// Tries up to `most` of the ranked policies, as long as their rough overhead is within
+    /// `factor` of the first's. While none has worked, it ignores `factor` and tries one more.
+    fn compare(&mut self, ranked: &[(f64, Policy)], factor: f64, most: usize) -> Result<()> {
+        for (rank, (rough_overhead, policy)) in ranked.iter().enumerate().take(most + 1) {
+            if self.best.is_some() && (rank >= most || *rough_overhead > factor * ranked[0].0) {
                 break;
             }
-            if !self.offer(policy.clone(), 0.0)? && self.best.is_none() && rank < 2 {
-                // Blocks may be much smaller than was guessed, and unable to cover the reserve.
-                self.offer(Policy { reserve: policy.reserve / 4.0, ..policy.clone() }, 0.0)?;
+            if !self.try_policy(policy.clone(), 0.0)? && self.best.is_none() && rank < 2 {
+                // Blocks may be much smaller than was estimated, and so be allowed less error than
+                // the reserve.
+                self.try_policy(Policy { reserve: policy.reserve / 4.0, ..policy.clone() }, 0.0)?;
             }
         }
         Ok(())
     }
 
-    fn complete(&mut self, problem: &Policy, sources: &[Arc<Source>]) -> Result<Option<Trial>> {
-        self.race(&guesses(problem, sources), 1.35, 9)?;
-        self.descend(|policy, way| policy.finish += way)?;
-        self.descend(|policy, way| policy.finish += way / 2.0)?;
+    /// The best policy with a complete list.
+    fn tune_complete(
+        &mut self,
+        problem: &Policy,
+        sources: &[Arc<SourceProtocol>],
+    ) -> Result<Option<ScoredPolicy>> {
+        self.compare(&initial_policies(problem, sources), 1.35, 9)?;
+        self.descend(|policy, direction| policy.finish += direction)?;
+        self.descend(|policy, direction| policy.finish += direction / 2.0)?;
         Ok(self.best.take())
     }
 
-    fn listed(&mut self, problem: &Policy, sources: &[Arc<Source>]) -> Result<Option<Trial>> {
+    /// The best policy with a truncated list.
+    fn tune_truncated(
+        &mut self,
+        problem: &Policy,
+        sources: &[Arc<SourceProtocol>],
+    ) -> Result<Option<ScoredPolicy>> {
         let long = problem.list_size.unwrap_or(LONG_LIST);
         let short = Policy { list_size: Some(long.min(SHORT_LIST)), ..problem.clone() };
-        let guesses = guesses(&short, sources);
-        self.race(&guesses, 1.2, 4)?;
+        let ranked = initial_policies(&short, sources);
+        self.compare(&ranked, 1.2, 4)?;
         let Some(first) = self.policy() else { return Ok(None) };
-        // The first trial has measured the size of a block, and so set a better reserve.
-        self.offer(first, 0.0)?;
-        let safety = |policy: &mut Policy, way: f64| policy.safety[1] *= 1.0 + 0.12 * way;
+        // The first simulation measured the size of a block and set a better reserve, so it is run
+        // again.
+        self.try_policy(first, 0.0)?;
+        let safety =
+            |policy: &mut Policy, direction: f64| policy.safety[1] *= 1.0 + 0.12 * direction;
         self.descend(safety)?;
-        self.descend(|policy, way| policy.finish += 2.0 * way)?;
+        self.descend(|policy, direction| policy.finish += 2.0 * direction)?;
         let Some(tuned) = self.policy().filter(|_| long > SHORT_LIST) else {
-            self.descend(|policy, way| policy.growth *= if way > 0.0 { 2.0 } else { 0.5 })?;
+            self.descend(|policy, direction| {
+                policy.growth *= if direction > 0.0 { 2.0 } else { 0.5 }
+            })?;
             return Ok(self.best.take());
         };
 
         if problem.list_size.is_some() {
             self.best = None;
         }
-        // A longer list is no worse, so it has the benefit of the doubt.
-        self.offer(lengthened(&tuned, long), -2.0)?;
+        // A longer list should be no worse, so it is taken unless it loses clearly.
+        self.try_policy(with_list_size(&tuned, long), -2.0)?;
         // A longer list can afford a noisier source, which is cheaper.
         let cost = |policy: &Policy| policy.source.pairs as f64 / policy.source.outputs() as f64;
-        let near = guesses.iter().take_while(|guess| guess.0 <= 1.2 * guesses[0].0);
-        if let Some((_, cheaper)) = near.take(4).find(|guess| cost(&guess.1) < cost(&tuned)) {
-            self.offer(lengthened(cheaper, long), 0.6)?;
+        let near = ranked.iter().take_while(|candidate| candidate.0 <= 1.2 * ranked[0].0);
+        if let Some((_, cheaper)) = near.take(4).find(|candidate| cost(&candidate.1) < cost(&tuned))
+        {
+            self.try_policy(with_list_size(cheaper, long), 0.6)?;
         }
-        if self.best.as_ref().is_some_and(|best| best.error < self.trials.precision * best.overhead)
+        if self
+            .best
+            .as_ref()
+            .is_some_and(|best| best.error < self.sampler.precision * best.overhead)
         {
             self.descend(safety)?;
         }
@@ -143,22 +177,27 @@ impl Tuner<'_> {
     }
 }
 
-/// `problem` gives the noise, buffer, target and metric. Its list size is kept if it has one.
-pub fn tune(problem: &Policy, sources: &[Arc<Source>], trials: Trials) -> Result<Policy> {
-    let mut tuner = Tuner { trials, best: None, failure: None };
+/// The best policy found for the noise, faults, buffer, target and metric of `problem`. If
+/// `problem` has a list size, that is kept.
+pub fn tune(
+    problem: &Policy,
+    sources: &[Arc<SourceProtocol>],
+    sampler: BlockSampler,
+) -> Result<Policy> {
+    let mut tuner = Tuner { sampler, best: None, failure: None };
     let mut found = Vec::new();
     if problem.list_size.is_none() && problem.buffer <= LARGEST_COMPLETE_BUFFER {
-        found.extend(tuner.complete(problem, sources)?);
+        found.extend(tuner.tune_complete(problem, sources)?);
     }
-    // The complete list writes off every fault, where random checks would catch most.
+    // A complete list is charged for every fault in full, whereas random checks would catch most.
     let faulty = !problem.operations.is_perfect();
     if problem.list_size.is_some() || problem.buffer > MAX_COMPLETE_PAIRS || faulty {
-        found.extend(tuner.listed(problem, sources)?);
+        found.extend(tuner.tune_truncated(problem, sources)?);
     }
     let best = found.into_iter().min_by(|a, b| a.overhead.total_cmp(&b.overhead));
     best.map(|best| best.policy).ok_or(tuner.failure.unwrap_or_else(|| {
         Error::Infeasible(format!(
-            "no source that fits in a buffer of {} brings an error of {:.3} below {MOST_ENTROPY} \
+            "no source that fits in a buffer of {} brings an error of {:.3} below {MAX_ENTROPY} \
              bits of entropy a pair, which hashing needs: give a larger buffer, or other sources",
             problem.buffer,
             problem.channel.error()
