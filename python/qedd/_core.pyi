@@ -22,7 +22,7 @@ _Supply: TypeAlias = tuple[int, _Source, tuple[float, float] | None, float]
 _Progress: TypeAlias = Callable[[int], object] | None
 _Errors: TypeAlias = tuple[float, float, float]
 _Heralds: TypeAlias = list[tuple[_Errors, float]]
-_Run: TypeAlias = tuple[_Heralds, float, int]
+_SimulationOptions: TypeAlias = tuple[_Heralds, float, int]
 _Settings: TypeAlias = tuple[int | None, tuple[float, float], float, float, float]
 _NamedLayers: TypeAlias = Sequence[Sequence[tuple[str, tuple[int, ...]]]]
 
@@ -79,6 +79,8 @@ class Code:
 @final
 class Stage:
     def __new__(cls, code: Code, schedule: str) -> Stage: ...
+    @staticmethod
+    def paper_depth(n: int, k: int) -> int: ...
     def with_operations(self, fields: _Faults) -> Stage: ...
     @property
     def check_ends(self) -> list[int]: ...
@@ -251,10 +253,18 @@ class Policy:
         settings: _Settings,
     ) -> Policy: ...
     def tune(
-        self, sources: Sequence[HashingSource], run: _Run, threads: int | None, progress: _Progress
+        self,
+        sources: Sequence[HashingSource],
+        options: _SimulationOptions,
+        threads: int | None,
+        progress: _Progress,
     ) -> tuple[int, _Settings]: ...
     def measure(
-        self, run: _Run, blocks: int | None, threads: int | None, progress: _Progress
+        self,
+        options: _SimulationOptions,
+        blocks: int | None,
+        threads: int | None,
+        progress: _Progress,
     ) -> tuple[tuple[float, float], dict[str, float]]: ...
     def life(self, heralds: _Heralds, seed: int) -> list[tuple[str, int, list[float]]]: ...
     def controller(self, seed: int) -> Controller: ...

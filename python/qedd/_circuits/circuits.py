@@ -1,7 +1,12 @@
-"""In-place unencoding circuits."""
+"""A code's unencoding circuit, as the public `Circuit`.
+
+The circuit maps each check of the code to Z on one qubit, which is then measured, and each logical
+qubit to one of the other qubits. It needs no ancillas. The core builds it.
+"""
 
 from dataclasses import dataclass, replace
 
+from .. import _core
 from .._codes.codes import Code, code
 from .._codes.stages import stage
 from .._support import arguments
@@ -17,8 +22,9 @@ class Circuit:
 
     Measuring Z on each of `check_qubits` gives a full set of checks, and logical qubit j ends on
     `output_qubits[j]`. `layers` holds the two-qubit gates, which in any one layer share no qubit.
-    `rotations` holds the one-qubit gates that follow each layer. The qubits in `arrivals` take
-    their rows before each layer, and those in `measurements` are measured after its rotations.
+    `rotations` holds the one-qubit gates that follow each layer. The qubits in `arrivals` receive
+    their input pairs before each layer, and those in `measurements` are measured after its
+    rotations.
 
     >>> circuit = unencoding_circuit("[[6,4,2]]")
     >>> circuit.depth, circuit.gate_count, circuit.output_qubits
@@ -79,7 +85,7 @@ class Circuit:
             lines += [line(*gate) for gate in two] + ["TICK"] * bool(two)
             lines += [line(*gate) for gate in one if gate.qubits[0] in measured]
             lines += [line("M", measured), "TICK"] * bool(measured)
-            # The outputs wait for the checks before they are rotated.
+            # The outputs are rotated last, since biased idle noise acts before their rotation.
             lines += [line(*gate) for gate in one if gate.qubits[0] not in measured]
         return "\n".join(lines)
 
@@ -90,14 +96,15 @@ class Circuit:
 
 def paper_depth(n: int, k: int) -> int:
     """The layers that the paper allows for unencoding an [[n, k]] code."""
-    return 3 * n - 2 - k
+    return _core.Stage.paper_depth(n, k)
 
 
 def unencoding_circuit(name: str | Code, *, schedule: str = "batch") -> Circuit:
     """Alice's circuit for a code, which realises the code's own logical operators.
 
-    It is chosen for few undetected faults, and depends on the code's name alone. With
-    `schedule="streamed"` each check is measured as soon as its rows have arrived.
+    Of many candidate circuits it is the one with the fewest undetected faults, and it depends only
+    on the code's name. With `schedule="batch"`, the default, all checks are measured at the end.
+    With `"streamed"`, each is measured as soon as the pairs that it acts on have arrived.
 
     >>> print(unencoding_circuit("[2,1,2]_Z"))
     XCZ 1 0
@@ -114,7 +121,8 @@ def unencoding_circuit(name: str | Code, *, schedule: str = "batch") -> Circuit:
 
 
 def as_circuit(source: Layers) -> Circuit:
-    """Each layer of checks joins the layer of gates before it."""
+    """The public form, in which each layer of measurements is part of the layer before it."""
+    # Each step holds its two-qubit gates, rotations, arrivals and measurements.
     steps: list[list[tuple[object, ...]]] = []
     for layer in source.layers:
         if layer.gates or layer.arrivals or not steps:

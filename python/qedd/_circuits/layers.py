@@ -1,4 +1,8 @@
-"""The core's circuits, in Stim's gates. Letters are 0 to 3 for I, X, Y and Z."""
+"""Translates the core's circuits to Stim's gates.
+
+The core has only controlled Paulis, and measurements and outputs in any basis. Here each basis
+becomes explicit one-qubit gates. A Pauli is a number from 0 to 3, for I, X, Y and Z.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -6,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 if TYPE_CHECKING:
     from .._core import _Layers
 
-LETTERS = "IXYZ"
+PAULIS = "IXYZ"
 X, Y, Z = 1, 2, 3
-# The gates that take a qubit's two letters to X and Z, up to sign.
+# For two Paulis on a qubit, the gates that map the first to X and the second to Z, up to sign.
 TO_XZ = {(X, Z): "", (Z, X): "H", (Y, Z): "S", (Y, X): "HS", (Z, Y): "SH", (X, Y): "HSH"}
 
 
@@ -20,7 +24,12 @@ class Gate(NamedTuple):
 
 
 class Layer(NamedTuple):
-    """Rows arrive, and then there are gates, or checks with their rotations to Z, or neither."""
+    """One time step.
+
+    The qubits in `arrivals` first receive their pairs. Then there are either two-qubit `gates`, or
+    `rotations` followed by Z measurements of the qubits in `checks`, or neither. `idlers` are the
+    qubits that hold a pair and have no gate or measurement.
+    """
 
     arrivals: list[int]
     gates: list[Gate]
@@ -41,8 +50,8 @@ class Layers(NamedTuple):
         layers = [
             Layer(
                 arrivals,
-                [Gate(f"{LETTERS[p]}C{LETTERS[q]}", (u, v)) for u, v, p, q in gates],
-                rotations((qubit, Z if letter == X else X, letter) for qubit, letter in checks),
+                [Gate(f"{PAULIS[p]}C{PAULIS[q]}", (u, v)) for u, v, p, q in gates],
+                rotations((qubit, Z if pauli == X else X, pauli) for qubit, pauli in checks),
                 [qubit for qubit, _ in checks],
                 idlers,
             )
@@ -52,7 +61,7 @@ class Layers(NamedTuple):
 
 
 def rotations(frames: Iterable[tuple[int, int, int]]) -> list[Gate]:
-    """For each qubit, the gates that take two letters to X and Z."""
+    """The gates that map two Paulis to X and Z. Each of `frames` is a qubit and its two Paulis."""
     return [Gate(name, (qubit,)) for qubit, x, z in frames for name in TO_XZ[x, z]]
 
 
@@ -67,6 +76,7 @@ def conjugation(gates: Iterable[Gate]) -> Iterator[Gate]:
 
 
 def conjugated(rotations: Iterable[Gate]) -> Iterator[Gate]:
+    """The complex conjugates of one-qubit gates. Only S and S_DAG change by more than a phase."""
     swap = {"S": "S_DAG", "S_DAG": "S"}
     return (Gate(swap.get(name, name), qubits) for name, qubits in rotations)
 

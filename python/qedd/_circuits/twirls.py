@@ -1,4 +1,8 @@
-"""Uniformly random Cliffords."""
+"""Uniformly random Cliffords, with which a twirl makes the error on a block uniformly random.
+
+A Clifford is fixed, up to Paulis, by the images of X and Z on each qubit. These are drawn one qubit
+at a time by symplectic Gram-Schmidt, and the core then builds a circuit for them.
+"""
 
 import random
 
@@ -7,17 +11,20 @@ from .layers import Layers
 
 
 def twirl_depth(width: int) -> int:
-    """The layers allowed for a twirl: the paper's schedule with every gate present."""
+    """The layers that the paper's schedule takes for a twirl, if every possible gate is in it."""
     return 3 * width - 3
 
 
 def twirl_layers(width: int, rng: random.Random) -> Layers:
-    """A uniformly random Clifford, up to Paulis, which do not move a Pauli error."""
+    """The circuit of a uniformly random Clifford, up to Paulis, which do not change an error."""
     return Layers.of(_core.twirl_circuit([bytes(row) for row in random_logicals(width, rng)]))
 
 
 def random_logicals(n: int, rng: random.Random) -> list[list[int]]:
-    """The images of X and Z on each of n qubits under a uniformly random Clifford."""
+    """The images of X and Z on each of n qubits under a uniformly random Clifford.
+
+    Each is a list of Paulis from 0 to 3. While it is drawn, it is an integer with two bits a qubit.
+    """
     evens = int("01" * n, 2)
 
     def dual(bits: int) -> int:
@@ -25,7 +32,7 @@ def random_logicals(n: int, rng: random.Random) -> list[list[int]]:
         return bits >> 1 & evens | (bits & evens) << 1
 
     def draw() -> int:
-        # Projecting a uniform string off the earlier pairs leaves it uniform on the rest.
+        # The projection is linear, so it is uniform on the strings that commute with those so far.
         bits = rng.getrandbits(2 * n)
         for partner, test in projections:
             bits ^= partner if (bits & test).bit_count() & 1 else 0

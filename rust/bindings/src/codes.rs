@@ -1,4 +1,4 @@
-//! Codes, and their names.
+//! Codes, the parser of their names, and the list of shipped codes.
 
 use crate::runtime::{quickly, to_python, under_gil};
 use pyo3::prelude::*;
@@ -86,13 +86,14 @@ impl Code {
             codes::require_stabilizers(&self.0)?;
             let all = self.0.operators();
             let text =
-                |letters: Vec<u8>| letters.into_iter().map(|l| LETTERS[usize::from(l)]).collect();
+                |paulis: Vec<u8>| paulis.into_iter().map(|l| LETTERS[usize::from(l)]).collect();
             Ok([all.checks, all.logical_x, all.logical_z]
                 .map(|rows| rows.into_iter().map(text).collect()))
         })
     }
 
-    /// The order of arrival, and the most rows held at once, when the code is streamed.
+    /// The order in which the qubits arrive, and the most that are held at once, when the code is
+    /// streamed.
     fn streaming(&self, py: Python) -> PyResult<(Vec<usize>, usize)> {
         quickly(py, || {
             codes::require_stabilizers(&self.0)?;
@@ -105,7 +106,7 @@ impl Code {
         self.0.twirls_to_werner()
     }
 
-    /// All six, the unoriented code first.
+    /// The code in all six orientations, the identity first.
     fn orientations(&self) -> Vec<Self> {
         Orientation::ALL.map(|o| Self(self.0.oriented(o))).to_vec()
     }

@@ -1,15 +1,16 @@
-//! Levels as NumPy columns, or as rows.
+//! Converts the results of levels to NumPy columns for many noises, or to plain rows for one.
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use qedd_core::models::Level;
 use qedd_core::models::table::{Columns, FIGURES};
 
-/// NumPy columns: the figures, the bias axis and the exact flag.
+/// One NumPy column for each of [`FIGURES`], then the bias axis and the exact flag.
 pub type Table<'py> =
     (Vec<Bound<'py, PyArray1<f64>>>, Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<bool>>);
 
-/// NumPy allocates the columns, since it asks for huge pages.
+/// Allocates columns of `rows` entries, and lets `fill` write them. NumPy does the allocation,
+/// since it asks the system for huge pages.
 pub fn filled<'py, T>(
     py: Python<'py>,
     rows: usize,

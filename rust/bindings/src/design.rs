@@ -13,13 +13,14 @@ pub fn default_design_steps(n: usize, k: usize, width: u32, method: &str) -> PyR
     Ok(Design::default_steps(n, k, width, Method::named(method).map_err(to_python)?))
 }
 
-/// What a design's progress counts up to.
+/// The total that the progress of a design reaches.
 #[pyfunction]
 pub fn design_work(k: usize, steps: u64) -> u64 {
     Design::work(k, steps)
 }
 
-/// `start` holds the checks of a code to begin from.
+/// Designs a code of `size` (n, k), and registers its name. The arguments are the fields of
+/// [`Design`], and `start` holds the checks of a code to begin from.
 #[pyfunction]
 #[expect(clippy::too_many_arguments, reason = "they mirror the Python call")]
 pub fn design_code(

@@ -7,12 +7,13 @@ use qedd_core::models::joint;
 use qedd_core::simd::Isa;
 use qedd_core::tables::walk::{self, Census};
 
-/// Those that run here, from "scalar" to the fastest.
+/// The instruction sets that run here, from "scalar" to the fastest.
 #[pyfunction]
 pub fn instruction_sets() -> Vec<&'static str> {
     Isa::available().into_iter().map(|(name, _)| name).collect()
 }
 
+/// How many passes over a stabilizer group this process has made.
 #[pyfunction]
 pub fn cosets_counted() -> u64 {
     walk::calls()

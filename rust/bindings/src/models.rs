@@ -1,4 +1,4 @@
-//! Evaluation in each model.
+//! Evaluates a sequence of codes in any model, or a user's circuit.
 
 use crate::columns::{Levels, Table, filled, tabulated};
 use crate::noise::{SourceFields, channels, source};
@@ -33,7 +33,8 @@ fn levels(
     })
 }
 
-/// `inputs` are the first level's pairs, if they are unequal.
+/// The input and each level of `sequence`. `inputs` holds the noise of each pair of the first
+/// level, if they differ.
 #[pyfunction]
 #[pyo3(signature = (sequence, noise, model, inputs=Vec::new()))]
 pub fn evaluate(
@@ -46,8 +47,8 @@ pub fn evaluate(
     Ok(tabulated(&levels(py, sequence, noise, model, inputs)?))
 }
 
-/// For each level after the input, the chance that an attempt spends each of its rows. It is empty
-/// where every attempt is taken to spend them all.
+/// For each level, the chance that an attempt gets as far as taking each of its inputs. The list is
+/// empty for a level in which every attempt takes them all.
 #[pyfunction]
 pub fn survival(
     py: Python,
@@ -60,8 +61,8 @@ pub fn survival(
     Ok(levels.into_iter().skip(1).map(|level| level.outcome.survival).collect())
 }
 
-/// Evaluates Alice's circuit. Returns its level, the number of pairs that it takes, the error of its
-/// worst output pair, and warnings about likely mistakes in it.
+/// Evaluates Alice's circuit. Returns its level, the number of pairs that it takes, the error of
+/// its worst output pair, and warnings about likely mistakes in it.
 #[pyfunction]
 pub fn evaluate_circuit(
     py: Python,
@@ -94,7 +95,8 @@ pub fn evaluate_circuit(
     Ok((tabulated(&[level]), program.pairs(), worst_pair_error, warnings))
 }
 
-/// `noise` has one column of depolarizing errors, or three of px, py and pz.
+/// The last level of `sequence` for each row of `noise`, which has one column of depolarizing
+/// errors or three of px, py and pz.
 #[pyfunction]
 pub fn evaluate_many<'py>(
     py: Python<'py>,
@@ -127,8 +129,8 @@ pub fn totals(last: &Level) -> Totals {
     (last.overhead, last.memory, last.outcome.error_per_pair())
 }
 
-/// For each noise and target, the totals of `sequence` and whether it meets that target, as a
-/// search would judge it. There is nothing where some level accepts nothing.
+/// For each noise and target, the totals of `sequence` and whether it meets that target by the rule
+/// that a search uses. The entry is `None` if some level accepts nothing.
 #[pyfunction]
 pub fn judge(
     py: Python,
@@ -151,13 +153,14 @@ pub fn judge(
                     Err(error) => Err(error),
                 }
             };
-            let share = if evaluator.is_heavy(widest(sequence)) { usize::MAX } else { 1 };
-            points.par_iter().with_min_len(share).map(one).collect()
+            let chunk = if evaluator.is_heavy(widest(sequence)) { usize::MAX } else { 1 };
+            points.par_iter().with_min_len(chunk).map(one).collect()
         };
         with_model!(ModelName::named(model)?, m => each(&Evaluator::new(m, control).with_detail(metric.detail())))
     })
 }
 
+/// The joint distribution of the errors on the outputs of `sequence`, flattened.
 #[pyfunction]
 pub fn joint_tensor(
     py: Python,

@@ -1,4 +1,4 @@
-//! Channels and sources.
+//! Converts Python's tuples to channels and sources, which checks their values.
 
 use crate::runtime::to_python;
 use pyo3::prelude::*;
@@ -21,7 +21,7 @@ pub fn check_channel(px: f64, py: f64, pz: f64) -> PyResult<()> {
     Channel::new(px, py, pz).map(drop).map_err(to_python)
 }
 
-/// Each component of the depolarizing channel with this error.
+/// The probability of each of X, Y and Z in the depolarizing channel with this error.
 #[pyfunction]
 pub fn depolarizing(error: f64) -> PyResult<f64> {
     Channel::depolarizing(error).map(|channel| channel.0[1]).map_err(to_python)

@@ -1,4 +1,11 @@
-//! Running the core: off the GIL, on a thread pool, and with no panic let through.
+//! The ways to call the core from Python. Each turns an error or a panic into a Python exception.
+//!
+//! | function | for work that | GIL | Ctrl-C |
+//! | --- | --- | --- | --- |
+//! | [`under_gil`] | is short, and uses the names of users' codes | held | afterwards |
+//! | [`quickly`] | is short, and uses no threads | released | afterwards |
+//! | [`patiently`], [`watched`] | is long, and owns its data | released | returns at once |
+//! | [`borrowing`] | is long, and borrows its data | released | waits for the work to stop |
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -15,7 +22,9 @@ pyo3::import_exception!(qedd.errors, InputError);
 pyo3::import_exception!(qedd.errors, NoiseError);
 pyo3::import_exception!(qedd.errors, InfeasibleError);
 
+/// How often a waiting thread looks for Ctrl-C. It is too short for a person to notice.
 const SIGNAL_POLL: Duration = Duration::from_millis(50);
+/// Thread pools of this many different sizes are kept, so that a call need not start threads.
 const POOLS_KEPT: usize = 4;
 
 pub fn to_python(error: Error) -> PyErr {
@@ -27,7 +36,8 @@ pub fn to_python(error: Error) -> PyErr {
     }
 }
 
-fn guarded<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
+/// Runs `work`, and turns its error or its panic into a Python exception.
+fn catching<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
     match catch_unwind(AssertUnwindSafe(work)) {
         Ok(result) => result.map_err(to_python),
         Err(panic) => {
@@ -43,18 +53,21 @@ fn guarded<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
     }
 }
 
-/// For short work that reads or adds the names of users' codes: no fork can come while it runs.
+/// For short work that reads or registers the names of users' codes. Python cannot fork while the
+/// GIL is held, so no child inherits their lock in a locked state.
 pub fn under_gil<T>(_: Python, work: impl FnOnce() -> Result<T>) -> PyResult<T> {
-    guarded(work)
+    catching(work)
 }
 
-/// For short work that uses no threads.
+/// For short work that uses no threads. It runs on this thread, with the GIL released.
 pub fn quickly<T: Send>(py: Python, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
-    py.detach(|| guarded(work))
+    py.detach(|| catching(work))
 }
 
-/// A pool's threads do not survive a fork, so pools belong to a process. The lock is taken only
-/// under the GIL, so no fork can catch it held.
+/// A pool with this many threads, or with one for each core.
+///
+/// Threads do not survive a fork, so each pool is tied to its process. The lock is taken only under
+/// the GIL, so it is never held at a fork.
 fn pool(_: Python, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
     type Key = (u32, Option<usize>);
     static POOLS: Mutex<Vec<(Key, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
@@ -63,7 +76,7 @@ fn pool(_: Python, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
     if let Some((_, pool)) = pools.iter().find(|(own, _)| *own == key) {
         return Ok(pool.clone());
     }
-    // Dropping a parent's pool would signal threads that are not here.
+    // Dropping a parent process's pool would signal threads that do not exist here.
     pools.extract_if(.., |(own, _)| own.0 != key.0).for_each(std::mem::forget);
     if pools.len() == POOLS_KEPT {
         pools.remove(0);
@@ -78,8 +91,9 @@ fn pool(_: Python, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
     Ok(pool)
 }
 
-/// Runs `work` on a pool while this thread watches for Ctrl-C and tells `progress` the steps
-/// done. After an interrupt it returns at once, and the work winds down on its own.
+/// Runs `work` on a thread pool. Meanwhile this thread watches for Ctrl-C, and calls `progress`
+/// with the number of steps done. After an interrupt it returns at once, and the work stops by
+/// itself.
 pub fn patiently<T: Send + 'static>(
     py: Python,
     threads: Option<usize>,
@@ -92,7 +106,7 @@ pub fn patiently<T: Send + 'static>(
     watched(py, threads, report, work)
 }
 
-/// As [`patiently`], where `report` may read anything of the control.
+/// Like [`patiently`], but `report` is given the whole control.
 pub fn watched<T: Send + 'static>(
     py: Python,
     threads: Option<usize>,
@@ -102,7 +116,7 @@ pub fn watched<T: Send + 'static>(
     let control = Control::default();
     let (sender, mut receiver) = channel();
     let shared = control.clone();
-    pool(py, threads)?.spawn(move || drop(sender.send(guarded(|| work(&shared)))));
+    pool(py, threads)?.spawn(move || drop(sender.send(catching(|| work(&shared)))));
     loop {
         let waiting = &mut receiver;
         let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_POLL));
@@ -117,7 +131,8 @@ pub fn watched<T: Send + 'static>(
     }
 }
 
-/// As [`patiently`], for work that borrows, and so must be waited for after an interrupt.
+/// Like [`patiently`], for work that borrows its data. After an interrupt it must wait for the work
+/// to stop.
 pub fn borrowing<T: Send>(
     py: Python,
     threads: Option<usize>,
@@ -127,7 +142,7 @@ pub fn borrowing<T: Send>(
     py.detach(|| {
         pool.in_place_scope(|scope| {
             let (sender, receiver) = channel();
-            scope.spawn(move |_| drop(sender.send(guarded(|| work(control)))));
+            scope.spawn(move |_| drop(sender.send(catching(|| work(control)))));
             loop {
                 match receiver.recv_timeout(SIGNAL_POLL) {
                     Ok(result) => return result,

@@ -1,4 +1,4 @@
-//! Stages, and their circuits.
+//! A stage, which is a code with its schedule and its faults, and the circuits of codes and twirls.
 
 use crate::codes::Code;
 use crate::runtime::{borrowing, quickly, to_python};
@@ -13,17 +13,17 @@ use qedd_core::{Result, models};
 
 /// The gate and measurement errors, and the idle px, py and pz.
 pub type OperationFields = (f64, f64, f64, f64, f64);
-/// The qubits that arrive, each gate's qubits and letters, each check's qubit and letter, and
-/// the qubits that wait.
+/// One layer: the qubits that arrive, the two qubits and two Paulis of each gate, the qubit and
+/// Pauli of each measurement, and the idle qubits.
 type Layer = (Vec<usize>, Vec<(usize, usize, usize, usize)>, Vec<(usize, usize)>, Vec<usize>);
-/// The layers, and each output's qubit with the letters of its X and its Z.
+/// A circuit: its layers, and for each output its qubit and the Paulis there that are its X and Z.
 type Layers = (Vec<Layer>, Vec<(usize, usize, usize)>);
 
 pub fn operations((gate, measure, px, py, pz): OperationFields) -> Result<Operations> {
     Operations::new(gate, measure, Channel::new(px, py, pz)?)
 }
 
-/// It keeps its circuit and its tables, so Python keeps it.
+/// A stage caches its circuit and its tables, so Python holds on to it between calls.
 #[pyclass(frozen, from_py_object, module = "qedd._core")]
 #[derive(Clone)]
 pub struct Stage(models::Stage);
@@ -37,6 +37,12 @@ impl Stage {
     #[new]
     fn new(py: Python, code: Code, schedule: &str) -> PyResult<Self> {
         quickly(py, || Ok(Self(models::Stage::scheduled(code.0, Schedule::named(schedule)?))))
+    }
+
+    /// The layers that the paper allows for unencoding an [[n, k]] code.
+    #[staticmethod]
+    fn paper_depth(n: usize, k: usize) -> usize {
+        circuits::paper_depth(n, k)
     }
 
     fn with_operations(&self, fields: OperationFields) -> PyResult<Self> {
@@ -56,7 +62,7 @@ impl Stage {
 fn layers(circuit: Circuit) -> Layers {
     let layers = circuit.layers.iter().zip(circuit.idlers()).map(|(layer, idlers)| {
         let gates =
-            layer.gates.iter().map(|g| (g.qubits[0], g.qubits[1], g.letters[0], g.letters[1]));
+            layer.gates.iter().map(|g| (g.qubits[0], g.qubits[1], g.paulis[0], g.paulis[1]));
         (layer.arrivals.clone(), gates.collect(), layer.checks.clone(), idlers)
     });
     let outputs =
@@ -64,13 +70,15 @@ fn layers(circuit: Circuit) -> Layers {
     (layers.collect(), outputs.collect())
 }
 
-/// `images` are those of X and Z on each qubit in turn, a byte a letter.
+/// The circuit of a Clifford. `images` holds the images of X and Z on each qubit in turn, with one
+/// byte for each Pauli.
 #[pyfunction]
 pub fn twirl_circuit(py: Python, images: Vec<Vec<u8>>) -> PyResult<Layers> {
     quickly(py, || Ok(layers(circuits::twirl(&images))))
 }
 
-/// The order of arrival that a search of this width finds. A family code needs none.
+/// The order of arrival that a beam search of this width finds, for `orders.txt`. A code of a
+/// family needs none.
 #[pyfunction]
 pub fn search_order(py: Python, code: Code, width: usize) -> PyResult<Option<Vec<usize>>> {
     quickly(py, || match code.0.kind() {
@@ -79,13 +87,13 @@ pub fn search_order(py: Python, code: Code, width: usize) -> PyResult<Option<Vec
     })
 }
 
-/// The number of the attempt that makes the best circuit.
+/// The number of the best candidate circuit, for `attempts.txt`.
 #[pyfunction]
 pub fn search_attempts(py: Python, code: Code, schedule: &str, effort: u32) -> PyResult<u32> {
     quickly(py, || Ok(best_attempt(&code.0, Schedule::named(schedule)?, effort)))
 }
 
-/// What a search reads of a code before its tables.
+/// What a search reads of a code before it builds the code's tables, for `summaries.txt`.
 #[pyfunction]
 pub fn summarize(py: Python, code: Code) -> PyResult<Option<String>> {
     quickly(py, || match code.0.kind() {

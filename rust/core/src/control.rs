@@ -1,46 +1,54 @@
-//! The link between a long computation and its caller.
+//! Stopping a long computation, and reading its progress, from another thread.
+//!
+//! Long loops call [`Control::check`], which returns [`Error::Interrupted`] once they should stop.
 
 use crate::{Error, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// A first pass has this long whatever the time limit, so that there is a best so far.
+/// The first pass of a search gets this long whatever the time limit, so that a very short limit
+/// still returns an answer. No measurement behind the value is on record.
 const FIRST_PASS: Duration = Duration::from_millis(300);
 
-/// Lets another thread stop a computation and read its progress. Clones share both.
+/// A handle on one computation. All clones share the interrupt, the count of steps and the best
+/// cost. The limits on time and on steps belong to each clone alone.
 #[derive(Clone, Debug, Default)]
 pub struct Control {
     shared: Arc<Shared>,
     deadline: Option<Instant>,
-    most_done: Option<u64>,
+    /// The count of steps above which this clone stops.
+    max_steps: Option<u64>,
+    /// Whether this clone leaves its steps out of the count.
     muted: bool,
 }
 
 #[derive(Debug, Default)]
 struct Shared {
     interrupted: AtomicBool,
+    /// The number of steps so far. Each computation says what a step is.
     done: AtomicU64,
+    /// The bits of the best cost so far, as an `f64`, or 0 if there is none.
     best: AtomicU64,
 }
 
 impl Control {
-    /// A clone that also stops at `deadline`.
+    /// A clone that stops at `deadline`, in place of any deadline that this one has.
     pub fn until(&self, deadline: Option<Instant>) -> Self {
         Self { deadline, ..self.clone() }
     }
 
-    /// As [`Self::until`], for the first pass of a search.
+    /// Like [`Self::until`], but never sooner than [`FIRST_PASS`] from now.
     pub fn with_grace(&self, deadline: Option<Instant>) -> Self {
         self.until(deadline.map(|end| end.max(Instant::now() + FIRST_PASS)))
     }
 
-    /// A clone that also stops once more than so many further `steps` are counted.
+    /// A clone that also stops once more than `steps` further steps have been counted.
     pub fn within(&self, steps: u64) -> Self {
-        Self { most_done: Some(self.done() + steps), ..self.clone() }
+        Self { max_steps: Some(self.done() + steps), ..self.clone() }
     }
 
-    /// A clone whose steps are not counted, for work that is itself one step.
+    /// A clone whose steps are not counted, for work that its caller counts as one step.
     pub fn muted(&self) -> Self {
         Self { muted: true, ..self.clone() }
     }
@@ -49,16 +57,18 @@ impl Control {
         self.shared.interrupted.store(true, Relaxed);
     }
 
-    /// Cheaper than [`Self::check`], since it reads no clock.
+    /// Ignores the limits on time and steps. It is cheaper than [`Self::check`], as it reads no
+    /// clock.
     #[inline]
     pub fn is_interrupted(&self) -> bool {
         self.shared.interrupted.load(Relaxed)
     }
 
+    /// Fails if the computation was interrupted, or has passed its deadline or its limit on steps.
     #[inline]
     pub fn check(&self) -> Result<()> {
-        let is_spent = self.most_done.is_some_and(|most| self.done() > most);
-        if is_spent
+        let is_over_limit = self.max_steps.is_some_and(|most| self.done() > most);
+        if is_over_limit
             || self.is_interrupted()
             || self.deadline.is_some_and(|end| Instant::now() >= end)
         {
@@ -67,6 +77,7 @@ impl Control {
         Ok(())
     }
 
+    /// Adds to the count of steps.
     pub fn advance(&self, steps: u64) {
         if !self.muted {
             self.shared.done.fetch_add(steps, Relaxed);
@@ -84,5 +95,19 @@ impl Control {
 
     pub fn best(&self) -> Option<f64> {
         Some(f64::from_bits(self.shared.best.load(Relaxed))).filter(|&cost| cost > 0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn a_limit_stops_one_clone_and_an_interrupt_stops_all() {
+        let control = Control::default();
+        let limited = control.within(10);
+        limited.advance(11);
+        assert_eq!((limited.check(), control.check()), (Err(Error::Interrupted), Ok(())));
+        limited.interrupt();
+        assert_eq!((control.check(), control.done()), (Err(Error::Interrupted), 11));
     }
 }

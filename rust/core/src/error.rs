@@ -1,16 +1,21 @@
-//! The ways a call can fail.
+//! The errors of the core, and helpers for their messages.
+//!
+//! The bindings turn each variant into the Python exception of the same name, so users read the
+//! messages.
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Error {
-    /// The message names the value and what would be right.
+    /// An argument is not valid. The message names the value and says what would be right.
     #[error("{0}")]
     Input(String),
     /// An [`Error::Input`] about one of many noises.
     #[error("noise[{index}]: {cause}")]
     Noise { index: usize, cause: String },
-    /// The message names the best error reached and the limit that binds.
+    /// The target cannot be met. The message names the best error reached and the limit that
+    /// prevents better.
     #[error("{0}")]
     Infeasible(String),
+    /// A [`Control`](crate::control::Control) stopped the computation.
     #[error("interrupted")]
     Interrupted,
 }
@@ -25,14 +30,15 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
-/// The option that `word` most resembles.
+/// The option with the least edit distance from `word`. The options must be in lower case.
 pub fn nearest<'a>(word: &str, options: &[&'a str]) -> &'a str {
     let word = word.to_lowercase();
     let distance = |option: &&str| strsim::damerau_levenshtein(&word, option);
     options.iter().copied().min_by_key(distance).unwrap_or("")
 }
 
-/// The value that `word` names, in either letter case.
+/// The value of the option that `word` names, in upper or lower case. Otherwise the error calls
+/// `word` an unknown `what`, and suggests the nearest option.
 pub fn choose<T: Copy>(what: &str, word: &str, options: &[(&str, T)]) -> Result<T> {
     let wanted = word.trim();
     if let Some((_, value)) = options.iter().find(|o| o.0.eq_ignore_ascii_case(wanted)) {

@@ -1,4 +1,5 @@
-//! A value that is built once, by work that can be stopped and that survives a fork.
+//! A value that is built once, on first use, by work that can be interrupted and that survives a
+//! fork.
 
 use crate::Result;
 use crate::control::Control;
@@ -6,18 +7,26 @@ use once_cell::race::OnceBox;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 use std::time::Duration;
 
+/// How long a thread sleeps between looks, while another builds the value. No measurement
+/// behind it is on record.
 const POLL: Duration = Duration::from_micros(50);
 
-/// A fork copies a lock without the thread that holds it. So the claim to build is a process's
-/// number, and a child takes over a claim that is not its own.
+/// Like `std::sync::OnceLock`, but safe in a forked process.
 ///
-/// A builder must not use the thread pool, whose threads may all be waiting for it.
+/// A fork copies a lock without the thread that holds it, so the child would wait for ever. Here
+/// the lock holds the id of the process that is building, and a child takes over a lock that is not
+/// its own.
+///
+/// The builder must not use the thread pool, since all of its threads may be waiting for this
+/// value.
 #[derive(Debug)]
 pub struct Lazy<T> {
     value: OnceBox<T>,
+    /// The id of the process in which a thread is building the value, or 0.
     claim: AtomicU32,
 }
 
+/// Releases the lock when it is dropped, also after an error or a panic.
 struct Claim<'a>(&'a AtomicU32);
 
 impl Drop for Claim<'_> {
@@ -37,7 +46,8 @@ impl<T> Lazy<T> {
         Self { value: OnceBox::new(), claim: AtomicU32::new(0) }
     }
 
-    /// A build that `control` stops leaves nothing, and the next caller starts again.
+    /// The value, which `build` makes if it is not there yet. If `control` interrupts the build,
+    /// nothing is stored and the next caller starts again.
     #[inline]
     pub fn try_get(&self, control: &Control, build: impl FnOnce() -> Result<T>) -> Result<&T> {
         match self.value.get() {
@@ -46,7 +56,7 @@ impl<T> Lazy<T> {
         }
     }
 
-    /// For a build that is too short to be worth stopping.
+    /// Like [`Self::try_get`], for a build that is too short to be worth interrupting.
     #[inline]
     pub fn get(&self, build: impl FnOnce() -> T) -> &T {
         self.value.get().unwrap_or_else(|| unstopped(|control| self.build(control, || Ok(build()))))
@@ -65,14 +75,14 @@ impl<T> Lazy<T> {
     }
 }
 
-/// The result of work that can fail only by being stopped, when nothing stops it.
+/// Runs `work` with a control that nothing can interrupt. The work must have no other way to fail.
 #[cold]
 pub fn unstopped<T>(work: impl FnOnce(&Control) -> Result<T>) -> T {
     work(&Control::default()).expect("nothing else holds this control")
 }
 
-/// Runs `work`, while another thread builds what it will soon need. `ahead` is given a function that
-/// says whether the work still goes on.
+/// Runs `work` while another thread, if one is free, runs `ahead` to build values that the work
+/// will soon need. `ahead` is given a function that says whether the work is still running.
 pub fn with_building_ahead<T: Send>(
     work: impl FnOnce() -> T + Send,
     ahead: impl FnOnce(&(dyn Fn() -> bool + Sync)) + Send,

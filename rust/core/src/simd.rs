@@ -1,6 +1,7 @@
-//! Vector instructions chosen at run time.
+//! Vector instructions that are chosen at run time, and the number types of the noise formulas.
 //!
-//! No kernel fuses a multiply with an add, so every instruction set rounds alike.
+//! No kernel fuses a multiplication with an addition, so every instruction set rounds in the same
+//! way.
 
 use crate::Result;
 use crate::error::choose;
@@ -15,11 +16,12 @@ pub enum Isa {
 }
 
 impl Isa {
+    /// The fastest that this processor has.
     pub fn best() -> Self {
         Self::Vector(Level::new())
     }
 
-    /// Every path that runs here, by name, the fastest last.
+    /// Every instruction set that runs here, with its name, from the slowest to the fastest.
     pub fn available() -> Vec<(&'static str, Self)> {
         let mut all = vec![("scalar", Self::Scalar)];
         let level = Level::new();
@@ -40,17 +42,22 @@ impl Isa {
     }
 }
 
+/// The doubles in one vector. Eight fill an AVX-512 register, and narrower sets use several
+/// registers.
 pub const LANES: usize = 8;
 pub type Lanes<S> = f64x8<S>;
 
-/// What the noise formulas need of a number. There is no subtraction, so none can cancel.
+/// A number type for probabilities. A formula that is written over it runs on doubles, on vectors
+/// of doubles, and on [`Possible`]. There is no subtraction, so no digits are lost to cancellation.
 pub trait Weight: Copy + Add<Output = Self> + Mul<Output = Self> + Div<Output = Self> {
-    /// `value` in the same representation as `self`.
+    /// `value` in the type of `self`. A vector needs `self` to know its instruction set.
     fn constant(self, value: f64) -> Self;
-    /// Whether adding `self` would leave `sum` as it is.
+    /// Whether `self` is so small that adding it would leave `sum` unchanged.
     fn vanishes_beside(self, sum: Self) -> bool;
 }
 
+/// A term of at most this part of a sum is below half a unit in the sum's last place, so it rounds
+/// away.
 const UNDER_HALF_ULP: f64 = f64::EPSILON / 8.0;
 
 impl Weight for f64 {
@@ -77,7 +84,8 @@ impl<S: Simd> Weight for Lanes<S> {
     }
 }
 
-/// Whether a probability is positive. It tells an exact zero from an underflow.
+/// Whether a probability is positive. Running a formula on these Booleans tells an exact zero from
+/// a number that has underflowed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Possible(pub bool);
 

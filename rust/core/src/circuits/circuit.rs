@@ -1,4 +1,10 @@
-//! One node's circuit for a code, layer by layer.
+//! One node's *unencoding* circuit for a stabilizer code.
+//!
+//! The circuit maps each check of the code to a Pauli on one qubit, which is measured, and each
+//! logical qubit to one of the remaining qubits, which are the outputs. Every two-qubit gate is a
+//! controlled Pauli. One-qubit rotations are taken to be free, so they appear only as the Paulis of
+//! the gates and measurements. A Pauli is a number from 0 to 3, for I, X, Y and Z, and XOR
+//! multiplies two up to a phase.
 
 use crate::Result;
 use crate::algebra::Orientation;
@@ -7,9 +13,10 @@ use crate::error::choose;
 /// When a level measures its checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Schedule {
-    /// Once all rows have arrived.
+    /// All together, once every input pair has arrived.
     Batch,
-    /// Each as soon as the rows that it acts on have arrived.
+    /// Each as soon as the pairs that it acts on have arrived, which frees its qubit for the next
+    /// pair.
     Streamed,
 }
 
@@ -21,25 +28,29 @@ impl Schedule {
     }
 }
 
-/// The controlled Pauli C(P, Q): what anticommutes with one qubit's letter gains the other
-/// qubit's letter there. CX is C(Z, X).
+/// The controlled Pauli C(P, Q), which applies Q to the second qubit if P is -1 on the first.
+///
+/// It is symmetric: an error that anticommutes with the gate's Pauli on either qubit is multiplied
+/// by the gate's Pauli on the other. CX is C(Z, X), and CZ is C(Z, Z).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Controlled {
     pub qubits: [usize; 2],
-    pub letters: [usize; 2],
+    /// P and Q. Neither is the identity.
+    pub paulis: [usize; 2],
 }
 
-/// Gates or measurements at one time, on distinct qubits. With neither, it takes no time.
+/// The gates, or the measurements, that happen at one time. No qubit takes part in two of them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layer {
-    /// The qubits that take their rows just before it.
+    /// The qubits that receive their input pairs just before this layer.
     pub arrivals: Vec<usize>,
     pub gates: Vec<Controlled>,
-    /// Each qubit with the letter that is measured on it.
+    /// Each qubit that is measured, with the Pauli that is measured on it.
     pub checks: Vec<(usize, usize)>,
 }
 
-/// Qubit q of the circuit is qubit q of the code.
+/// An unencoding circuit on `n` qubits, where qubit q of the circuit is qubit q of the code. Each
+/// qubit arrives once, and is then either measured once or is an output.
 ///
 /// ```
 /// use qedd_core::circuits::{Schedule, unencoding};
@@ -53,11 +64,13 @@ pub struct Layer {
 pub struct Circuit {
     pub n: usize,
     pub layers: Vec<Layer>,
-    /// Where each logical qubit ends, and which letters there are its X, Y and Z.
+    /// For each logical qubit, the qubit on which it ends, and the Paulis there that are its X, Y
+    /// and Z.
     pub outputs: Vec<(usize, Orientation)>,
 }
 
 impl Layer {
+    /// A layer with nothing but arrivals takes no time, so no qubit is idle in it.
     pub fn takes_time(&self) -> bool {
         !(self.gates.is_empty() && self.checks.is_empty())
     }
@@ -73,13 +86,14 @@ impl Circuit {
         self.layers.iter().map(|layer| layer.gates.len()).sum()
     }
 
-    /// The circuit of the code under `orientation`: the same gates, with other letters.
+    /// The circuit of the same code with its Paulis permuted by `orientation`. Only the Paulis of
+    /// the gates and measurements change.
     pub fn oriented(&self, orientation: Orientation) -> Self {
         let mut circuit = self.clone();
         for layer in &mut circuit.layers {
-            let of_gates = layer.gates.iter_mut().flat_map(|gate| &mut gate.letters);
-            for letter in of_gates.chain(layer.checks.iter_mut().map(|check| &mut check.1)) {
-                *letter = orientation.image(*letter);
+            let of_gates = layer.gates.iter_mut().flat_map(|gate| &mut gate.paulis);
+            for pauli in of_gates.chain(layer.checks.iter_mut().map(|check| &mut check.1)) {
+                *pauli = orientation.image(*pauli);
             }
         }
         for (_, frame) in &mut circuit.outputs {
@@ -88,7 +102,7 @@ impl Circuit {
         circuit
     }
 
-    /// For each layer, the live qubits that it leaves alone.
+    /// For each layer, the qubits that hold a pair but have no gate or measurement in it.
     pub fn idlers(&self) -> impl Iterator<Item = Vec<usize>> {
         let (mut live, mut busy_in) = (Vec::new(), vec![usize::MAX; self.n]);
         self.layers.iter().enumerate().map(move |(i, layer)| {

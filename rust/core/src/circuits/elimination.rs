@@ -1,18 +1,27 @@
-//! Ways to bring a check, or a logical qubit, onto one qubit.
+//! Ways to add gates until a check, or a logical qubit, acts on a single qubit.
+//!
+//! Each is a form of symplectic Gaussian elimination on a [`Tableau`]. The *weight* of an operator
+//! is the number of qubits on which it acts.
+//!
+//! The circuits of the shipped codes are stored only as the numbers of their candidates, so no
+//! constant or tie-break in this file may change. The constants are empirical, and no measurement
+//! of them is on record.
 
 use super::circuit::Controlled;
-use super::tableau::{Reduction, after};
+use super::tableau::{Tableau, conjugate};
 use crate::algebra::{I, X, Y, Z, anticommute};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::ops::Range;
 
-/// A greedy fold looks at the gates among this many qubits, the first to be free.
-const NEAR: usize = 6;
+/// The greedy method considers gates among only this many qubits, those that are free soonest. That
+/// bounds the time to choose each gate.
+const QUBITS_CONSIDERED: usize = 6;
 
-/// Seeded noise on the costs that guide a choice, in units of one letter.
+/// Seeded noise that is added to the costs of a greedy choice, so that candidates differ.
 pub struct Jitter {
     pub rng: Xoshiro256PlusPlus,
+    /// The noise is uniform from 0 to this, where a cost of 1 is one unit of weight or one layer.
     pub size: f64,
 }
 
@@ -22,144 +31,159 @@ impl Jitter {
     }
 }
 
+/// The first option with the least cost.
 fn least<T>(options: impl Iterator<Item = (f64, T)>) -> Option<T> {
     options.min_by(|a, b| a.0.total_cmp(&b.0)).map(|option| option.1)
 }
 
-/// Brings `checks` to standard form, and then each onto its pivot.
+/// Multiplies the rows `checks` together into Gottesman's standard form, in which each has a pivot
+/// qubit of its own, and then reduces each to its pivot.
 ///
-/// Every gate joins a pivot to a later qubit, so from a fresh start check i meets qubit j by layer
-/// i + j, as in the paper's schedule, and 2n - k - 2 layers are enough. The logical operators only
-/// lose their letters on the pivots.
-pub fn fold_in_standard_form(reduction: &mut Reduction, checks: Range<usize>) {
+/// Every gate joins a pivot to a later qubit. So if no gate came before, check i meets qubit j by
+/// layer i + j, as in the paper's schedule, and 2n - k - 2 layers are enough. The logical operators
+/// only lose their Paulis on the pivots.
+pub fn reduce_in_standard_form(tableau: &mut Tableau, checks: Range<usize>) {
     let mut pivots: Vec<(usize, usize)> = Vec::new();
     for check in checks.clone() {
-        // The pivot that spreads the check over the fewest logical operators.
-        let spread = |(qubit, fix): (usize, usize)| {
-            let logicals = &reduction.column(qubit)[reduction.checks..];
-            (logicals.iter().filter(|&&letter| anticommute(letter.into(), fix)).count(), qubit, fix)
+        // The best pivot is the one for which the fewest logical operators must be multiplied by
+        // the check.
+        let spread = |(qubit, pivot_pauli): (usize, usize)| {
+            let logicals = &tableau.column(qubit)[tableau.checks..];
+            (
+                logicals.iter().filter(|&&pauli| anticommute(pauli.into(), pivot_pauli)).count(),
+                qubit,
+                pivot_pauli,
+            )
         };
-        let free = reduction.support(check).filter(|&q| pivots.iter().all(|pivot| pivot.0 != q));
-        let options = free.flat_map(|qubit| [X, Y, Z].map(|fix| (qubit, fix)));
-        let (_, pivot, fix) = (options.filter(|&(qubit, fix)| fix != reduction.at(check, qubit)))
-            .map(spread)
-            .min()
-            .expect("commuting checks have a qubit each");
-        reduction.isolate(check, pivot, fix);
-        pivots.push((pivot, fix));
+        let free = tableau.support(check).filter(|&q| pivots.iter().all(|pivot| pivot.0 != q));
+        let options = free.flat_map(|qubit| [X, Y, Z].map(|pivot_pauli| (qubit, pivot_pauli)));
+        let (_, pivot, pivot_pauli) = (options
+            .filter(|&(qubit, pivot_pauli)| pivot_pauli != tableau.at(check, qubit)))
+        .map(spread)
+        .min()
+        .expect("commuting checks have a qubit each");
+        tableau.isolate(check, pivot, pivot_pauli);
+        pivots.push((pivot, pivot_pauli));
     }
-    for (check, &(pivot, fix)) in checks.zip(&pivots) {
-        let mut others: Vec<usize> = reduction.support(check).filter(|&q| q != pivot).collect();
+    for (check, &(pivot, pivot_pauli)) in checks.zip(&pivots) {
+        let mut others: Vec<usize> = tableau.support(check).filter(|&q| q != pivot).collect();
         others.sort_by_key(|&q| pivots.iter().position(|p| p.0 == q).unwrap_or(pivots.len() + q));
         for qubit in others {
-            let letters = [fix, reduction.at(check, qubit)];
-            reduction.apply(Controlled { qubits: [pivot, qubit], letters });
+            let paulis = [pivot_pauli, tableau.at(check, qubit)];
+            tableau.apply(Controlled { qubits: [pivot, qubit], paulis });
         }
     }
 }
 
-/// Folds `checks` one by one, each gate leaving the operators as light as it can.
-pub fn fold_greedily(reduction: &mut Reduction, checks: Range<usize>, jitter: &mut Jitter) {
+/// Reduces the rows `checks` one at a time, the lightest first. Each gate is the one that adds
+/// least to the weight of all the rows and to the depth.
+pub fn reduce_greedily(tableau: &mut Tableau, checks: Range<usize>, jitter: &mut Jitter) {
     let mut left: Vec<usize> = checks.collect();
     while !left.is_empty() {
         for &check in &left {
-            lighten(reduction, check, &left, jitter);
+            lower_weight(tableau, check, &left, jitter);
         }
-        let weights = left.iter().map(|&check| reduction.support(check).count() as f64);
+        let weights = left.iter().map(|&check| tableau.support(check).count() as f64);
         let check = left.remove(least(weights.map(|w| w + jitter.draw()).zip(0..)).unwrap_or(0));
-        let mut active: Vec<usize> = reduction.support(check).collect();
-        while let Some(gate) = lightest_gate(reduction, check, &mut active, jitter) {
-            reduction.apply(gate);
+        let mut active: Vec<usize> = tableau.support(check).collect();
+        while let Some(gate) = lightest_gate(tableau, check, &mut active, jitter) {
+            tableau.apply(gate);
             active.retain(|&qubit| qubit != gate.qubits[1]);
         }
-        reduction.isolate(check, active[0], reduction.at(check, active[0]) % 3 + 1);
+        tableau.isolate(check, active[0], tableau.at(check, active[0]) % 3 + 1);
     }
 }
 
-/// A gate that clears `check` from its second qubit, unless one qubit is all that is `active`.
+/// The cheapest gate that removes `check` from the gate's second qubit. `active` is the support of
+/// the check, and the result is `None` once that is a single qubit.
 fn lightest_gate(
-    reduction: &Reduction,
+    tableau: &Tableau,
     check: usize,
     active: &mut [usize],
     jitter: &mut Jitter,
 ) -> Option<Controlled> {
-    active.sort_by_key(|&qubit| reduction.ready[qubit]);
-    let near = &active[..active.len().min(NEAR)];
+    active.sort_by_key(|&qubit| tableau.ready[qubit]);
+    let near = &active[..active.len().min(QUBITS_CONSIDERED)];
     let pairs =
         near.iter().flat_map(|&u| near.iter().filter(move |&&v| v != u).map(move |&v| [u, v]));
     let gates = pairs.flat_map(|qubits| {
-        let [own, other] = qubits.map(|qubit| reduction.at(check, qubit));
-        [own % 3 + 1, (own + 1) % 3 + 1].map(|fix| Controlled { qubits, letters: [fix, other] })
+        let [own, other] = qubits.map(|qubit| tableau.at(check, qubit));
+        [own % 3 + 1, (own + 1) % 3 + 1]
+            .map(|pivot_pauli| Controlled { qubits, paulis: [pivot_pauli, other] })
     });
     let cost = |gate: Controlled| {
-        let [first, second] = gate.qubits.map(|qubit| reduction.column(qubit));
+        let [first, second] = gate.qubits.map(|qubit| tableau.column(qubit));
         let weight = |[a, b]: [u8; 2]| i32::from(a != 0) + i32::from(b != 0);
-        let letters = first.iter().zip(second).map(|(&a, &b)| [a, b]);
-        let growth: i32 = letters.map(|both| weight(after(gate, both)) - weight(both)).sum();
-        let layer = gate.qubits.map(|qubit| reduction.ready[qubit]).into_iter().max().unwrap_or(0);
+        let paulis = first.iter().zip(second).map(|(&a, &b)| [a, b]);
+        let growth: i32 = paulis.map(|both| weight(conjugate(gate, both)) - weight(both)).sum();
+        let layer = gate.qubits.map(|qubit| tableau.ready[qubit]).into_iter().max().unwrap_or(0);
         (f64::from(growth) + layer as f64 + jitter.draw(), gate)
     };
     least(gates.map(cost))
 }
 
-/// Multiplies `row` by each of `checks` that makes it lighter.
-pub fn lighten(reduction: &mut Reduction, row: usize, checks: &[usize], jitter: &mut Jitter) {
+/// Multiplies `row` by each of `checks` that lowers its weight, up to the jitter.
+pub fn lower_weight(tableau: &mut Tableau, row: usize, checks: &[usize], jitter: &mut Jitter) {
     for &check in checks.iter().filter(|&&check| check != row) {
-        let differs = |&qubit: &usize| reduction.at(row, qubit) != reduction.at(check, qubit);
-        let product = (0..reduction.n()).filter(differs).count() as f64;
-        if product + jitter.draw() < reduction.support(row).count() as f64 + jitter.draw() {
-            reduction.multiply(row, check);
+        let differs = |&qubit: &usize| tableau.at(row, qubit) != tableau.at(check, qubit);
+        let product = (0..tableau.n()).filter(differs).count() as f64;
+        if product + jitter.draw() < tableau.support(row).count() as f64 + jitter.draw() {
+            tableau.multiply(row, check);
         }
     }
 }
 
-/// Brings each logical qubit, given by the row of its X, onto one qubit: the cheapest first.
-pub fn fold_logicals(reduction: &mut Reduction, mut left: Vec<usize>, jitter: &mut Jitter) {
+/// Reduces logical qubits to one qubit each, the cheapest first. Each is given by the row of its X.
+pub fn reduce_logicals(tableau: &mut Tableau, mut left: Vec<usize>, jitter: &mut Jitter) {
     loop {
+        // Twice the number of gates that `reduce_logical` takes, plus 3.
         let cost = |row: usize| -> usize {
             let of_qubit = |qubit: usize| {
-                let (x, z) = (reduction.at(row, qubit), reduction.at(row + 1, qubit));
+                let (x, z) = (tableau.at(row, qubit), tableau.at(row + 1, qubit));
                 2 * usize::from(x | z != I) + usize::from(anticommute(x, z))
             };
-            (0..reduction.n()).map(of_qubit).sum()
+            (0..tableau.n()).map(of_qubit).sum()
         };
         let costs: Vec<usize> = left.iter().map(|&row| cost(row)).collect();
         if costs.iter().all(|&cost| cost == 3) {
             return;
         }
         let next = least(costs.iter().map(|&cost| cost as f64 + 2.0 * jitter.draw()).zip(0..));
-        fold_pair(reduction, left.remove(next.unwrap_or(0)));
+        reduce_logical(tableau, left.remove(next.unwrap_or(0)));
     }
 }
 
-/// On m qubits this takes m - 1 gates that clear one, and at most (m - 1) / 2 that untangle two.
-fn fold_pair(reduction: &mut Reduction, row: usize) {
-    let letters =
-        |reduction: &Reduction, q: usize| [reduction.at(row, q), reduction.at(row + 1, q)];
-    let mut active: Vec<usize> = (0..reduction.n()).collect();
+/// Reduces the logical X in `row` and the Z in the next row to one qubit.
+///
+/// If they act on m qubits, this takes m - 1 gates that each clear a qubit. It also takes at most
+/// (m - 1) / 2 gates that each make X and Z commute on two qubits where they anticommuted.
+fn reduce_logical(tableau: &mut Tableau, row: usize) {
+    let paulis = |tableau: &Tableau, q: usize| [tableau.at(row, q), tableau.at(row + 1, q)];
+    let mut active: Vec<usize> = (0..tableau.n()).collect();
     loop {
-        active.retain(|&qubit| letters(reduction, qubit) != [I, I]);
-        // The first two qubits to be free that a gate can bring nearer to one.
-        active.sort_by_key(|&qubit| reduction.ready[qubit]);
+        active.retain(|&qubit| paulis(tableau, qubit) != [I, I]);
+        // Of the pairs of qubits on which a gate makes progress, take the one that is free soonest.
+        active.sort_by_key(|&qubit| tableau.ready[qubit]);
         let pairs = (1..active.len()).flat_map(|j| (0..j).map(move |i| [i, j]));
         let mut pairs = pairs.map(|places| places.map(|place| active[place]));
-        match pairs.find_map(|qubits| merge(qubits, qubits.map(|q| letters(reduction, q)))) {
-            Some(gate) => reduction.apply(gate),
+        match pairs.find_map(|qubits| reducing_gate(qubits, qubits.map(|q| paulis(tableau, q)))) {
+            Some(gate) => tableau.apply(gate),
             None => return,
         }
     }
 }
 
-/// A gate that clears a pair of operators from one of two qubits, or untangles both.
-fn merge([u, v]: [usize; 2], [on_u, on_v]: [[usize; 2]; 2]) -> Option<Controlled> {
-    let is_tangled = |[x, z]: [usize; 2]| anticommute(x, z);
-    match (is_tangled(on_u), is_tangled(on_v)) {
-        (true, true) => Some(Controlled { qubits: [u, v], letters: [on_u[0], on_v[1]] }),
-        (false, true) => merge([v, u], [on_v, on_u]),
+/// A gate that clears a logical X and Z from one of two qubits or, if they anticommute on both
+/// qubits, makes them commute on both. `on_u` and `on_v` are their Paulis on each qubit.
+fn reducing_gate([u, v]: [usize; 2], [on_u, on_v]: [[usize; 2]; 2]) -> Option<Controlled> {
+    let anticommutes = |[x, z]: [usize; 2]| anticommute(x, z);
+    match (anticommutes(on_u), anticommutes(on_v)) {
+        (true, true) => Some(Controlled { qubits: [u, v], paulis: [on_u[0], on_v[1]] }),
+        (false, true) => reducing_gate([v, u], [on_v, on_u]),
         _ => {
             let clears = |&p: &usize| on_u.map(|own| anticommute(own, p)) == on_v.map(|l| l != I);
             let control = [X, Y, Z].into_iter().find(clears)?;
-            Some(Controlled { qubits: [u, v], letters: [control, on_v[0].max(on_v[1])] })
+            Some(Controlled { qubits: [u, v], paulis: [control, on_v[0].max(on_v[1])] })
         }
     }
 }

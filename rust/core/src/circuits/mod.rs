@@ -3,7 +3,7 @@
 //! | file | job |
 //! | --- | --- |
 //! | `circuit` | one node's circuit for a code, as layers of controlled Paulis |
-//! | `reduction`, `synthesis`, `folding`, `choice` | building that circuit, and choosing among several |
+//! | `tableau`, `elimination`, `synthesis`, `choice` | building that circuit, and choosing among several |
 //! | `faults` | what each single fault in it does to the checks and the outputs |
 //! | `program` | any purification circuit, as a list of instructions on the errors of its pairs |
 //! | `stim/` | reading Alice's circuit from Stim's format, and noticing likely mistakes in it |
@@ -19,7 +19,7 @@ mod stim;
 mod synthesis;
 mod tableau;
 
-pub use choice::{best_attempt, unencoding};
+pub use choice::{best_attempt, paper_depth, unencoding};
 pub use circuit::{Circuit, Controlled, Layer, Schedule};
 pub use error_model::{ErrorModel, PostSelected, Symptom};
 pub use faults::{Effect, Faults};

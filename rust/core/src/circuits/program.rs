@@ -1,42 +1,58 @@
-//! Any Clifford purification circuit, as it acts on the errors of the pairs.
+//! Any Clifford purification circuit, as a list of instructions that act on the errors of its
+//! pairs.
+//!
+//! Alice runs a circuit and Bob runs its complex conjugate, so perfect pairs stay perfect. All that
+//! needs to be tracked is the Pauli error of each pair, on which each gate acts as a permutation.
+//! Both a code's own circuit and a user's are evaluated in this form.
 
 use super::circuit::{Circuit, Controlled};
-use super::tableau::after;
+use super::tableau::conjugate;
 use crate::algebra::{Orientation, anticommute};
 
-/// What a two-qubit gate makes of each pair of letters, the first qubit's in the low two bits.
+/// What a two-qubit gate makes of each of the 16 errors on its qubits. In an index and in an entry,
+/// the first qubit's Pauli is in the low two bits.
 pub type Action = [u8; 16];
 
+/// One step of a [`Program`]. The first field is the qubit or qubits on which it acts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Instruction {
-    /// The qubit takes the input pair with this number.
+    /// The qubit, which must be free, takes the input pair with this number.
     Load(usize, usize),
+    /// A one-qubit Clifford, which has no noise and takes no time.
     Rotate(usize, Orientation),
+    /// A two-qubit gate, followed by the gate noise.
     Gate([usize; 2], Action),
-    /// One layer of waiting.
+    /// The idle noise of one layer.
     Idle(usize),
-    /// A check of this letter, which frees the qubit.
+    /// A check: both nodes measure this Pauli and compare their bits. It frees the qubit.
     Measure(usize, usize),
 }
 
+/// Every qubit is loaded before it is used, and the outputs are the qubits that still hold a pair
+/// at the end.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {
+    /// Every qubit's number is below this.
     pub qubits: usize,
     pub instructions: Vec<Instruction>,
     pub outputs: Vec<usize>,
 }
 
-pub(super) fn controlled(letters: [usize; 2]) -> Action {
+/// The action of the controlled Pauli C(P, Q).
+pub(super) fn controlled(paulis: [usize; 2]) -> Action {
     std::array::from_fn(|both| {
         let [a, b] =
-            after(Controlled { qubits: [0, 1], letters }, [both as u8 & 3, both as u8 >> 2]);
+            conjugate(Controlled { qubits: [0, 1], paulis }, [both as u8 & 3, both as u8 >> 2]);
         a | b << 2
     })
 }
 
 impl Program {
-    /// The last checks move up to their qubits' last gates, which changes no probability and frees
-    /// the qubits sooner. Earlier checks stay, since they decide whether later pairs are spent.
+    /// The program of a code's circuit.
+    ///
+    /// The checks after the last arrival are moved up to just after their qubits' last gates. That
+    /// changes no probability, and frees the qubits sooner. Earlier checks keep their place, since
+    /// they decide whether later pairs are spent.
     pub fn of(circuit: &Circuit) -> Self {
         let mut timed: Vec<(usize, Instruction)> = Vec::new();
         let (mut last_use, mut last_arrival) = (vec![0; circuit.n], 0);
@@ -54,7 +70,7 @@ impl Program {
                     timed.extend(idles.map(|idle| (time, idle)));
                 }
                 gate.qubits.into_iter().for_each(|qubit| last_use[qubit] = timed.len());
-                timed.push((timed.len(), Instruction::Gate(gate.qubits, controlled(gate.letters))));
+                timed.push((timed.len(), Instruction::Gate(gate.qubits, controlled(gate.paulis))));
             }
             for &(qubit, basis) in &layer.checks {
                 let time = last_use[qubit].max(last_arrival);
@@ -73,20 +89,23 @@ impl Program {
         Self { qubits: circuit.n, instructions, outputs }
     }
 
-    /// The number of pairs that a successful run takes.
+    /// The number of pairs that the program takes if no check fails.
     pub fn pairs(&self) -> usize {
-        self.instructions.iter().filter(|step| matches!(step, Instruction::Load(..))).count()
+        self.instructions
+            .iter()
+            .filter(|instruction| matches!(instruction, Instruction::Load(..)))
+            .count()
     }
 
-    /// The most pairs that are live at once.
+    /// The most pairs that are held at once.
     pub fn peak(&self) -> usize {
-        let change = |step: &Instruction| match step {
+        let change = |instruction: &Instruction| match instruction {
             Instruction::Load(..) => 1,
             Instruction::Measure(..) => -1,
             _ => 0,
         };
-        let live = self.instructions.iter().scan(0_isize, |live, step| {
-            *live += change(step);
+        let live = self.instructions.iter().scan(0_isize, |live, instruction| {
+            *live += change(instruction);
             Some(*live)
         });
         live.max().unwrap_or(0).unsigned_abs()

@@ -1,4 +1,4 @@
-//! The lists of codes that a search can name.
+//! The lists of candidate codes that a search can be asked to try.
 
 use super::code::{Code, Kind};
 use super::families::Family;
@@ -12,9 +12,9 @@ use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Catalog {
-    /// Codes with a known construction.
+    /// Codes for which a construction is known.
     Known,
-    /// The list that Pattison et al. searched.
+    /// The parameters that Pattison et al. searched, a few of which no known code has.
     Paper,
 }
 
@@ -25,7 +25,8 @@ impl Catalog {
         choose("catalog", name, &Self::NAMES)
     }
 
-    /// For the `bound` model: repetition codes, and the greatest distance at each n and k.
+    /// The candidates for the `bound` model, which needs only n, k and d. They are the repetition
+    /// codes in each basis, and the code of greatest distance for each n and k.
     pub fn by_parameters(self) -> Vec<Code> {
         let distance =
             if self == Self::Paper { distances::in_paper } else { distances::best_known };
@@ -40,6 +41,8 @@ impl Catalog {
                 shipped::all().iter().map(|s| (s.code.n(), s.code.k(), s.code.quantum_distance())),
             );
         }
+        // After sorting, the last entry for each n and k has the greatest distance, and the map
+        // keeps it.
         found.sort_unstable();
         let best: BTreeMap<_, _> =
             found.into_iter().filter(|f| f.2 > 1).map(|(n, k, d)| ((n, k), d)).collect();
@@ -55,10 +58,12 @@ impl Catalog {
     }
 }
 
-/// For the exact models: every shipped code in every orientation.
+/// The candidates for the models that need a code's checks: every shipped code in every
+/// orientation.
 pub fn with_stabilizers(has_faults: bool) -> Vec<Code> {
     let orientations = |code: Code| {
-        // Without faults, the other three of a repetition code only relabel its output.
+        // Without faults, the other three orientations of a repetition code only relabel its
+        // output.
         let distinct: &[Orientation] = if code.is_repetition() && !has_faults {
             &Orientation::BASES
         } else {

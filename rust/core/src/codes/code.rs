@@ -1,4 +1,4 @@
-//! A named code in one orientation.
+//! A stabilizer code with a name, in one of its six orientations.
 
 use super::distances;
 use super::families::Family;
@@ -9,15 +9,19 @@ use crate::tables::Tabulated;
 use std::fmt;
 use std::sync::Arc;
 
+/// How much is known of a code, which decides how it is evaluated.
 #[derive(Debug)]
 pub enum Kind {
+    /// A member of a family whose probabilities have closed forms, at any length.
     Family(Family),
+    /// A code that is given by its checks, with the tables that are built from them on first use.
     Explicit(Box<Tabulated>),
     /// Only n, k and d are known, which is enough for the `bound` model.
     Parameters,
 }
 
-/// Cheap to clone. All orientations of a code share its tables.
+/// A code in one orientation. It is cheap to clone, and all orientations of a code share its
+/// tables. Two codes are equal if their labels and orientations are.
 ///
 /// ```
 /// use qedd_core::{algebra::Orientation, codes::parse_code};
@@ -28,9 +32,11 @@ pub enum Kind {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Code {
+    /// The code before the orientation is applied.
     base: Arc<(Label, Kind)>,
-    /// A second name, under which it was asked for.
+    /// The label to print, if the code was asked for under another label than its own.
     alias: Option<Arc<Label>>,
+    /// What the X, Y and Z of `base` become, on every qubit and in the logical operators.
     orientation: Orientation,
 }
 
@@ -50,11 +56,12 @@ impl Code {
         Self::new(label, Kind::Explicit(Box::new(code)))
     }
 
+    /// The same code, which prints as `alias`.
     pub(crate) fn known_as(&self, alias: Label) -> Self {
         Self { alias: Some(Arc::new(alias)), ..self.clone() }
     }
 
-    /// The name that equal codes share, whatever they print as.
+    /// The name with no alias, which is the same for all equal codes.
     pub fn identity(&self) -> String {
         Self { alias: None, ..self.clone() }.to_string()
     }
@@ -90,7 +97,7 @@ impl Code {
         self.orientation
     }
 
-    /// The same code with `orientation` in place of its own.
+    /// The same code with `orientation` in place of its own. The two are not composed.
     pub fn oriented(&self, orientation: Orientation) -> Self {
         Self { orientation, ..self.clone() }
     }
@@ -100,19 +107,20 @@ impl Code {
         matches!(self.kind(), Kind::Family(Family::Repetition))
     }
 
-    /// Whether the `bound` model tracks its channel exactly.
+    /// Whether it is a repetition code or a round of BBPSSW or DEJMPS. Even the `bound` model
+    /// tracks the output channel of these exactly.
     #[inline]
     pub fn is_recurrence(&self) -> bool {
         self.is_repetition() || self.label().is_round()
     }
 
-    /// Whether its inputs and its output are each twirled to a Werner state.
+    /// Whether its inputs and its output are each twirled to a Werner state, as in BBPSSW.
     #[inline]
     pub fn twirls_to_werner(&self) -> bool {
         self.label().is_round() && self.label().tag == "bbpssw"
     }
 
-    /// The qubit that each row in turn becomes, when the code is streamed.
+    /// The code's qubits in the order in which they receive their inputs, when it is streamed.
     pub fn arrival_order(&self) -> Vec<usize> {
         match self.kind() {
             Kind::Explicit(explicit) => explicit.trellis().order.clone(),
@@ -120,7 +128,8 @@ impl Code {
         }
     }
 
-    /// How many rows each check then needs, in rising order.
+    /// For each check, how many inputs must have arrived before it can be measured, in rising
+    /// order.
     pub fn check_ends(&self) -> Vec<usize> {
         match self.kind() {
             Kind::Explicit(explicit) => explicit.trellis().ends.clone(),
@@ -133,7 +142,8 @@ impl Code {
         !matches!(self.kind(), Kind::Parameters)
     }
 
-    /// Whether a code with these parameters is known to exist.
+    /// Whether a code with these parameters is known to exist. Beyond the table of distances, only
+    /// the distance 2 of the parity codes is assumed.
     pub fn is_constructible(&self) -> bool {
         let Label { n, k, d, .. } = *self.label();
         self.has_stabilizers()

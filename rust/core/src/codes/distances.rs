@@ -1,6 +1,7 @@
 //! Best known distances of qubit stabilizer codes (M. Grassl, codetables.de).
 
-/// Row n - 4 lists the distances for k = 1, 2, ..., as long as they are at least 2.
+/// Entry n - 4 lists the distances of length n for k = 1, 2 and so on, as long as they are at least
+/// 2.
 #[rustfmt::skip]
 const BEST_KNOWN: [&[u8]; 27] = [
     &[2, 2],
@@ -35,7 +36,8 @@ const BEST_KNOWN: [&[u8]; 27] = [
 /// The longest code in the table.
 pub const TABLE_LENGTH: usize = BEST_KNOWN.len() + 3;
 
-/// The best known distance, for n up to [`TABLE_LENGTH`].
+/// The best known distance of an [[n, k]] code, or `None` if n is above [`TABLE_LENGTH`] or k is
+/// not from 1 to n - 1.
 pub fn best_known(n: usize, k: usize) -> Option<usize> {
     if n > TABLE_LENGTH || k == 0 || k >= n {
         return None;
@@ -44,7 +46,8 @@ pub fn best_known(n: usize, k: usize) -> Option<usize> {
     Some(listed.map_or(1, |&d| d.into()))
 }
 
-/// The distance in the list that Pattison et al. searched. Nine entries exceed the best known.
+/// The distance in the list that Pattison et al. searched. It gives 4 for k = n - 9 and n from 19
+/// to 27, where the best known is 3.
 pub fn in_paper(n: usize, k: usize) -> Option<usize> {
     if (19..=27).contains(&n) && k + 9 == n { Some(4) } else { best_known(n, k) }
 }

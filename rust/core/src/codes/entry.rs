@@ -1,10 +1,11 @@
-//! The text of a catalog entry. The head of `catalog.txt` describes it.
+//! Reads and writes the lines of `catalog.txt`, whose header describes the format.
 
 use super::label::Label;
-use super::reader::Reader;
+use super::reader::Cursor;
 use crate::algebra::{I, LETTERS, PauliString, StabilizerCode, standard_logicals};
 
-/// Reads the shipped file, which the tests have validated.
+/// Each entry's label, code and recipe, which is the command that designed it. The text is compiled
+/// in and the tests validate it, so a malformed line is a bug.
 pub(crate) fn read_all(
     text: &'static str,
 ) -> impl Iterator<Item = (Label, StabilizerCode, &'static str)> {
@@ -14,7 +15,7 @@ pub(crate) fn read_all(
 
 fn read(line: &str) -> Option<(Label, StabilizerCode, &str)> {
     let mut fields = line.split(" | ");
-    let label = Reader { rest: fields.next()? }.label()?;
+    let label = Cursor { rest: fields.next()? }.label()?;
     let recipe = fields.next()?;
     let checks = fields.next()?.split(' ').map(|row| Some(PauliString::parse(row).ok()?.0));
     let checks: Vec<PauliString> = checks.collect::<Option<_>>()?;
@@ -29,14 +30,16 @@ fn read(line: &str) -> Option<(Label, StabilizerCode, &str)> {
     Some((label, code, recipe))
 }
 
+/// Reads a Pauli string such as `X1Z4`, whose qubits are numbered from 1.
 fn read_sparse(text: &str) -> Option<PauliString> {
-    let letters = text.chars().filter_map(|c| LETTERS.iter().position(|&l| l == c));
+    let paulis = text.chars().filter_map(|c| LETTERS.iter().position(|&l| l == c));
     let qubits = text.split(LETTERS).skip(1).map(|q| q.parse::<usize>().ok());
-    letters.zip(qubits).try_fold(PauliString::IDENTITY, |p, (letter, q)| {
-        Some(p ^ PauliString::single(q? - 1, letter))
+    paulis.zip(qubits).try_fold(PauliString::IDENTITY, |p, (pauli, q)| {
+        Some(p ^ PauliString::single(q? - 1, pauli))
     })
 }
 
+/// The line for a code. Its logical operators are left out if they are those of the standard form.
 pub fn write(label: &Label, recipe: &str, code: &StabilizerCode) -> String {
     let sparse = |p: PauliString| -> String {
         let support = (0..code.n).filter(|&q| p.at(q) != I);
@@ -49,4 +52,20 @@ pub fn write(label: &Label, recipe: &str, code: &StabilizerCode) -> String {
         fields.push(pairs.collect::<Vec<_>>().join(" "));
     }
     fields.join(" | ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codes::families::five_qubit;
+
+    #[test]
+    fn an_entry_reads_back_as_it_was_written() {
+        let (label, code) = (Label::quantum(5, 1, 3), five_qubit());
+        let line = write(&label, "five-qubit", &code);
+        assert!(line.starts_with("[[5,1,3]] | five-qubit | XZZXI "));
+        let (read_label, read_code, recipe) = read(&line).unwrap();
+        assert_eq!((read_label, recipe), (label, "five-qubit"));
+        assert_eq!((read_code.checks, read_code.logicals), (code.checks, code.logicals));
+    }
 }

@@ -1,17 +1,21 @@
-//! Textbook codes.
+//! The checks and logical operators of the textbook codes.
 
 use super::operators::Operators;
 use crate::algebra::{I, PauliString, StabilizerCode, X, Y, Z, standard_logicals};
 
-/// The codes whose sums have closed forms, with Z checks where they are classical.
+/// The families whose probabilities have closed forms, so that they need no tables and can be long.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
+    /// [n, 1, n], with a ZZ check between the first qubit and each other.
     Repetition,
+    /// [n, n - 1, 2], with one check of Z on every qubit.
     SingleCheck,
+    /// [[n, n - 2, 2]] for even n, with one check of X on every qubit and one of Z.
     Parity,
 }
 
 impl Family {
+    /// The number of logical qubits at length `n`.
     pub fn k(self, n: usize) -> usize {
         match self {
             Self::Repetition => 1,
@@ -21,12 +25,12 @@ impl Family {
     }
 
     pub fn operators(self, n: usize) -> Operators {
-        let on = |letter: usize, qubits: &[usize]| {
-            let mut letters = vec![I as u8; n];
-            qubits.iter().for_each(|&q| letters[q] = letter as u8);
-            letters
+        let on = |pauli: usize, qubits: &[usize]| {
+            let mut paulis = vec![I as u8; n];
+            qubits.iter().for_each(|&q| paulis[q] = pauli as u8);
+            paulis
         };
-        let all = |letter: usize| vec![letter as u8; n];
+        let all = |pauli: usize| vec![pauli as u8; n];
         match self {
             Self::Repetition => Operators {
                 checks: (1..n).map(|j| on(Z, &[0, j])).collect(),
@@ -50,27 +54,29 @@ impl Family {
 /// The [[5,1,3]] code: the cyclic shifts of XZZXI, with logical operators XXXXX and ZZZZZ.
 pub fn five_qubit() -> StabilizerCode {
     let shifted = |by: usize| {
-        let letters = [X, Z, Z, X].into_iter().enumerate();
-        letters.fold(PauliString::IDENTITY, |p, (q, letter)| {
-            p ^ PauliString::single((q + by) % 5, letter)
+        let paulis = [X, Z, Z, X].into_iter().enumerate();
+        paulis.fold(PauliString::IDENTITY, |p, (q, pauli)| {
+            p ^ PauliString::single((q + by) % 5, pauli)
         })
     };
     let logicals = vec![[PauliString { x: 31, z: 0 }, PauliString { x: 0, z: 31 }]];
     StabilizerCode::assemble(5, (0..4).map(shifted).collect(), logicals)
 }
 
-/// One round of Bennett et al. (quant-ph/9511027), between its twirls, or of Deutsch et al.
-/// (quant-ph/9604039). The second exchanges Y and Z before a Z check, and does not change them back.
+/// One round of BBPSSW (Bennett et al., quant-ph/9511027) without its twirls, or of DEJMPS (Deutsch
+/// et al., quant-ph/9604039). DEJMPS exchanges Y and Z before a ZZ check and does not exchange them
+/// back, which makes it a YY check with these logical operators.
 pub fn round(name: &str) -> StabilizerCode {
-    let letter = if name == "dejmps" { Y } else { Z };
-    let on_both = |letter: usize| PauliString::single(0, letter) ^ PauliString::single(1, letter);
+    let pauli = if name == "dejmps" { Y } else { Z };
+    let on_both = |pauli: usize| PauliString::single(0, pauli) ^ PauliString::single(1, pauli);
     StabilizerCode::assemble(
         2,
-        vec![on_both(letter)],
-        vec![[on_both(X), PauliString::single(0, letter)]],
+        vec![on_both(pauli)],
+        vec![[on_both(X), PauliString::single(0, pauli)]],
     )
 }
 
+/// The values of r for which [`hamming`] is shipped. The longest has 64 qubits, which is the limit.
 pub const HAMMING_ORDERS: std::ops::RangeInclusive<usize> = 3..=6;
 
 /// Gottesman's [[2^r, 2^r - r - 2, 3]] code. Qubit j has the X bits of j and the Z bits of t j,

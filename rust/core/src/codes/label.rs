@@ -1,19 +1,22 @@
-//! A code's name, less its orientation.
+//! The part of a code's name that comes before its orientation.
 
 use std::fmt;
 
-/// A name less its orientation: `[n,k,d]` or `[[n,k,d]]`, and perhaps `:tag`.
+/// `[n,k,d]` or `[[n,k,d]]`, perhaps followed by `:tag`. One label always means the same code.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label {
+    /// Whether all checks are made of Z, which is written with single brackets.
     pub classical: bool,
     pub n: usize,
     pub k: usize,
-    /// For a classical code, the distance against the errors that it can detect.
+    /// The distance. For a classical code it counts only the errors that Z checks can detect.
     pub d: usize,
+    /// Tells apart codes with the same parameters. It is empty, a letter for a further shipped
+    /// code, one of [`ROUNDS`], or `u` and a 12-digit hash for a user's code.
     pub tag: String,
 }
 
-/// The two-pair rounds that go by their authors' initials, and print as those.
+/// The two-to-one protocols that are known by their authors' initials, and are written that way.
 pub const ROUNDS: [&str; 2] = ["bbpssw", "dejmps"];
 
 impl Label {
@@ -26,6 +29,7 @@ impl Label {
         (self.classical, self.n, self.d) == (true, 2, 2) && ROUNDS.contains(&self.tag.as_str())
     }
 
+    /// Whether it names a user's code.
     pub fn is_users(&self) -> bool {
         self.tag.len() == 13 && self.tag.starts_with('u')
     }

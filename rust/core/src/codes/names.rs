@@ -1,4 +1,4 @@
-//! Which code a name means.
+//! Finds the code that a label means, and keeps the names of users' codes.
 
 use super::code::{Code, Kind};
 use super::families::{self, Family};
@@ -12,18 +12,22 @@ use crate::tables::Tabulated;
 use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
-/// The users' codes that this process has met, so that their names parse back. A fork must not
-/// catch it locked, so the bindings [`adopt`] and parse only while they hold the GIL.
+/// The users' codes that this process has met, so that their names can be parsed again.
+///
+/// A fork must not happen while it is locked. So the bindings call [`adopt`] and the parser only
+/// while they hold Python's GIL.
 static USER_CODES: RwLock<BTreeMap<Label, Code>> = RwLock::new(BTreeMap::new());
 
-/// Names a user's code after its fingerprint, so that one name can only ever mean one code.
+/// Names a user's code by a hash of its stabilizer group and logical operators, so that a name
+/// cannot come to mean another code.
 pub fn users_code(code: StabilizerCode) -> Code {
     let (tag, code) = (format!("u{:012x}", code.fingerprint()), Tabulated::new(code));
     let label = Label { tag, ..Label::quantum(code.n, code.k(), code.distance()) };
     Code::explicit(label, code)
 }
 
-/// Makes the name of a code from [`users_code`] known. If it is known, its tables are kept.
+/// Registers a code from [`users_code`], so that its name parses. If the same code is registered
+/// already, that one is returned, with the tables that it has built.
 pub fn adopt(code: Code) -> Code {
     let mut known = USER_CODES.write().unwrap_or_else(PoisonError::into_inner);
     match (known.get(code.label()).map(|same| (same, same.kind())), code.kind()) {
@@ -48,7 +52,8 @@ impl Label {
         }
     }
 
-    /// Whether a table lists such a code or, past the table, the Singleton bound allows it.
+    /// Whether the table of distances lists such a code or, beyond the table, the quantum Singleton
+    /// bound allows it.
     fn is_plausible(&self) -> bool {
         let Self { n, k, d, .. } = *self;
         let odd_parity = usize::from(n % 2 == 1 && k + 2 == n);
@@ -57,6 +62,8 @@ impl Label {
     }
 }
 
+/// The code that `label` means: a member of a family, a named round, a user's code or a shipped
+/// code. Failing those, it is a code that is known only by its parameters, if they are plausible.
 pub(crate) fn resolve(label: &Label) -> Result<Code> {
     let name = || excerpt(&label.to_string());
     if label.n > MAX_FAMILY_LENGTH {
@@ -99,4 +106,17 @@ pub fn require_stabilizers(code: &Code) -> Result<()> {
         );
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    #[test]
+    fn a_label_is_a_family_a_shipped_code_bare_parameters_or_an_error() {
+        let code = |n, k, d| resolve(&Label::quantum(n, k, d));
+        assert!(matches!(code(200, 198, 2).unwrap().kind(), Kind::Family(Family::Parity)));
+        assert!(matches!(code(5, 1, 3).unwrap().kind(), Kind::Explicit(_)));
+        assert!(matches!(code(200, 100, 10).unwrap().kind(), Kind::Parameters));
+        assert!(code(5, 1, 4).is_err());
+    }
 }

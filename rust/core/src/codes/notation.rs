@@ -1,15 +1,19 @@
-//! The notation for codes and sequences: `[3,1,3]_X -> [2,1,2]_Y -> [[4,2,2]]`.
+//! Parses and prints the notation for codes and sequences, such as `[3,1,3]_X -> [[4,2,2]]`.
+//!
+//! The text is first normalised, so that what is pasted from LaTeX or a PDF reads the same.
+//! `docs/notation.md` has the grammar.
 
 use super::code::Code;
 use super::label::{Label, ROUNDS};
 use super::names;
-use super::reader::Reader;
+use super::reader::Cursor;
 use crate::Result;
 use crate::algebra::Orientation;
 use crate::error::{excerpt, nearest, refuse};
 use crate::limits::MAX_LEVELS;
 
-/// Ways to write a bracket, an arrow or nothing at all, in LaTeX and in text pasted from a PDF.
+/// What LaTeX and pasted text may hold, each with its plain replacement. They are applied in order,
+/// so a spelling comes before any that it contains.
 #[rustfmt::skip]
 const SPELLINGS: [(&str, &str); 32] = [
     ("\\longrightarrow", ">"), ("\\rightarrow", ">"), ("\\to", ">"), ("-->", ">"), ("->", ">"),
@@ -23,14 +27,16 @@ const SPELLINGS: [(&str, &str); 32] = [
 
 const EXAMPLE: &str = "write codes as in [3,1,3]_X -> [[4,2,2]], or dejmps or bbpssw";
 
-impl Reader<'_> {
+impl Cursor<'_> {
+    /// Reads `bbpssw` or `dejmps`. If neither is next, it reads nothing.
     fn round(&mut self) -> Option<Label> {
-        let mut ahead = Reader { rest: self.rest };
+        let mut ahead = Cursor { rest: self.rest };
         let name = Some(ahead.word()).filter(|word| ROUNDS.contains(word))?;
         self.rest = ahead.rest;
         Some(Label::of_round(name))
     }
 
+    /// Reads a label and its orientation, if it has one.
     fn code(&mut self) -> Result<Code> {
         let start = self.rest.trim_start();
         let Some(label) = self.round().or_else(|| self.label()) else {
@@ -38,7 +44,7 @@ impl Reader<'_> {
         };
         // A subscript pasted from a PDF has no underscore.
         let marked = self.take('_');
-        let is_next_level = !marked && Reader { rest: self.rest }.round().is_some();
+        let is_next_level = !marked && Cursor { rest: self.rest }.round().is_some();
         let suffix = if is_next_level { "" } else { self.word() };
         let orientation = match Orientation::parse(suffix) {
             Some(orientation) => orientation,
@@ -61,21 +67,22 @@ impl Reader<'_> {
 pub fn parse_sequence(text: &str) -> Result<Vec<Code>> {
     let plain =
         (SPELLINGS.iter()).fold(text.to_lowercase(), |text, (from, to)| text.replace(from, to));
-    let mut reader = Reader { rest: plain.trim().trim_end_matches(['.', ',', ';']) };
+    let mut cursor = Cursor { rest: plain.trim().trim_end_matches(['.', ',', ';']) };
     let mut codes = Vec::new();
-    while !reader.rest.trim_start().is_empty() {
+    while !cursor.rest.trim_start().is_empty() {
         if codes.len() == MAX_LEVELS {
             refuse!("the sequence has more than the limit of {MAX_LEVELS} levels");
         }
-        codes.push(reader.code()?);
-        let joined = reader.take('>') || reader.take(',') || reader.take(';');
-        if joined && reader.rest.trim_start().is_empty() {
+        codes.push(cursor.code()?);
+        let joined = cursor.take('>') || cursor.take(',') || cursor.take(';');
+        if joined && cursor.rest.trim_start().is_empty() {
             refuse!("the sequence ends in an arrow with no code after it: {EXAMPLE}");
         }
     }
     Ok(codes)
 }
 
+/// Reads a sequence that must have exactly one code.
 pub fn parse_code(text: &str) -> Result<Code> {
     match parse_sequence(text)?.as_slice() {
         [code] => Ok(code.clone()),

@@ -1,10 +1,12 @@
-//! A code's checks and logical operators, at any length.
+//! A code's checks and logical operators, written out so that they can have any length.
 
 use crate::algebra::{I, Orientation, StabilizerCode, X, Z};
 
-/// A Pauli string of any length, one letter a qubit.
+/// A Pauli string with one byte a qubit, which is 0 to 3 for I, X, Y and Z.
 pub type Letters = Vec<u8>;
 
+/// `logical_x[j]` and `logical_z[j]` belong to logical qubit j. They anticommute with each other,
+/// and commute with every other operator here.
 #[derive(Clone, Debug, Default)]
 pub struct Operators {
     pub checks: Vec<Letters>,
@@ -20,10 +22,12 @@ impl Operators {
         Self { checks, logical_x, logical_z }
     }
 
+    /// Permutes X, Y and Z on every qubit.
     pub(super) fn oriented(mut self, orientation: Orientation) -> Self {
-        let relabel = |letter: u8| orientation.image(letter.into()) as u8;
-        self.checks.iter_mut().flatten().for_each(|letter| *letter = relabel(*letter));
-        // The logical labels are relabelled too: the new X is the image of what X came from.
+        let relabel = |pauli: u8| orientation.image(pauli.into()) as u8;
+        self.checks.iter_mut().flatten().for_each(|pauli| *pauli = relabel(*pauli));
+        // The logical Paulis are permuted in the same way. So the new logical X is the image of the
+        // logical operator that the permutation sends to X.
         let origins = [X, Z].map(|label| orientation.inverse().image(label));
         let zs = self.logical_z.iter_mut().flatten();
         for (x, z) in self.logical_x.iter_mut().flatten().zip(zs) {

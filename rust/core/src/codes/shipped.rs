@@ -1,4 +1,8 @@
-//! The codes that come with qedd.
+//! The codes that come with qedd: the textbook families, and the designed codes of `catalog.txt`.
+//!
+//! Two more files hold results that would be slow to compute at start-up. `orders.txt` has each
+//! code's order of arrival, and `summaries.txt` has what a search reads before it builds the code's
+//! tables.
 
 use super::code::Code;
 use super::entry;
@@ -8,16 +12,19 @@ use crate::lazy::Lazy;
 use crate::tables::Tabulated;
 use std::collections::BTreeMap;
 
+/// The longest member of each family that a search tries. A longer one can still be named. No
+/// measurement behind these lengths is on record.
 pub(super) const MAX_REPETITION: usize = 12;
 const MAX_SINGLE_CHECK: usize = 64;
 const MAX_PARITY: usize = 128;
 
-/// A shipped code, and how it is made.
+/// A shipped code, with the name of its construction or the command that designed it.
 pub struct Shipped {
     pub code: Code,
     pub recipe: &'static str,
 }
 
+/// The shipped codes that are given by their checks. They are read on first use.
 fn explicit() -> &'static BTreeMap<Label, Shipped> {
     static ALL: Lazy<BTreeMap<Label, Shipped>> = Lazy::new();
     ALL.get(read_explicit)
@@ -41,7 +48,8 @@ fn read_explicit() -> BTreeMap<Label, Shipped> {
     textbook.chain(entry::read_all(include_str!("catalog.txt"))).map(ship).collect()
 }
 
-/// A size that ships only under tags has its bare name too, for the first of them.
+/// The shipped code with this label. If some parameters are shipped only with tags, the label with
+/// no tag means the first of them, `:b`.
 pub(crate) fn find(label: &Label) -> Option<Code> {
     let first_tagged = || {
         let tagged = Label { tag: "b".to_owned(), ..label.clone() };
@@ -62,7 +70,7 @@ pub fn all() -> Vec<Shipped> {
     all
 }
 
-/// The code with stabilizers that a misspelt or parameter-only label most resembles.
+/// The code with known checks whose label is most like `to`, to suggest in an error message.
 pub(crate) fn nearest(to: &Label) -> Code {
     let mut codes: Vec<Code> = all().into_iter().map(|shipped| shipped.code).collect();
     codes

@@ -1,4 +1,9 @@
-//! The logical basis that spreads an undetected error over the fewest outputs.
+//! Chooses a code's logical operators, so that an undetected error spoils few outputs.
+//!
+//! The checks fix the block error, but the logical basis decides how many outputs a logical error
+//! touches. Any error on an output anticommutes with two of its X, Y and Z. So the chance that the
+//! output is wrong is half the sum of the chances that each of the three is flipped. That sum over
+//! all outputs is minimised by annealing.
 
 use super::Rng;
 use crate::Result;
@@ -6,11 +11,14 @@ use crate::algebra::PauliString;
 use crate::control::Control;
 use rand::RngExt;
 
-/// The walks that one step takes.
+/// Each step sums over the stabilizer group once for each of the 15 Paulis on two outputs.
 pub const WALKS_PER_STEP: u64 = 15;
 
-/// An output is wrong with half the summed chances that its X, Y and Z are flipped. Each step
-/// takes two outputs and draws one of the ten ways to split their Paulis into two qubits.
+/// The best basis that is found from `logicals`. `flips` gives the chance that an undetected error
+/// anticommutes with an operator, in any unit.
+///
+/// Each step takes two outputs, and draws one of the ten ways to split their Paulis into two
+/// qubits.
 pub fn choose(
     mut logicals: Vec<[PauliString; 2]>,
     flips: impl Fn(PauliString) -> f64,
@@ -38,10 +46,11 @@ pub fn choose(
         let chances: [f64; 16] =
             std::array::from_fn(|bits| if bits == 0 { 0.0 } else { flips(operator(bits)) });
         let cost = |[x, z]: [usize; 2]| chances[x] + chances[z] + chances[x ^ z];
-        // Gumbel noise draws each split with its Boltzmann weight. The last fifth is greedy.
-        let heat = (0.8 - step as f64 / steps as f64).max(0.0) * 0.06 * best.0 / k as f64;
+        // Adding Gumbel noise and taking the minimum draws each split with its Boltzmann weight.
+        // The temperature is 0 for the last fifth of the steps.
+        let temperature = (0.8 - step as f64 / steps as f64).max(0.0) * 0.06 * best.0 / k as f64;
         let drawn = splits.iter().map(|&[a, b]| {
-            (cost(a) + cost(b) + heat * (-rng.random::<f64>().max(1e-300).ln()).ln(), [a, b])
+            (cost(a) + cost(b) + temperature * (-rng.random::<f64>().max(1e-300).ln()).ln(), [a, b])
         });
         if let Some((_, [a, b])) = drawn.min_by(|p, q| p.0.total_cmp(&q.0)) {
             (logicals[i], logicals[j]) = (a.map(operator), b.map(operator));
@@ -52,7 +61,8 @@ pub fn choose(
             best = (total, logicals.clone());
         }
     }
-    // Each output's likeliest error becomes X and its rarest Z, so that the mean keeps the bias.
+    // Each output's likeliest error is named X and its rarest Z, so that averaging over the outputs
+    // keeps the bias.
     let label = |[x, z]: [PauliString; 2]| {
         let mut all = [x, x ^ z, z].map(|operator| (flips(operator), operator));
         all.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -61,7 +71,8 @@ pub fn choose(
     Ok(best.1.into_iter().map(label).collect())
 }
 
-/// The ten splits of two qubits' Paulis, as bit masks over X1, Z1, X2 and Z2.
+/// The ten ways to split the Paulis of two qubits into two qubits. Each qubit is an X and a Z, as
+/// bit masks over X1, Z1, X2 and Z2.
 fn splits() -> Vec<[[usize; 2]; 2]> {
     let anticommute = |a: usize, b: usize| (a & ((b & 5) << 1 | b >> 1 & 5)).count_ones() % 2 == 1;
     let pairs = (1..16).flat_map(|a| (a + 1..16).map(move |b| [a, b]));

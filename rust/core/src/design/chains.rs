@@ -1,23 +1,27 @@
-//! The chains of a design. Each draws a first code and anneals it.
+//! Runs the annealing chains of a design in parallel, and keeps the best code.
+//!
+//! A chain spends part of its steps on drawing initial codes, and anneals the best of those. The
+//! last eighth of the annealing is nearly greedy, and on the real channel.
 
 use super::anneal::{Annealer, Candidate, Moves, Objective};
-use super::cyclic::Cycles;
-use super::initial_code::Source;
-use super::twisted::Twists;
+use super::cyclic::QuasiCyclic;
+use super::initial_code::InitialCodes;
+use super::twisted::QuasiTwisted;
 use super::{Design, Method, Rng};
 use crate::Result;
 use crate::control::Control;
 use rayon::prelude::*;
 
-/// Where a chain of the mixed method takes its first code from.
+/// The kind of initial code that a chain takes under [`Method::Mixed`].
 #[derive(Clone, Copy, PartialEq)]
 enum Start {
     Random,
     Twisted,
 }
 
-/// Each chain's start, whether it follows the warmed channel, and its first temperature. Their
-/// number is fixed, so the result does not depend on the threads.
+/// For each chain: its kind of initial code, whether it follows the smoothed channel, and its first
+/// temperature. The temperatures span two orders of magnitude. The number of chains is fixed, so
+/// that the result does not depend on the number of threads.
 const CHAINS: [(Start, bool, f64); 8] = [
     (Start::Random, true, 0.1),
     (Start::Random, true, 0.025),
@@ -30,7 +34,8 @@ const CHAINS: [(Start, bool, f64); 8] = [
 ];
 
 impl Design {
-    /// The best code of all the chains. `objective` is told whether to warm the channel.
+    /// The best code of all the chains. `objective(true)` must give the energy on the smoothed
+    /// channel, and `objective(false)` that on the real one.
     pub(super) fn chains<O: Objective>(
         &self,
         objective: impl Fn(bool) -> O + Sync,
@@ -38,44 +43,47 @@ impl Design {
         control: &Control,
     ) -> Result<Candidate> {
         let r = self.n - self.k;
-        let is_free = !self.classical && self.start.is_none();
-        let can_twist = is_free
+        let is_unconstrained = !self.classical && self.start.is_none();
+        let can_twist = is_unconstrained
             && r >= 4
             && matches!(self.method, Method::Mixed | Method::Twisted | Method::Long);
-        let twists = can_twist.then(|| Twists::new(self.n, r, self.method == Method::Long));
-        let cycles = (is_free && self.method == Method::Cyclic).then(|| Cycles::new(self.n, r));
+        let twisted = can_twist.then(|| QuasiTwisted::new(self.n, r, self.method == Method::Long));
+        let cyclic = (is_unconstrained && self.method == Method::Cyclic)
+            .then(|| QuasiCyclic::new(self.n, r));
         let streams = CHAINS.map(|_| {
             rng.jump();
             rng.clone()
         });
         let chain = |(i, mut rng): (usize, Rng)| {
-            let (start, guided, hot) = CHAINS[i];
+            let (start, is_smoothed, hot) = CHAINS[i];
             let steps = (self.steps / CHAINS.len() as u64)
                 + u64::from((i as u64) < self.steps % CHAINS.len() as u64);
-            let (mut judge, mut guide) = (objective(false), guided.then(|| objective(true)));
-            let twists =
-                twists.as_ref().filter(|_| start == Start::Twisted || self.method != Method::Mixed);
-            let (source, draws) = match (twists, &cycles) {
-                (Some(twists), _) if self.method == Method::Long => {
-                    (Source::Long(twists), steps / 8 * 7)
+            let (mut target, mut smoothed) =
+                (objective(false), is_smoothed.then(|| objective(true)));
+            let twisted = twisted
+                .as_ref()
+                .filter(|_| start == Start::Twisted || self.method != Method::Mixed);
+            let (source, draws) = match (twisted, &cyclic) {
+                (Some(twisted), _) if self.method == Method::Long => {
+                    (InitialCodes::Long(twisted), steps / 8 * 7)
                 }
-                (Some(twists), _) => (Source::Twisted(twists), steps / 4 * 3),
-                (_, Some(cycles)) => (Source::Cyclic(cycles), steps / 4 * 3),
-                _ => (Source::Start, if self.start.is_some() { steps / 4 } else { 0 }),
+                (Some(twisted), _) => (InitialCodes::Twisted(twisted), steps / 4 * 3),
+                (_, Some(cyclic)) => (InitialCodes::Cyclic(cyclic), steps / 4 * 3),
+                _ => (InitialCodes::Start, if self.start.is_some() { steps / 4 } else { 0 }),
             };
-            let mut best = self.draw(source, draws, &mut judge, &mut rng, control)?;
+            let mut best = self.draw(source, draws, &mut target, &mut rng, control)?;
             let moves = if self.classical { Moves::Classical } else { Moves::Transvections };
             let mut annealer = Annealer {
                 n: self.n,
                 moves,
                 peak: self.limit(),
-                guide: guide.as_mut(),
-                judge: &mut judge,
+                smoothed: smoothed.as_mut(),
+                target: &mut target,
                 control,
             };
             let polish = (steps - draws) / 8;
             annealer.run(&mut best, [hot, hot / 8.0], steps - draws - polish, &mut rng)?;
-            annealer.guide = None;
+            annealer.smoothed = None;
             annealer.run(&mut best, [0.01, 0.001], polish, &mut rng)?;
             Ok(best)
         };

@@ -1,17 +1,22 @@
-//! Random additive quasi-cyclic codes, with one more qubit where that makes the checks commute.
+//! Draws random additive quasi-cyclic codes.
 //!
-//! Unlike GF(4)-linear codes they can have any number of checks, and can favour one axis.
+//! The qubits form cycles of one length m, and shifting every cycle by one place maps the
+//! stabilizer group to itself. The checks are built in blocks, one for each of some divisors of x^m
+//! - 1 over GF(2). One qubit may be left over, and is then used to make the checks commute. Unlike
+//! codes that are linear over GF(4), these can have an odd number of checks and can favour one
+//! Pauli.
 
 use super::Rng;
 use crate::algebra::{PauliString, Span};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-/// Blocks of higher degree would be too many to list.
+/// Divisors are found by trying all 2^(degree - 1) polynomials of each degree up to this.
 const MAX_DEGREE: usize = 12;
+/// How many random fillings of one set of blocks are tried before the draw fails.
 const TRIES: usize = 32;
 
-/// Multiplication by x, modulo the binary polynomial x^degree + low.
+/// The companion matrix of the binary polynomial x^degree + `low`, which multiplies by x modulo it.
 #[derive(Clone, Copy)]
 struct Companion {
     degree: usize,
@@ -24,14 +29,16 @@ impl Companion {
     }
 }
 
-pub struct Cycles {
+/// A sampler of quasi-cyclic codes with `n` qubits and this many `checks`.
+pub struct QuasiCyclic {
     n: usize,
     checks: usize,
-    /// Each cycle length m that divides n or n - 1, with the divisors of x^m - 1.
+    /// Each cycle length m that divides n or n - 1 into at most six cycles, with the divisors of
+    /// x^m - 1.
     lengths: Vec<(usize, Vec<Companion>)>,
 }
 
-impl Cycles {
+impl QuasiCyclic {
     pub fn new(n: usize, checks: usize) -> Self {
         let divisors = |m: usize| {
             let of_degree = |degree: usize| {
@@ -44,7 +51,8 @@ impl Cycles {
         Self { n, checks, lengths: lengths.collect() }
     }
 
-    /// The checks of a random code that a shift of the qubits maps to itself.
+    /// The checks of a random code, or `None` if no try gave checks that commute and are
+    /// independent.
     pub fn sample(&self, rng: &mut Rng) -> Option<Vec<PauliString>> {
         let (m, divisors) = self.lengths.choose(rng)?;
         let (mut blocks, mut left) = (Vec::new(), self.checks);
@@ -55,10 +63,11 @@ impl Cycles {
             left -= block.degree;
             blocks.push(*block);
         }
-        (0..TRIES).find_map(|_| self.close(self.fill(*m, &blocks, rng), self.n % m == 1))
+        (0..TRIES).find_map(|_| self.make_commuting(self.fill(*m, &blocks, rng), self.n % m == 1))
     }
 
-    /// Each block's checks are the shifts of one word of the cyclic code that it stands for.
+    /// Random checks, which need not commute. Those of a block are the shifts of one word, whose
+    /// cycles are sequences of the linear recurrence that the block's polynomial defines.
     fn fill(&self, m: usize, blocks: &[Companion], rng: &mut Rng) -> Vec<PauliString> {
         let mut checks = Vec::with_capacity(self.checks);
         let (cycles, mask) = (self.n / m, u64::MAX >> (64 - m));
@@ -89,19 +98,24 @@ impl Cycles {
         checks
     }
 
-    /// A `spare` qubit can cancel commutators that two of the checks account for.
-    fn close(&self, mut checks: Vec<PauliString>, spare: bool) -> Option<Vec<PauliString>> {
-        let clash = |checks: &[PauliString]| {
+    /// The checks, if they commute and are independent. A `spare` qubit is first used to cancel the
+    /// anticommutation of two of them, which is enough if their commutation matrix has rank 2.
+    fn make_commuting(
+        &self,
+        mut checks: Vec<PauliString>,
+        spare: bool,
+    ) -> Option<Vec<PauliString>> {
+        let anticommuting_pair = |checks: &[PauliString]| {
             checks.iter().find_map(|&a| Some((a, *checks.iter().find(|b| b.anticommutes(a))?)))
         };
-        if let Some((a, b)) = clash(&checks).filter(|_| spare) {
+        if let Some((a, b)) = anticommuting_pair(&checks).filter(|_| spare) {
             for check in &mut checks {
                 let [x, z] =
                     [a, b].map(|other| u64::from(check.anticommutes(other)) << (self.n - 1));
                 *check ^= PauliString { x, z };
             }
         }
-        (clash(&checks).is_none() && Span::of(&checks).rows().len() == self.checks)
+        (anticommuting_pair(&checks).is_none() && Span::of(&checks).rows().len() == self.checks)
             .then_some(checks)
     }
 }

@@ -1,7 +1,23 @@
-//! The search for a code that fits a channel. `docs/codes.md` describes the method.
+//! Designs a stabilizer code for a given channel, by simulated annealing.
 //!
-//! The catalog records the call that made each entry, so a change to what a seed gives must come
-//! as a new option.
+//! The objective is the probability of an undetected error. Eight independent annealing chains each
+//! start from a random or an algebraic code, and the best result is kept. Its logical operators are
+//! then chosen to keep the error of each output low. `docs/codes.md` describes the options.
+//!
+//! The catalog records the call that made each of its codes. So what a seed gives must never
+//! change, and an improvement must come as a new option. That holds for every constant in this
+//! folder. Unless its comment says otherwise, such a constant is empirical, and no measurement of
+//! it is on record.
+//!
+//! | file | job |
+//! | --- | --- |
+//! | `chains`, `anneal` | the eight chains, and the annealing of one |
+//! | `undetected_error`, `outer` | the objective for single pairs, and for twirled blocks |
+//! | `initial_code` | the code that a chain starts from |
+//! | `twisted`, `cyclic`, `reshape` | random quasi-twisted codes, quasi-cyclic codes, and relatives of a given code |
+//! | `screen` | a quick test that rejects most long codes before they are scored |
+//! | `peak` | a limit on the memory that a code needs when it is streamed |
+//! | `basis` | the choice of logical operators |
 
 mod anneal;
 mod basis;
@@ -22,23 +38,26 @@ use crate::error::{choose, refuse};
 use crate::limits::{MAX_CHECKS, MAX_LENGTH};
 use crate::noise::Channel;
 use crate::tables::walk::lightest;
-use outer::OuterScore;
-use peak::Peak;
+use outer::OuterCodeError;
+use peak::PeakLimit;
 use rand::SeedableRng;
 use rayon::prelude::*;
-use undetected_error::{Score, Terms};
+use undetected_error::{MacWilliamsTerms, UndetectedError};
 
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
-/// Where the chains start.
+/// The kind of code that the chains start from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    /// Five chains anneal from random codes, and three from quasi-twisted ones.
+    /// Five chains start from random codes, and three from quasi-twisted ones.
     Mixed,
+    /// Random codes.
     Anneal,
+    /// Quasi-twisted codes, which are linear over GF(4). Checks beyond the 18th are random.
     Twisted,
+    /// Additive quasi-cyclic codes.
     Cyclic,
-    /// Quasi-twisted codes that keep their symmetry in all checks, however many, and are screened.
+    /// Quasi-twisted codes with any number of checks, which are screened before they are scored.
     Long,
 }
 
@@ -56,27 +75,31 @@ impl Method {
     }
 }
 
+/// A request for an [[n, k]] code. The same request gives the same code on any number of threads.
 #[derive(Clone, Debug)]
 pub struct Design {
     pub n: usize,
     pub k: usize,
+    /// The noise on each input pair.
     pub channel: Channel,
     pub seed: u64,
-    /// How many candidate codes are tried.
+    /// How many candidate codes are tried, over all chains.
     pub steps: u64,
     pub method: Method,
-    /// Above 1, the code is for twirled rows of this many pairs, each wrong with the channel's error.
+    /// If above 1, each qubit of the code stands for a twirled block of this many pairs, and the
+    /// error of `channel` is the chance that a block is wrong.
     pub width: u32,
-    /// Allows Z checks alone.
+    /// Whether only Z checks are allowed.
     pub classical: bool,
-    /// The length and checks of a code that every chain starts from.
+    /// The length and the checks of a code from which every chain starts.
     pub start: Option<(usize, Vec<PauliString>)>,
-    /// The most rows that the code may hold at once, when its qubits are streamed in order.
+    /// The most qubits that the code may hold at once, when they are streamed in order.
     pub peak: Option<usize>,
 }
 
 impl Design {
-    /// A budget that takes a second or two.
+    /// A number of steps that takes a second or two. Scoring a candidate visits all 2^checks
+    /// stabilizers, so each further check halves it.
     pub fn default_steps(n: usize, k: usize, width: u32, method: Method) -> u64 {
         let checks = n.saturating_sub(k);
         if method == Method::Long {
@@ -88,11 +111,13 @@ impl Design {
         }
     }
 
+    /// The logical basis gets at most a quarter as many sums over the stabilizers as the code did.
     fn basis_steps(k: usize, steps: u64) -> u64 {
         (steps / 4 / basis::WALKS_PER_STEP).min(200 * (k * k) as u64)
     }
 
-    /// What the control's count reaches: the candidates, then the walks for the logical basis.
+    /// The total that the control's progress reaches: one for each candidate, and then one for each
+    /// sum over the stabilizers that the logical basis takes.
     pub fn work(k: usize, steps: u64) -> u64 {
         let annealing = if k > 1 { Self::basis_steps(k, steps) * basis::WALKS_PER_STEP } else { 0 };
         steps.saturating_add(annealing + 8 * k as u64)
@@ -123,13 +148,14 @@ impl Design {
         Ok(())
     }
 
-    fn limit(&self) -> Option<Peak> {
-        self.peak.filter(|&most| most < self.n).map(|most| Peak { n: self.n, most })
+    /// The limit on the peak, unless every code meets it.
+    fn limit(&self) -> Option<PeakLimit> {
+        self.peak.filter(|&most| most < self.n).map(|most| PeakLimit { n: self.n, most })
     }
 
-    /// The channel with a bias and an error that are both nearer to 1, where the barriers
-    /// between codes of one distance are lower.
-    fn warmed(&self, channel: &Channel) -> Result<Channel> {
+    /// A noisier and less biased channel, with each probability raised to one power below 1. On it
+    /// the barriers between codes of the same distance are lower, so annealing moves more freely.
+    fn smoothed_channel(&self, channel: &Channel) -> Result<Channel> {
         let largest = channel.0[1..].iter().copied().fold(0.0, f64::max);
         let goal = (0.5 / self.n as f64).min(0.04).max(largest);
         let exponent = if largest < goal { goal.ln() / largest.ln() } else { 1.0 };
@@ -137,39 +163,50 @@ impl Design {
         Channel::new(x, y, z)
     }
 
+    /// Designs the code.
     pub fn run(&self, control: &Control) -> Result<StabilizerCode> {
         self.validate()?;
         let (n, r) = (self.n, self.n - self.k);
-        // With no noise all codes tie, so take the limit of weak depolarizing noise.
+        // With no noise all codes tie, so weak depolarizing noise stands in for it.
         let channel =
             if self.channel.error() > 0.0 { self.channel } else { Channel::depolarizing(1e-6)? };
-        // No Z check sees a Z error, so those would only hide the differences between codes.
+        // No Z check detects a Z error, so those errors would only hide the differences between
+        // codes.
         let visible = if self.classical {
             Channel::new((channel.0[1] + channel.0[2]).clamp(1e-30, 1.0), 0.0, 0.0)?
         } else {
             channel
         };
-        let warmed = self.warmed(&visible)?;
+        let smoothed_channel = self.smoothed_channel(&visible)?;
         let mut rng = Rng::seed_from_u64(self.seed);
         let best = if self.width > 1 {
-            let errors = [visible.error(), warmed.error()];
+            let errors = [visible.error(), smoothed_channel.error()];
             self.chains(
-                |warm| OuterScore { n, width: self.width, error: errors[usize::from(warm)] },
+                |is_smoothed| OuterCodeError {
+                    n,
+                    width: self.width,
+                    error: errors[usize::from(is_smoothed)],
+                },
                 &mut rng,
                 control,
             )?
         } else {
-            let terms = [visible, warmed].map(|channel| Terms::new(n, r, &channel));
-            self.chains(|warm| Score::new(&terms[usize::from(warm)]), &mut rng, control)?
+            let terms =
+                [visible, smoothed_channel].map(|channel| MacWilliamsTerms::new(n, r, &channel));
+            self.chains(
+                |is_smoothed| UndetectedError::new(&terms[usize::from(is_smoothed)]),
+                &mut rng,
+                control,
+            )?
         };
 
         let checks = Span::of(&best.checks).rows().to_vec();
-        let terms = Terms::new(n, r, &channel);
+        let terms = MacWilliamsTerms::new(n, r, &channel);
         let steps = Self::basis_steps(self.k, self.steps);
         rng.jump();
         let logicals = basis::choose(
             standard_logicals(n, &checks),
-            Score::new(&terms).flips(&checks),
+            UndetectedError::new(&terms).flips(&checks),
             steps,
             &mut rng,
             control,

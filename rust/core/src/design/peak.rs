@@ -1,65 +1,70 @@
-//! A limit on the streamed peak, with the qubits arriving in their natural order.
+//! A limit on the *peak* of a streamed code, which is the most qubits that it holds at once.
 //!
-//! The peak is at most p exactly when check j, counted from 0 in the order of ending, acts on the
-//! first p + j rows alone.
+//! The qubits arrive in their natural order, and each check frees one as soon as its last qubit has
+//! arrived. Sort the checks by their last qubit, and number them from 0. The peak is then at most p
+//! exactly when each check j acts only on the first p + j qubits.
 
 use super::Rng;
 use super::reshape::random_logical;
 use crate::algebra::{PauliString, StabilizerCode, Trellis};
 use crate::limits::MAX_LENGTH;
 
-/// The width of the search for an order of arrival.
-const BEAM: usize = 300;
+/// The width of the beam search for an order of the qubits.
+const BEAM_WIDTH: usize = 300;
 
+/// A code of `n` qubits may hold at `most` this many at once.
 #[derive(Clone, Copy, Debug)]
-pub struct Peak {
+pub struct PeakLimit {
     pub n: usize,
     pub most: usize,
 }
 
-/// The rows that a check needs.
+/// How many qubits must have arrived before `check` can be measured.
 #[inline]
 fn end(check: PauliString) -> usize {
     (u64::BITS - (check.x | check.z).leading_zeros()) as usize
 }
 
-impl Peak {
-    /// The first check that ends too late, once the generators end as early as any can and are
-    /// in that order. This is [`Trellis::new`] made quick enough for every move.
+impl PeakLimit {
+    /// Replaces `checks` by generators that end as early as possible, sorted by their ends, and
+    /// returns the first that ends too late. This is the elimination of [`Trellis::new`], made
+    /// quick enough to run at every move.
     fn first_late(self, checks: &mut [PauliString]) -> Option<usize> {
-        // Of two checks that end on one row, that with an X part there counts as the later.
+        // The pivot of a check. Of two that end on one qubit, the one with an X part there is the
+        // later.
         let last_bit = |p: PauliString| 2 * end(p) + usize::from(p.x > (p.z & !p.x));
-        let mut owners = [PauliString::IDENTITY; 2 * MAX_LENGTH + 2];
-        let mut owned = 0_u128;
+        let mut by_pivot = [PauliString::IDENTITY; 2 * MAX_LENGTH + 2];
+        let mut pivots = 0_u128;
         for &(mut check) in checks.iter() {
-            while owners[last_bit(check)] != PauliString::IDENTITY {
-                check ^= owners[last_bit(check)];
+            while by_pivot[last_bit(check)] != PauliString::IDENTITY {
+                check ^= by_pivot[last_bit(check)];
             }
-            owners[last_bit(check)] = check;
-            owned |= 1 << (last_bit(check) - 2);
+            by_pivot[last_bit(check)] = check;
+            pivots |= 1 << (last_bit(check) - 2);
         }
         for check in checks.iter_mut() {
-            *check = owners[owned.trailing_zeros() as usize + 2];
-            owned &= owned - 1;
+            *check = by_pivot[pivots.trailing_zeros() as usize + 2];
+            pivots &= pivots - 1;
         }
         (0..checks.len()).find(|&j| end(checks[j]) > self.most + j)
     }
 
-    /// It may change the generators, but not their group.
+    /// Whether the code is within the limit. This may change the generators, but not their group.
     pub fn allows(self, checks: &mut [PauliString]) -> bool {
         self.first_late(checks).is_none()
     }
 
-    /// A relative within the limit: the qubits are put in a good order, and then each check that
-    /// is still late gives way to a random early one. Z checks stay so if `classical`.
-    pub fn confine(
+    /// A related code that is within the limit. The qubits are put in a good order, and then each
+    /// check that still ends too late is replaced by a random one that ends in time. If
+    /// `classical`, Z checks remain Z checks.
+    pub fn enforce(
         self,
         checks: Vec<PauliString>,
         classical: bool,
         rng: &mut Rng,
     ) -> Vec<PauliString> {
         let code = StabilizerCode::assemble(self.n, checks, Vec::new());
-        let Trellis { order, mut checks, .. } = Trellis::search(&code, BEAM);
+        let Trellis { order, mut checks, .. } = Trellis::search(&code, BEAM_WIDTH);
         for check in &mut checks {
             let gather =
                 |bits: u64| order.iter().rev().fold(0, |rows, q| rows << 1 | bits >> q & 1);
@@ -90,12 +95,12 @@ mod tests {
         for (n, k) in [(2, 1), (7, 1), (12, 5), (20, 4), (64, 56)] {
             for most in k..=n {
                 let random = reshape(&[], n, n, n - k, false, &mut rng);
-                let mut checks = Peak { n, most }.confine(random, false, &mut rng);
+                let mut checks = PeakLimit { n, most }.enforce(random, false, &mut rng);
                 let code = StabilizerCode::new(n, &checks).unwrap();
                 let held = peak(n, &Trellis::new(&code, (0..n).collect()).ends);
                 assert!(code.k() == k && held <= most);
-                assert!(Peak { n, most: held }.allows(&mut checks));
-                assert!(held == k || !Peak { n, most: held - 1 }.allows(&mut checks));
+                assert!(PeakLimit { n, most: held }.allows(&mut checks));
+                assert!(held == k || !PeakLimit { n, most: held - 1 }.allows(&mut checks));
             }
         }
     }

@@ -1,10 +1,14 @@
-//! From one code to another length or dimension: puncturing, padding, subcodes and supercodes.
+//! Makes a random code of a given size from another code, by the standard constructions.
+//!
+//! It punctures qubits to shorten a code, and pads it with new ones to lengthen it. It takes a
+//! random subgroup of the stabilizers to remove a check, and promotes a random logical operator to
+//! add one.
 
 use super::Rng;
 use crate::algebra::{PauliString, Z, standard_logicals};
 use rand::RngExt;
 
-/// The checks that act trivially on qubit `q`, with that qubit gone.
+/// Keeps the subgroup of the checks that acts trivially on qubit `q`, and removes that qubit.
 fn puncture(checks: &mut Vec<PauliString>, q: usize) {
     for part in [|p: PauliString| p.x, |p: PauliString| p.z] {
         if let Some(i) = checks.iter().position(|&check| part(check) >> q & 1 == 1) {
@@ -21,8 +25,8 @@ fn puncture(checks: &mut Vec<PauliString>, q: usize) {
         .for_each(|check| *check = PauliString { x: close(check.x), z: close(check.z) });
 }
 
-/// Makes a code on `from` qubits into a random relative with `n` qubits and `r` checks. From no
-/// checks at all, that is a random code. Z checks stay so if `classical`.
+/// Makes a code on `from` qubits into a random relative with `n` qubits and `r` checks. With no
+/// checks to start from, that is a random code. If `classical`, Z checks remain Z checks.
 pub fn reshape(
     checks: &[PauliString],
     from: usize,
@@ -50,7 +54,8 @@ pub fn reshape(
     checks
 }
 
-/// An operator that could be one more check. There must be fewer than `n` already.
+/// A random logical operator other than the identity, which could therefore be one more check.
+/// There must be fewer than `n` checks.
 pub fn random_logical(
     n: usize,
     checks: &[PauliString],
@@ -64,6 +69,23 @@ pub fn random_logical(
             usable.filter(|_| rng.random()).fold(PauliString::IDENTITY, |sum, &l| sum ^ l);
         if logical != PauliString::IDENTITY {
             return logical;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::algebra::StabilizerCode;
+    use crate::codes::families::five_qubit;
+    use rand::SeedableRng;
+
+    #[test]
+    fn a_reshaped_code_is_a_valid_code_of_the_size_asked_for() {
+        let mut rng = Rng::seed_from_u64(0);
+        for (n, r) in [(4, 2), (5, 3), (9, 7)] {
+            let checks = reshape(&five_qubit().checks, 5, n, r, false, &mut rng);
+            assert_eq!(StabilizerCode::new(n, &checks).unwrap().k(), n - r);
         }
     }
 }

@@ -1,23 +1,27 @@
-//! A quick look at the lightest errors that pass, to spare most long codes a walk of their group.
+//! A quick test for light undetected errors, which spares most long codes a pass over 2^r
+//! stabilizers.
 //!
-//! A shift of a quasi-twisted code brings nearly any error to one with an X on the first qubit, so
-//! only those are sought: as that X and two more letters whose syndrome three others cancel.
+//! The symmetry of a quasi-twisted code maps nearly any error to one with an X on the first qubit,
+//! so only those are sought. The search meets in the middle. It marks the syndrome of that X with
+//! up to two more Paulis, and then looks for up to three Paulis with a marked syndrome. So it finds
+//! errors of weight up to 6.
 
 use crate::algebra::{PauliString, X, Y, Z};
 
-/// How much is wrong with a code, for comparison: how far short of 7 the lightest error found is,
-/// and how often it was found.
-pub type Flaws = (usize, u32);
+/// The lightest errors that were found: by how much their weight is below 7, and how often one was
+/// found. Less is better, and it is (0, 0) if none was found.
+pub type LightErrors = (usize, u32);
 
-pub const WORST: Flaws = (usize::MAX, 0);
+pub const WORST: LightErrors = (usize::MAX, 0);
 
 pub struct Screen {
     n: usize,
-    /// A bit for each syndrome. All are clear between calls.
+    /// One bit for each syndrome. All are clear between calls.
     marks: Vec<u64>,
 }
 
-/// Visits `syndrome` plus that of each error on `weight` of the qubits, until `visit` gives up.
+/// Calls `visit` with `syndrome` plus that of each error on `weight` of the qubits, until `visit`
+/// returns `None`. Each qubit is given by the syndromes of its X, Y and Z.
 fn each_error(
     qubits: &[[u32; 3]],
     weight: usize,
@@ -26,11 +30,10 @@ fn each_error(
 ) -> Option<()> {
     match weight {
         0 => visit(syndrome),
-        1 => qubits.as_flattened().iter().try_for_each(|letter| visit(syndrome ^ letter)),
-        _ => qubits.iter().enumerate().try_for_each(|(q, letters)| {
-            (letters.iter()).try_for_each(|letter| {
-                each_error(&qubits[..q], weight - 1, syndrome ^ letter, visit)
-            })
+        1 => qubits.as_flattened().iter().try_for_each(|pauli| visit(syndrome ^ pauli)),
+        _ => qubits.iter().enumerate().try_for_each(|(q, paulis)| {
+            (paulis.iter())
+                .try_for_each(|pauli| each_error(&qubits[..q], weight - 1, syndrome ^ pauli, visit))
         }),
     }
 }
@@ -40,28 +43,33 @@ impl Screen {
         Self { n, marks: vec![0; (1_usize << checks).div_ceil(64)] }
     }
 
-    /// The code's flaws, unless they are worse than `most`.
-    pub fn flaws(&mut self, checks: &[PauliString], most: Flaws) -> Option<Flaws> {
+    /// The light errors of a code, or `None` as soon as they are known to be worse than `most`.
+    pub fn light_errors(
+        &mut self,
+        checks: &[PauliString],
+        most: LightErrors,
+    ) -> Option<LightErrors> {
         let of_qubit =
-            |q: usize| [X, Y, Z].map(|letter| PauliString::single(q, letter).syndrome(checks));
+            |q: usize| [X, Y, Z].map(|pauli| PauliString::single(q, pauli).syndrome(checks));
         let (first, others) = (of_qubit(0)[0], (1..self.n).map(of_qubit).collect::<Vec<_>>());
         self.update(&others, first, |word, bit| word | bit);
         let at_weight = |weight: usize| {
-            let mut flaws = (4 - weight, 0);
+            let mut light_errors = (4 - weight, 0);
             let finished = each_error(&others, weight, 0, &mut |syndrome| {
                 if self.marks[syndrome as usize / 64] >> (syndrome % 64) & 1 == 0 {
                     return Some(());
                 }
-                flaws.1 += 1;
-                (flaws <= most).then_some(())
+                light_errors.1 += 1;
+                (light_errors <= most).then_some(())
             });
-            (flaws.1 > 0).then_some(finished.map(|()| flaws))
+            (light_errors.1 > 0).then_some(finished.map(|()| light_errors))
         };
         let found = (0..4).find_map(at_weight).unwrap_or(Some((0, 0)));
         self.update(&others, first, |_, _| 0);
         found
     }
 
+    /// Applies `change` to the mark of `first` plus the syndrome of each error of weight up to 2.
     fn update(&mut self, others: &[[u32; 3]], first: u32, change: impl Fn(u64, u64) -> u64) {
         for weight in 0..=2 {
             each_error(others, weight, first, &mut |syndrome| {
@@ -84,8 +92,8 @@ mod tests {
             let mut screen = Screen::new(n, n - 1);
             // Y has the syndrome of X, and n - 3 of the other qubits are left to cancel.
             let expected = (expected.0, expected.1 << (n - 3));
-            assert_eq!(screen.flaws(&checks, WORST), Some(expected));
-            assert_eq!(screen.flaws(&checks, (0, 0)).is_some(), n == 7);
+            assert_eq!(screen.light_errors(&checks, WORST), Some(expected));
+            assert_eq!(screen.light_errors(&checks, (0, 0)).is_some(), n == 7);
         }
     }
 }

@@ -1,7 +1,10 @@
-//! Random quasi-twisted codes: GF(4)-linear and Hermitian self-orthogonal.
+//! Draws random quasi-twisted codes, which are linear over GF(4) and Hermitian self-orthogonal.
 //!
-//! The columns of the check matrix are whole orbits of a linear map T with T^m a scalar. The
-//! checks commute when the orbits' Gram matrices add up to zero, so the last orbit is looked up.
+//! Such a code has a check matrix with `rank` rows over GF(4), which stand for 2 `rank` checks. Its
+//! columns are whole orbits of projective points under a linear map T for which T^m is a scalar.
+//! The checks commute exactly when the Gram matrices of the orbits add up to zero. So all orbits
+//! but the last are drawn at random, and the last is looked up by the Gram matrix that it must
+//! have.
 
 use super::Rng;
 use crate::algebra::{PauliString, Span};
@@ -9,16 +12,16 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use std::collections::BTreeMap;
 
-/// Up to this rank, all 4^rank / 3 points can be sorted into orbits.
+/// Up to this rank, all of the about 4^rank / 3 points can be sorted into orbits.
 const MAX_RANK: usize = 9;
-/// Blocks of higher degree would be too many to list.
+/// The blocks of T are found by trying all 4^degree polynomials of each degree up to this.
 const MAX_DEGREE: usize = 10;
-/// The orbits of a map that are drawn, where they are not all listed.
-const POOL: usize = 512;
-/// The most maps that are passed over for want of rank.
-const MAPS: usize = 64;
+/// For long codes, this many orbits of a map are drawn in place of listing them all.
+const ORBIT_POOL_SIZE: usize = 512;
+/// The most maps that are discarded because their orbits do not span the space.
+const MAX_MAPS_DISCARDED: usize = 64;
 
-/// A vector over GF(4) = {0, 1, w, w + 1}, or a polynomial, two bits an entry from the lowest.
+/// A vector or a polynomial over GF(4) = {0, 1, w, w + 1}, with two bits an entry from the lowest.
 type Vector = u32;
 
 fn times_w(v: Vector) -> Vector {
@@ -30,12 +33,12 @@ fn scaled(v: Vector, by: u32) -> Vector {
     (v * (by & 1)) ^ (times_w(v) * (by >> 1))
 }
 
-/// The least of a vector's three multiples, which stands for its projective point.
+/// The least of a vector's three nonzero multiples, which stands for its projective point.
 fn point(v: Vector) -> Vector {
     v.min(times_w(v)).min(v ^ times_w(v))
 }
 
-/// Multiplication by x, modulo x^degree + low.
+/// The companion matrix of the polynomial x^degree + `low`, which multiplies by x modulo it.
 #[derive(Clone, Copy, Debug)]
 struct Companion {
     degree: usize,
@@ -55,27 +58,29 @@ impl Companion {
     }
 }
 
-/// Every polynomial up to some degree that divides an x^m - a with m at most the code's length.
-pub struct Twists {
+/// A sampler of the maps T, for codes with `n` qubits.
+pub struct QuasiTwisted {
     n: usize,
     rank: usize,
     is_long: bool,
+    /// Each polynomial that divides some x^m - a with m at most n, with the least such m and its a.
     divisors: Vec<(Companion, usize, u32)>,
 }
 
-/// The orbits of one map, by length and then by Gram matrix.
+/// One map T, and its orbits.
 pub struct Orbits {
     n: usize,
     rank: usize,
+    /// T is block diagonal, with these blocks. Their degrees add up to `rank`.
     blocks: Vec<Companion>,
     by_length: ByLength,
 }
 
-/// Each orbit's Gram matrix, and one of its points.
+/// For each length, the orbits as a Gram matrix and one point, sorted by the Gram matrix.
 type ByLength = BTreeMap<usize, Vec<(u128, Vector)>>;
 
-impl Twists {
-    /// For long codes, a random pool of orbits stands in for them all, so the rank has no limit.
+impl QuasiTwisted {
+    /// If `is_long`, a random pool of orbits stands in for all of them, so the rank has no limit.
     pub fn new(n: usize, checks: usize, is_long: bool) -> Self {
         let rank = if is_long { checks / 2 } else { (checks / 2).min(MAX_RANK) };
         let of_degree = |degree: usize| {
@@ -92,8 +97,9 @@ impl Twists {
     pub fn orbits(&self, rng: &mut Rng) -> Orbits {
         let mut orbits = self.map(rng);
         if self.is_long {
-            // Most maps repeat a block more often than a code has orbits.
-            for _ in 0..MAPS {
+            // Most maps repeat some block more often than the code has orbits, and then cannot
+            // span.
+            for _ in 0..MAX_MAPS_DISCARDED {
                 if orbits.can_span(rng) {
                     break;
                 }
@@ -106,9 +112,10 @@ impl Twists {
         orbits
     }
 
-    /// One block for a one-generator code, more for others.
+    /// A random map, with no orbits listed yet. Blocks of high degree are preferred.
     fn map(&self, rng: &mut Rng) -> Orbits {
-        // Long orbits that nearly fill the length leave the fewest low-weight words to chance.
+        // Orbit lengths that nearly divide n are preferred, so that few columns lie in short
+        // orbits.
         let m = loop {
             let m = rng.random_range(2..=self.n);
             if self.n % m <= [0, 0, 1, 3, m][rng.random_range(0..5)] {
@@ -135,6 +142,7 @@ impl Twists {
 }
 
 impl Orbits {
+    /// The point to which T maps `v`.
     fn next(&self, v: Vector) -> Vector {
         let (mut image, mut offset) = (0, 0);
         for block in &self.blocks {
@@ -148,7 +156,8 @@ impl Orbits {
         std::iter::successors(Some(start), move |&v| Some(self.next(v)).filter(|&v| v != start))
     }
 
-    /// The lower triangle of v times its conjugate transpose, wrapped around from rank 11 on.
+    /// The lower triangle of v times its conjugate transpose. From rank 11 on it has over 128 bits,
+    /// and wraps around as a hash.
     fn gram(&self, v: Vector) -> u128 {
         (0..self.rank).fold(0_u128, |bits, i| {
             let conjugate = [0, 1, 3, 2][(v >> (2 * i) & 3) as usize];
@@ -157,16 +166,17 @@ impl Orbits {
         })
     }
 
+    /// Every orbit.
     fn sort_points(&self) -> ByLength {
-        let mut seen = vec![false; 1 << (2 * self.rank)];
+        let mut estimated = vec![false; 1 << (2 * self.rank)];
         let mut by_length = ByLength::new();
         for start in (1..1 << (2 * self.rank)).filter(|&v| point(v) == v) {
-            if seen[start as usize] {
+            if estimated[start as usize] {
                 continue;
             }
             let (mut length, mut gram) = (0, 0);
             for v in self.orbit(start) {
-                seen[v as usize] = true;
+                estimated[v as usize] = true;
                 (length, gram) = (length + 1, gram ^ self.gram(v));
             }
             by_length.entry(length).or_default().push((gram, start));
@@ -183,10 +193,12 @@ impl Orbits {
         Span::of(&rows).rows().len() == 2 * self.rank
     }
 
+    /// A random pool of orbits.
     fn draw_points(&self, rng: &mut Rng) -> ByLength {
         let mut by_length = ByLength::new();
-        for i in 0..POOL {
-            // Short orbits lie within some of the blocks.
+        for i in 0..ORBIT_POOL_SIZE {
+            // Short orbits lie within some of the blocks, so a quarter of the draws leave blocks
+            // out.
             let v = self.blocks.iter().rev().fold(0, |v, block| {
                 let is_used = i % 4 > 0 || rng.random();
                 v << (2 * block.degree)
@@ -206,7 +218,8 @@ impl Orbits {
         self.checks(self.union(rng)?)
     }
 
-    /// A point of each of some orbits, whose lengths add up to n and Gram matrices to zero.
+    /// One point from each of some random orbits, whose lengths add up to n and whose Gram matrices
+    /// add up to zero. `None` if no last orbit fits.
     pub fn union(&self, rng: &mut Rng) -> Option<Vec<Vector>> {
         let (mut starts, mut left, mut gram) = (Vec::new(), self.n, 0);
         while left > 0 {
@@ -229,6 +242,7 @@ impl Orbits {
         Some(starts)
     }
 
+    /// The checks whose columns are the orbits of `starts`, if they are independent and commute.
     pub fn checks(&self, starts: Vec<Vector>) -> Option<Vec<PauliString>> {
         let mut checks = vec![PauliString::IDENTITY; 2 * self.rank];
         for (q, v) in starts.into_iter().flat_map(|start| self.orbit(start)).enumerate() {
@@ -252,10 +266,10 @@ mod tests {
     #[test]
     fn sampled_checks_commute() {
         let mut rng = Rng::seed_from_u64(0);
-        let twists = Twists::new(15, 8, false);
+        let twisted = QuasiTwisted::new(15, 8, false);
         let mut found = 0;
         for _ in 0..200 {
-            if let Some(checks) = twists.orbits(&mut rng).sample(&mut rng) {
+            if let Some(checks) = twisted.orbits(&mut rng).sample(&mut rng) {
                 assert!(checks.iter().all(|a| checks.iter().all(|b| !a.anticommutes(*b))));
                 found += 1;
             }

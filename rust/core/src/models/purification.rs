@@ -1,4 +1,7 @@
-//! A user's own circuit, as one level.
+//! Evaluates a user's own circuit as one level of distillation.
+//!
+//! The joint distribution of the Pauli errors on the live pairs is propagated through the circuit,
+//! and conditioned on every check passing. The result is exact.
 
 use super::evaluate::{Level, operations_share};
 use super::faults::carried_sums;
@@ -9,7 +12,9 @@ use crate::control::Control;
 use crate::error::refuse;
 use crate::noise::{Channel, Operations, Source};
 
-/// Every pair comes from `source`, unless `inputs` gives each its own channel.
+/// Every pair has the noise of `source`, unless `inputs` gives each pair its own, in the order in
+/// which they are loaded. With faults, the circuit is run again without them, to find their share
+/// of the error.
 ///
 /// ```
 /// use qedd_core::noise::{Channel, Operations, Source};
