@@ -108,7 +108,7 @@ def test_unequal_nodes_and_biased_gates_against_a_density_matrix(seed):
         PAULI_CHANNEL_1({numbers(link)}) 1 3
         E(0.2) X0 Z3
         ELSE_CORRELATED_ERROR(0.3) Y1
-        ELSE_CORRELATED_ERROR(0.1) X2 X1
+        ELSE_CORRELATED_ERROR(0.1) X2*X1
         CX 0 2 1 3
         PAULI_CHANNEL_2({numbers(alice)}) 0 2
         PAULI_CHANNEL_2({numbers(bob)}) 1 3
@@ -231,6 +231,7 @@ def wide(qubits, rounds):
         (ROUND + "DETECTOR rec[-3]\n" + OUTPUT, r"rec\[-3\] looks back past"),
         (ROUND + CHECK + "CX 0 rec[-1]\n" + OUTPUT, "CX cannot use a qubit to flip"),
         (ROUND + "X_ERROR(1) 4\nM 4\nDETECTOR rec[-1]\n" + OUTPUT, "accepts nothing"),
+        (ROUND + CHECK + "MPP X5*Z5\n" + OUTPUT, "MPP X5.Z5 is not Hermitian"),
         (ROUND + "T 0", "line 6: Stim cannot read.*'T'"),
         ("H[ 0", "line 1: Stim cannot read"),
         ("H \u00e9", "line 1: Stim cannot read"),

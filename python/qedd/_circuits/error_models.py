@@ -45,8 +45,17 @@ def noise_channels(circuit: "stim.Circuit") -> list[Distribution]:
 
 
 def measured_product(name: str, targets: Sequence[Any]) -> Product:
-    """The Pauli product that one group of a measurement's targets stands for."""
-    return [(t.value, _MEASURED.get(name) or _RESET.get(name) or t.pauli_type) for t in targets]
+    """The Pauli product that the targets of one measurement or correlated error stand for."""
+    basis = _MEASURED.get(name) or _RESET.get(name)
+    return [(t.value, basis or t.pauli_type) for t in targets if not t.is_combiner]
+
+
+def _require_hermitian(name: str, product: Product) -> None:
+    """Stim parses a product such as X0*Z0, but it is no observable, so it cannot be run."""
+    if len({qubit for qubit, _ in product}) < len(product):
+        text = "*".join(f"{pauli}{qubit}" for qubit, pauli in product)
+        if import_extra("stim", "stim").PauliString(text).sign.imag:
+            raise InputError(f"{name} {text[:70]} is not Hermitian")
 
 
 class _SymptomTracker:
@@ -90,6 +99,8 @@ class _SymptomTracker:
 
     def _undo_on(self, name: str, numbers: list[float], targets: Sequence[Any]) -> None:
         qubits = [target.value for target in targets]
+        if name in ("MPP", "SPP", "SPP_DAG"):
+            _require_hermitian(name, measured_product(name, targets))
         if name in _RESET or name in _MEASURED or name == "MPP":
             product = measured_product(name, targets)
             self._require_deterministic(self._symptom(product))
