@@ -1,8 +1,8 @@
 //! Draws random additive quasi-cyclic codes.
 //!
 //! The qubits form cycles of one length m, and shifting every cycle by one place maps the
-//! stabilizer group to itself. The checks are built in blocks, one for each of some divisors of x^m
-//! - 1 over GF(2). One qubit may be left over, and is then used to make the checks commute. Unlike
+//! stabilizer group to itself. The checks are built in blocks, each from a binary polynomial that
+//! divides x^m - 1. One qubit may be left over, and is then used to make the checks commute. Unlike
 //! codes that are linear over GF(4), these can have an odd number of checks and can favour one
 //! Pauli.
 
