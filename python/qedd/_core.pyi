@@ -22,7 +22,7 @@ _Supply: TypeAlias = tuple[int, _Source, tuple[float, float] | None, float]
 _Progress: TypeAlias = Callable[[int], object] | None
 _Errors: TypeAlias = tuple[float, float, float]
 _Heralds: TypeAlias = list[tuple[_Errors, float]]
-_SimulationOptions: TypeAlias = tuple[_Heralds, float, int]
+_Run: TypeAlias = tuple[_Heralds, float, int]
 _Settings: TypeAlias = tuple[int | None, tuple[float, float], float, float, float]
 _NamedLayers: TypeAlias = Sequence[Sequence[tuple[str, tuple[int, ...]]]]
 
@@ -255,16 +255,26 @@ class Policy:
     def tune(
         self,
         sources: Sequence[HashingSource],
-        options: _SimulationOptions,
+        options: _Run,
         threads: int | None,
         progress: _Progress,
     ) -> tuple[int, _Settings]: ...
     def measure(
         self,
-        options: _SimulationOptions,
+        options: _Run,
         blocks: int | None,
         threads: int | None,
         progress: _Progress,
     ) -> tuple[tuple[float, float], dict[str, float]]: ...
     def life(self, heralds: _Heralds, seed: int) -> list[tuple[str, int, list[float]]]: ...
     def controller(self, seed: int) -> Controller: ...
+
+@final
+class Sampler:
+    def __new__(
+        cls, model: str, graph_of: bytes, tilts: Sequence[tuple[float, float]]
+    ) -> Sampler: ...
+    def graphs(self) -> list[tuple[int, NDArray[np.uintp], _Floats]]: ...
+    def sample(
+        self, shots: int, seed: int, batch: int
+    ) -> tuple[list[NDArray[np.uint8]], _Floats]: ...
