@@ -8,7 +8,7 @@
 
 use super::{Accounting, Exposure, LevelProfile, SpaceRules, is_two_to_one};
 use crate::Result;
-use crate::circuits::Schedule;
+use crate::circuits::{Schedule, paper_depth};
 use crate::codes::Code;
 use crate::control::Control;
 use crate::models::Stage;
@@ -16,11 +16,6 @@ use crate::models::Stage;
 /// It has no parameters.
 #[derive(Clone, Copy, Debug)]
 pub struct GrowAndDistil;
-
-/// The depth that Pattison et al. allow the unencoding circuit of an `[[n,k]]` code.
-fn paper_depth(n: usize, k: usize) -> usize {
-    3 * n - 2 - k
-}
 
 /// The noise of a level comes before it, except for a `[2,1,2]` code, where it comes after.
 fn exposure(profile: &LevelProfile, is_two_to_one: bool) -> Exposure {
