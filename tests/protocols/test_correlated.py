@@ -11,6 +11,7 @@ import oracle
 import qedd
 from qedd import Code
 from soundness import random_code
+from stim_oracle import side_by_side
 
 DEGENERATE = ["ZZII", "IIZZ", "XXXX"]
 
@@ -99,15 +100,35 @@ def test_twirled_ranks_of_longer_codes(seed):
     assert oracle.agrees(rows[2], exact)
 
 
+def thirty_pairs(block, error, *others):
+    """A level on twirled rows whose code is copies of `block` side by side, and its true figures.
+
+    Such a code has too many sets to count, but its figures are products of those of its parts.
+    Each of `others` is a check on one more pair, which has no output.
+    """
+    block = qedd.code(block)
+    copies = 30 // block.n
+    code = side_by_side(*[block.stabilizers] * copies, *([check] for check in others))
+    rows = qedd.evaluate(["[[4,2,2]]", code], error, "twirled").to_dicts()
+    row_error = rows[1]["block_error"]
+    part, _ = oracle.twirled_interval(block, 2, row_error, block.n)
+    # 12 of the 15 errors on a row of two pairs trip a check on that row alone.
+    accept = part.accept**copies * (1 - 0.8 * row_error) ** len(others)
+    return rows[2], oracle.Step(accept, 1 - (1 - mpmath.mpf(part.block_error)) ** copies)
+
+
+@pytest.mark.parametrize(("block", "others"), [("[[5,1,3]]", ""), ("[[6,2,2]]", "Z")])
+def test_sets_that_hold_a_stabilizer_are_counted(block, others):
+    row, truth = thirty_pairs(block, 0.02, *others)
+    assert row["exact"]
+    assert oracle.agrees(row, truth)
+
+
 def test_a_cut_off_table_is_marked_and_never_below_the_exact_value():
-    # Six copies of one code side by side: too many sets to count, but a product of known parts.
-    five = qedd.code("[[5,1,3]]")
-    checks = ["I" * 5 * i + c + "I" * 5 * (5 - i) for i in range(6) for c in five.stabilizers]
-    rows = qedd.evaluate(["[[4,2,2]]", Code.from_stabilizers(checks)], 0.03, "twirled").to_dicts()
-    part, _ = oracle.twirled_interval(five, 2, rows[1]["block_error"], 5)
-    assert not rows[2]["exact"]
-    assert rows[2]["block_error"] >= 1 - (1 - mpmath.mpf(part.block_error)) ** 6
-    assert rows[2]["p_fail"] >= 1 - part.accept**6
+    row, truth = thirty_pairs("[[5,1,3]]", 0.12)
+    assert not row["exact"]
+    assert truth.block_error < row["block_error"] < 1.01 * truth.block_error
+    assert row["p_fail"] >= 1 - truth.accept
 
 
 @pytest.mark.parametrize("n", [4, 200, 1000])

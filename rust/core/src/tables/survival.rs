@@ -1,10 +1,10 @@
 //! The chance that a streamed attempt is still going when each row arrives.
 
 use super::dual::DualSum;
-use super::ranks::{EARLY_BUDGETS, RankTable, count_sets};
+use super::ranks::{EARLY_BUDGETS, RankTable, count_check_ranks};
 use super::walk::Census;
 use crate::Result;
-use crate::algebra::{PauliString, StabilizerCode, Trellis, segments};
+use crate::algebra::{PauliString, Trellis, segments};
 use crate::control::Control;
 use crate::simd::Isa;
 
@@ -74,13 +74,9 @@ pub(super) fn early_ranks(
     };
     let checks: Vec<PauliString> = trellis.checks.iter().map(in_order).collect();
     let table = |(rows, count): (usize, usize)| {
-        // Only the ranks are read, so light stabilizers set no limit.
-        let early = StabilizerCode::assemble(rows, checks[..count].to_vec(), Vec::new());
-        Ok(RankTable::new(
-            rows,
-            count,
-            &count_sets(&early, || rows + 1, EARLY_BUDGETS[tier], control)?,
-        ))
+        // Only the ranks of the checks are read, so the full ranks are not needed.
+        let counts = count_check_ranks(rows, &checks[..count], EARLY_BUDGETS[tier], control)?;
+        Ok(RankTable::new(rows, count, &counts, None))
     };
     early_segments(trellis.order.len(), &trellis.ends).map(table).collect()
 }

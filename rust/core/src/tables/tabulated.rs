@@ -1,7 +1,7 @@
 //! A stabilizer code with its tables, each built when it is first needed.
 
 use super::enumerator::{self, Enumerator, LIGHT};
-use super::ranks::{BUDGETS, EARLY_TIERS, RankTable, TIERS, count_sets};
+use super::ranks::{BUDGETS, EARLY_TIERS, RankTable, TIERS, count_check_ranks, count_full_ranks};
 use super::summary::{self, Leading};
 use super::survival::{Survival, early_ranks};
 use crate::Result;
@@ -121,7 +121,11 @@ impl Tabulated {
     /// The text that lets a search do without the tables of `code`.
     pub fn summary(code: &StabilizerCode, control: &Control) -> Result<String> {
         let fresh = Self::new(code.clone());
-        let ranks = count_sets(code, || fresh.lightest_stabilizer(), BUDGETS[TIERS - 1], control)?;
+        let mut ranks = count_check_ranks(code.n, &code.checks, BUDGETS[TIERS - 1], control)?;
+        // A summary has no full ranks, so a partial table must stop before a set can hold a stabilizer.
+        if ranks.len() <= code.n {
+            ranks.truncate(fresh.lightest_stabilizer());
+        }
         let (totals, classes) = (fresh.leading_totals(control)?, fresh.leading_classes(control)?);
         Ok([totals.write(1), classes.write(code.k()), summary::write_ranks(&ranks)].join(" | "))
     }
@@ -148,11 +152,15 @@ impl Tabulated {
     pub fn rank_table(&self, tier: usize, control: &Control) -> Result<&RankTable> {
         // A shipped table is the deepest, so it serves every tier.
         self.tables.ranks[if self.summary.is_some() { 0 } else { tier }].try_get(control, || {
-            let counts = match self.shipped(2) {
-                Some(text) => summary::read_ranks(text),
-                None => count_sets(self, || self.lightest_stabilizer(), BUDGETS[tier], control)?,
-            };
-            Ok(RankTable::new(self.n, self.checks.len(), &counts))
+            let (n, r) = (self.n, self.checks.len());
+            if let Some(text) = self.shipped(2) {
+                return Ok(RankTable::new(n, r, &summary::read_ranks(text), None));
+            }
+            let counts = count_check_ranks(n, &self.checks, BUDGETS[tier], control)?;
+            let largest = counts.len() - 1;
+            let needs_full = largest < n && largest >= self.lightest_stabilizer();
+            let full = needs_full.then(|| count_full_ranks(self, largest, control)).transpose()?;
+            Ok(RankTable::new(n, r, &counts, full.as_ref()))
         })
     }
 

@@ -149,7 +149,11 @@ impl Rows {
     #[inline]
     pub(super) fn mean_fate(&self, sets: &SetsOfSize) -> [f64; 3] {
         let reject = sets.ranks.iter().zip(&self.powers).map(|(s, q)| s * (1.0 - q)).sum();
-        [self.by_rank(&sets.ranks), reject, self.by_rank(&sets.exposed) * (1.0 - self.powers[1])]
+        [
+            self.by_rank(&sets.ranks),
+            reject,
+            self.by_rank(&sets.between_ranks) * (1.0 - self.powers[1]),
+        ]
     }
 
     fn of_family(&self, code: &Code, family: Family) -> Sums {
@@ -182,7 +186,7 @@ impl Rows {
         if let Kind::Explicit(explicit) = code.kind() {
             let Ok(table) = explicit.rank_table(0, control) else { return 0.0 };
             for (t, sets) in table.sizes.iter().enumerate().skip(code.quantum_distance()).take(2) {
-                let passing = self.by_rank(&sets.exposed);
+                let passing = self.by_rank(&sets.between_ranks);
                 sum += choose(n, t) as f64 * power(odds, t) * passing;
             }
             weight *= 1.0 - self.powers[1];
