@@ -1,4 +1,4 @@
-//! Binomial coefficients and probabilities.
+//! Binomial coefficients, from Pascal's triangle, and the terms of the binomial distribution.
 
 use crate::limits::MAX_LENGTH;
 
@@ -31,7 +31,8 @@ pub fn choose_float(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |c, j| c * (n - j) as f64 / (j + 1) as f64)
 }
 
-/// As `powi`, but inlined, and with the same rounding on every platform.
+/// `base` to an integer power, by repeated squaring. Unlike `powi` it is inlined, and it rounds
+/// alike on every platform.
 #[inline(always)]
 pub fn power(mut base: f64, mut exponent: usize) -> f64 {
     let mut result = 1.0;
@@ -42,23 +43,26 @@ pub fn power(mut base: f64, mut exponent: usize) -> f64 {
     result
 }
 
-/// C(n, t) p^t (1 - p)^(n - t) for t = 0 to n. A `p` above 1 gives terms of either sign.
+/// The binomial probabilities C(n, t) p^t (1 - p)^(n - t), for t = 0 to n. A `p` above 1 is
+/// allowed, and gives terms of either sign that still add up to 1.
 pub fn terms(n: usize, p: f64) -> impl Iterator<Item = f64> {
     let first = if p < 1.0 { (n as f64 * (-p).ln_1p()).exp() } else { 0.0 };
     let odds = p / (1.0 - p);
-    // The recurrence cannot recover from a first term that underflows; logarithms can.
+    // Each term is the last one times a ratio. That cannot recover from a first term that
+    // underflows, so near the smallest doubles the terms come from logarithms, and `running` is log
+    // C(n, t).
     let by_logarithms = first < 1e-280;
-    let mut carried = if by_logarithms { 0.0 } else { first };
+    let mut running = if by_logarithms { 0.0 } else { first };
     (0..=n).map(move |t| {
         let growth = (n - t) as f64 / (t + 1) as f64;
         if !by_logarithms {
-            let term = carried;
-            carried *= growth * odds;
+            let term = running;
+            running *= growth * odds;
             return term;
         }
-        let rest = if t == n { 0.0 } else { (n - t) as f64 * (1.0 - p).abs().ln() };
-        let size = (carried + t as f64 * p.ln() + rest).exp();
-        carried += growth.ln();
+        let log_failures = if t == n { 0.0 } else { (n - t) as f64 * (1.0 - p).abs().ln() };
+        let size = (running + t as f64 * p.ln() + log_failures).exp();
+        running += growth.ln();
         if p > 1.0 && (n - t) % 2 == 1 { -size } else { size }
     })
 }

@@ -1,9 +1,14 @@
-//! Fixed-point numbers of several words, for sums whose terms cancel.
+//! Fixed-point numbers of several 64-bit words, for sums whose terms cancel.
+//!
+//! Addition is exact, and a product is off by at most one unit in the last place. So the error of a
+//! long sum is bounded by counting its products, however small the result is beside its terms.
 
 use std::iter::Sum;
 use std::ops::{Add, Neg, Sub};
 
-/// Two's complement, least significant word first, with 32 bits before the point.
+/// A signed number of `N` words in two's complement, the least significant word first. It has 32
+/// bits before the point and 64 N - 32 after it. Overflow wraps, so callers keep their sums below
+/// 2^31.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fixed<const N: usize>([u64; N]);
 
@@ -16,7 +21,7 @@ impl<const N: usize> Fixed<N> {
     };
     pub const FRACTION_BITS: i32 = 64 * N as i32 - 32;
 
-    /// The size of so many units in the last place.
+    /// The value of `count` units in the last place.
     pub fn units(count: f64) -> f64 {
         count * f64::from(-Self::FRACTION_BITS).exp2()
     }
@@ -34,8 +39,8 @@ impl<const N: usize> Fixed<N> {
         Self(words)
     }
 
-    /// Makes the `rounded` values of a distribution `p` add up to 1. The likeliest takes the rest, so
-    /// that none goes below zero.
+    /// Makes the `rounded` values of a distribution `p` add up to exactly 1. The difference goes to
+    /// the largest value, so that none becomes negative.
     pub fn complete(rounded: &mut [Self], p: &[f64]) {
         if let Some(likeliest) = (0..p.len()).max_by(|&a, &b| p[a].total_cmp(&p[b])) {
             rounded[likeliest] = rounded[likeliest] + Self::ONE - rounded.iter().copied().sum();
@@ -50,6 +55,7 @@ impl<const N: usize> Fixed<N> {
         self.0.iter().fold(0.0, |below, &word| below / 64_f64.exp2() + word as f64) / 32_f64.exp2()
     }
 
+    /// The value as a double, with its sign.
     pub fn to_signed(self) -> f64 {
         self.to_probability() - (-self).to_probability()
     }
@@ -99,7 +105,7 @@ impl<const N: usize> Fixed<N> {
         })
     }
 
-    /// Those from 0 to `most`, of any number.
+    /// The powers from 0 to `most`. The number may be negative.
     pub fn powers(self, most: usize) -> Vec<Self> {
         let next = |power: &Self| Some(power.signed_times(self));
         std::iter::successors(Some(Self::ONE), next).take(most + 1).collect()

@@ -1,4 +1,7 @@
-//! Pauli strings, stabilizer groups, and the arithmetic that their sums need.
+//! Pauli strings, stabilizer groups, and the arithmetic that sums over them need.
+//!
+//! Nothing here knows about noise or circuits. Paulis are taken up to phase throughout, so those on
+//! n qubits form a vector space over GF(2), and a product is an XOR.
 
 pub(crate) mod binomial;
 pub(crate) mod fixed;

@@ -1,42 +1,46 @@
-//! Pauli strings without their phase.
+//! Pauli strings up to phase, in the symplectic representation, and Gaussian elimination on them.
 
 use crate::Result;
 use crate::error::{excerpt, refuse};
 use crate::limits::MAX_LENGTH;
 use std::ops::{BitXor, BitXorAssign};
 
-/// Paulis are numbered so that their product is the XOR of their numbers.
+/// One-qubit Paulis are numbered so that their product is the XOR of their numbers.
 pub const I: usize = 0;
 pub const X: usize = 1;
 pub const Y: usize = 2;
 pub const Z: usize = 3;
+/// The character that stands for each Pauli in text.
 pub const LETTERS: [char; 4] = ['I', 'X', 'Y', 'Z'];
 
-/// For two letters.
+/// Whether two one-qubit Paulis anticommute.
 #[inline(always)]
 pub fn anticommute(a: usize, b: usize) -> bool {
     a != I && b != I && a != b
 }
 
-/// For each of `n` qubits, the [`PauliString::syndrome`] of an X and of a Y on it.
+/// The columns of the check matrix: for each of `n` qubits, the [`PauliString::syndrome`] of an X
+/// and of a Y on it.
 pub fn syndromes(n: usize, checks: &[PauliString]) -> Vec<[u32; 2]> {
-    (0..n).map(|q| [X, Y].map(|letter| PauliString::single(q, letter).syndrome(checks))).collect()
+    (0..n).map(|q| [X, Y].map(|pauli| PauliString::single(q, pauli).syndrome(checks))).collect()
 }
 
-/// Two vectors with the same span, of which the second lacks the highest bit of the first.
+/// Two bit vectors in echelon form: they have the same span as `a` and `b`, and the second lacks
+/// the highest bit of the first. The minimum of v and v ^ a is the one of the two without that bit.
 #[inline(always)]
 pub fn pivots<T: Copy + Ord + BitXor<Output = T>>([a, b]: [T; 2]) -> [T; 2] {
     [a, b.min(b ^ a)]
 }
 
-/// Two steps of elimination: `value` without the highest bit of each of two [`pivots`].
+/// Two steps of Gaussian elimination: `value` without the highest bit of each of two [`pivots`].
 #[inline(always)]
 pub fn reduce<T: Copy + Ord + BitXor<Output = T>>(value: T, [a, b]: [T; 2]) -> T {
     let value = value.min(value ^ a);
     value.min(value ^ b)
 }
 
-/// Bit q of `x` and of `z` is qubit q; Y has both.
+/// A Pauli on at most 64 qubits. Qubit q has an X if bit q is set in `x` alone, a Z if it is set in
+/// `z` alone, and a Y if it is set in both.
 ///
 /// ```
 /// use qedd_core::algebra::PauliString;
@@ -55,15 +59,16 @@ pub struct PauliString {
 impl PauliString {
     pub const IDENTITY: Self = Self { x: 0, z: 0 };
 
-    /// `letter` on qubit `q` alone.
+    /// `pauli` on qubit `q` alone.
     #[inline]
-    pub fn single(q: usize, letter: usize) -> Self {
+    pub fn single(q: usize, pauli: usize) -> Self {
         Self {
-            x: u64::from(letter == X || letter == Y) << q,
-            z: u64::from(letter == Y || letter == Z) << q,
+            x: u64::from(pauli == X || pauli == Y) << q,
+            z: u64::from(pauli == Y || pauli == Z) << q,
         }
     }
 
+    /// The Pauli on qubit `q`.
     #[inline]
     pub fn at(self, q: usize) -> usize {
         [I, X, Z, Y][((self.x >> q & 1) | (self.z >> q & 1) << 1) as usize]
@@ -74,7 +79,8 @@ impl PauliString {
         ((self.x & other.z) ^ (self.z & other.x)).count_ones() % 2 == 1
     }
 
-    /// A bit for each of at most 32 `checks` that it trips, the last check lowest.
+    /// One bit for each of at most 32 `checks`, which is set if the two anticommute. The last check
+    /// has the lowest bit.
     #[inline]
     pub fn syndrome(self, checks: &[Self]) -> u32 {
         checks.iter().fold(0, |bits, check| bits << 1 | u32::from(check.anticommutes(self)))
@@ -96,10 +102,10 @@ impl PauliString {
     pub fn parse(text: &str) -> Result<(Self, usize)> {
         let body = text.trim();
         let body = body.strip_prefix(['+', '-', '\u{2212}']).unwrap_or(body);
-        let (mut pauli, mut n) = (Self::IDENTITY, 0);
+        let (mut string, mut n) = (Self::IDENTITY, 0);
         for c in body.chars().filter(|c| !c.is_whitespace()) {
             let upper = if c == '_' { 'I' } else { c.to_ascii_uppercase() };
-            let Some(letter) = LETTERS.iter().position(|&l| l == upper) else {
+            let Some(pauli) = LETTERS.iter().position(|&name| name == upper) else {
                 refuse!(
                     "'{}' has {c:?}, but a Pauli string has only I (or _), X, Y and Z",
                     excerpt(text)
@@ -108,15 +114,16 @@ impl PauliString {
             if n == MAX_LENGTH {
                 refuse!("'{}' is longer than the limit of {MAX_LENGTH} qubits", excerpt(text));
             }
-            pauli ^= Self::single(n, letter);
+            string ^= Self::single(n, pauli);
             n += 1;
         }
         if n == 0 {
             refuse!("a Pauli string is empty: give letters such as XZZXI");
         }
-        Ok((pauli, n))
+        Ok((string, n))
     }
 
+    /// The Pauli on each of `n` qubits.
     pub fn letters(self, n: usize) -> Vec<u8> {
         (0..n).map(|q| self.at(q) as u8).collect()
     }
@@ -167,7 +174,7 @@ impl Span {
             .fold(pauli, |p, &row| if Self::has_pivot_of(p, row) { p ^ row } else { p })
     }
 
-    /// Whether `pauli` was independent of the rest.
+    /// Adds a generator, and returns whether it was independent of those before it.
     pub fn insert(&mut self, pauli: PauliString) -> bool {
         let new = self.reduce(pauli);
         if new == PauliString::IDENTITY {

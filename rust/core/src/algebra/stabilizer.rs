@@ -1,4 +1,5 @@
-//! A stabilizer code given by its operators.
+//! A stabilizer code given by its operators: validation, a canonical form, and the logical
+//! operators of Gottesman's standard form.
 
 use super::pauli::{PauliString, Span, X, Z};
 use crate::Result;
@@ -16,9 +17,12 @@ use crate::limits::MAX_CHECKS;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct StabilizerCode {
+    /// The number of qubits.
     pub n: usize,
+    /// The n - k generators of the stabilizer group.
     pub checks: Vec<PauliString>,
-    /// The X and Z operators of each logical qubit.
+    /// The X and Z operators of each logical qubit. The two of one qubit anticommute, and both
+    /// commute with every check and with the operators of the other qubits.
     pub logicals: Vec<[PauliString; 2]>,
 }
 
@@ -156,30 +160,31 @@ fn parse_rows<S: AsRef<str>>(
 
 /// The logical operators of Gottesman's standard form. They depend on the group alone.
 pub(crate) fn standard_logicals(n: usize, checks: &[PauliString]) -> Vec<[PauliString; 2]> {
-    // Each check gets a qubit of its own, on which one letter trips it and no other check.
+    // Each check gets a pivot qubit of its own, on which one Pauli anticommutes with it and with no
+    // other check. That Pauli is the check's destabilizer.
     let mut rows = Span::of(checks).rows().to_vec();
-    let mut fixes: Vec<PauliString> = Vec::new();
+    let mut destabilizers: Vec<PauliString> = Vec::new();
     let mut used = 0_u64;
     for i in 0..rows.len() {
         let row = rows[i];
         // A check with Z alone commutes with those before it, so it has a Z off their pivots.
-        let (free, letter) = if row.x != 0 { (row.x, Z) } else { (row.z & !used, X) };
+        let (free, pauli) = if row.x != 0 { (row.x, Z) } else { (row.z & !used, X) };
         let q = free.trailing_zeros() as usize;
-        let fix = PauliString::single(q, letter);
+        let destabilizer = PauliString::single(q, pauli);
         for (j, other) in rows.iter_mut().enumerate() {
-            if j != i && other.anticommutes(fix) {
+            if j != i && other.anticommutes(destabilizer) {
                 *other ^= row;
             }
         }
         used |= 1 << q;
-        fixes.push(fix);
+        destabilizers.push(destabilizer);
     }
     let complete = |seed: PauliString| {
-        let tripped = rows.iter().zip(&fixes).filter(|(row, _)| row.anticommutes(seed));
-        tripped.fold(seed, |logical, (_, &fix)| logical ^ fix)
+        let violated = rows.iter().zip(&destabilizers).filter(|(row, _)| row.anticommutes(seed));
+        violated.fold(seed, |logical, (_, &destabilizer)| logical ^ destabilizer)
     };
     let free = (0..n).filter(|q| used >> q & 1 == 0);
-    free.map(|q| [X, Z].map(|letter| complete(PauliString::single(q, letter)))).collect()
+    free.map(|q| [X, Z].map(|pauli| complete(PauliString::single(q, pauli)))).collect()
 }
 
 #[cfg(test)]

@@ -1,4 +1,8 @@
-//! The order in which a code's rows arrive, and how soon each check can be measured.
+//! The order in which a streamed code takes its rows, and how soon each check can be measured.
+//!
+//! A check can be measured once every row that it acts on has arrived. For a given order,
+//! elimination from the last row back gives the generators that end earliest. The order itself
+//! comes from a beam search. See `docs/streaming.md`.
 
 use super::pauli::{I, PauliString, X, Z, pivots, reduce, syndromes};
 use super::stabilizer::StabilizerCode;
@@ -18,14 +22,15 @@ use std::collections::HashSet;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Trellis {
-    /// The qubit that each row in turn becomes.
+    /// Row t, in order of arrival, becomes the code's qubit `order[t]`.
     pub order: Vec<usize>,
+    /// Generators of the stabilizer group, in the order of their `ends`.
     pub checks: Vec<PauliString>,
-    /// How many rows each check needs, in rising order.
+    /// How many rows must have arrived before each check can be measured. It never decreases.
     pub ends: Vec<usize>,
 }
 
-/// The most rows held at once, if each check is measured at its end and frees one.
+/// The most rows held at once, if each check is measured at its end and then frees one row.
 pub fn peak(n: usize, ends: &[usize]) -> usize {
     (0..n).map(|t| t + 1 - ends.partition_point(|&end| end <= t)).max().unwrap_or(1)
 }
@@ -41,12 +46,14 @@ impl Trellis {
         let mut open = code.canonical_checks();
         let mut ended = Vec::new();
         for (t, &qubit) in order.iter().enumerate().rev() {
-            for letter in [Z, X] {
-                let trips =
-                    |check: &PauliString| check.anticommutes(PauliString::single(qubit, letter));
-                if let Some(place) = open.iter().position(trips) {
+            for pauli in [Z, X] {
+                let anticommutes =
+                    |check: &PauliString| check.anticommutes(PauliString::single(qubit, pauli));
+                if let Some(place) = open.iter().position(anticommutes) {
                     let pivot = open.remove(place);
-                    open.iter_mut().filter(|check| trips(check)).for_each(|check| *check ^= pivot);
+                    open.iter_mut()
+                        .filter(|check| anticommutes(check))
+                        .for_each(|check| *check ^= pivot);
                     ended.push((pivot, t + 1));
                 }
             }
@@ -55,19 +62,20 @@ impl Trellis {
         Self { order, checks, ends }
     }
 
-    /// A low peak, and then early checks, by a beam search of this width from the last row back.
-    /// It depends on the stabilizer group alone.
+    /// Looks for the order with the least [`peak`], and among those the earliest checks, by a beam
+    /// search of this `width` from the last row back. The result depends on the stabilizer group
+    /// alone.
     pub fn search(code: &StabilizerCode, width: usize) -> Self {
         let (n, checks) = (code.n, code.canonical_checks());
-        let mut beam = vec![Tail::empty(n, &checks)];
+        let mut beam = vec![Suffix::empty(n, &checks)];
         let mut best = Self::new(code, (0..n).collect());
         while !beam.is_empty() {
             beam = longer(&beam, checks.len(), width);
-            // Once a tail meets every check, the order of the rows before it is immaterial.
-            let finished = beam.extract_if(.., |tail| tail.rank == checks.len());
-            if let Some(tail) = finished.min_by_key(|tail| (tail.peak, tail.rows.len())) {
-                let before = (0..n).filter(|qubit| tail.set >> qubit & 1 == 0);
-                let last = tail.rows.iter().rev().map(|&qubit| qubit.into());
+            // Once every check acts on the suffix, the order of the rows before it does not matter.
+            let finished = beam.extract_if(.., |suffix| suffix.rank == checks.len());
+            if let Some(suffix) = finished.min_by_key(|suffix| (suffix.peak, suffix.rows.len())) {
+                let before = (0..n).filter(|qubit| suffix.set >> qubit & 1 == 0);
+                let last = suffix.rows.iter().rev().map(|&qubit| qubit.into());
                 let found = Self::new(code, before.chain(last).collect());
                 if found.cost() < best.cost() {
                     best = found;
@@ -81,7 +89,8 @@ impl Trellis {
         (peak(self.order.len(), &self.ends), self.ends.iter().sum())
     }
 
-    /// `operator` times the checks that make it end soonest, and the rows that it then needs.
+    /// `operator` times the checks that make it end earliest, and the number of rows that it then
+    /// needs.
     pub fn shortened(&self, mut operator: PauliString) -> (PauliString, usize) {
         for (t, &qubit) in self.order.iter().enumerate().rev() {
             let here = self.checks.iter().zip(&self.ends).filter(|(_, end)| **end == t + 1);
@@ -98,41 +107,48 @@ impl Trellis {
     }
 }
 
-/// The last few rows. The checks that must wait for them are as many as their rank.
-struct Tail {
+/// A state of the beam search: the last few rows of an order.
+struct Suffix {
+    /// One bit for each qubit in the suffix.
     set: u64,
-    /// The last row first.
+    /// Those qubits, the last to arrive first.
     rows: Vec<u8>,
+    /// The rank of the check matrix on them, which is the number of checks that must wait for them.
     rank: usize,
+    /// The most rows held while they arrive.
     peak: usize,
+    /// The sum of the ranks of this suffix and all shorter ones. A lower sum means earlier checks.
     rank_sum: usize,
     /// For each qubit, the syndromes of two of its errors, modulo those of the errors on `rows`.
     syndromes: Vec<[u32; 2]>,
 }
 
-impl Tail {
+impl Suffix {
     fn empty(n: usize, checks: &[PauliString]) -> Self {
         let syndromes = syndromes(n, checks);
         Self { set: 0, rows: Vec::new(), rank: 0, peak: 0, rank_sum: 0, syndromes }
     }
 }
 
-/// The best `width` tails with one more row.
-fn longer(beam: &[Tail], checks: usize, width: usize) -> Vec<Tail> {
+/// The best `width` suffixes that have one more row than those of `beam`.
+fn longer(beam: &[Suffix], checks: usize, width: usize) -> Vec<Suffix> {
     let mut candidates = Vec::new();
-    for (place, tail) in beam.iter().enumerate() {
-        let n = tail.syndromes.len();
-        for qubit in (0..n).filter(|qubit| tail.set >> qubit & 1 == 0) {
-            let [a, b] = pivots(tail.syndromes[qubit]);
-            let rank = tail.rank + usize::from(a != 0) + usize::from(b != 0);
-            let held = n - tail.rows.len() + rank - checks;
-            // Scrambling the set spreads the many ties over all the qubits.
-            let set = tail.set | 1 << qubit;
-            let scrambled = (set ^ set >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-            let key = [tail.peak.max(held), rank, tail.rank_sum + rank].map(|count| count as u16);
-            candidates.push((key, scrambled, place as u32, qubit as u8));
+    for (place, suffix) in beam.iter().enumerate() {
+        let n = suffix.syndromes.len();
+        for qubit in (0..n).filter(|qubit| suffix.set >> qubit & 1 == 0) {
+            let [a, b] = pivots(suffix.syndromes[qubit]);
+            let rank = suffix.rank + usize::from(a != 0) + usize::from(b != 0);
+            let held = n - suffix.rows.len() + rank - checks;
+            // Ties are broken by a hash of the set, so that they do not all favour the first
+            // qubits. The multiplier is that of Fibonacci hashing.
+            let set = suffix.set | 1 << qubit;
+            let hash = (set ^ set >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let key =
+                [suffix.peak.max(held), rank, suffix.rank_sum + rank].map(|count| count as u16);
+            candidates.push((key, hash, place as u32, qubit as u8));
         }
     }
+    // A set can be reached by several orders, so more than `width` are kept until repeats are gone.
     if candidates.len() > 8 * width {
         candidates.select_nth_unstable(8 * width);
         candidates.truncate(8 * width);
@@ -141,16 +157,16 @@ fn longer(beam: &[Tail], checks: usize, width: usize) -> Vec<Tail> {
     let mut seen = HashSet::new();
     let distinct = candidates.into_iter().filter(|candidate| seen.insert(candidate.1));
     let extend = |(key, _, place, qubit): ([u16; 3], u64, u32, u8)| {
-        let (tail, [peak, rank, rank_sum]) = (&beam[place as usize], key.map(usize::from));
-        let own = pivots(tail.syndromes[usize::from(qubit)]);
+        let (suffix, [peak, rank, rank_sum]) = (&beam[place as usize], key.map(usize::from));
+        let own = pivots(suffix.syndromes[usize::from(qubit)]);
         let reduced = |pair: &[u32; 2]| pair.map(|value| reduce(value, own));
-        Tail {
-            set: tail.set | 1 << qubit,
-            rows: [tail.rows.as_slice(), &[qubit]].concat(),
+        Suffix {
+            set: suffix.set | 1 << qubit,
+            rows: [suffix.rows.as_slice(), &[qubit]].concat(),
             rank,
             peak,
             rank_sum,
-            syndromes: tail.syndromes.iter().map(reduced).collect(),
+            syndromes: suffix.syndromes.iter().map(reduced).collect(),
         }
     };
     distinct.take(width).map(extend).collect()

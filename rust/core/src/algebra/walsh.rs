@@ -1,11 +1,15 @@
-//! The Walsh-Hadamard transform, in any kind of number.
+//! The fast Walsh-Hadamard transform, which is the Fourier transform over bit strings.
+//!
+//! It takes the probabilities of some bits to the expected signs of all their parities. It is not
+//! normalised: applied twice, it multiplies by the length of the table.
 
 use rayon::prelude::*;
 use std::ops::{Add, Sub};
 
-/// A longer table is transformed on all threads.
-const LONG: usize = 1 << 14;
+/// A longer table is transformed on all threads. This affects only speed.
+const PARALLEL_LENGTH: usize = 1 << 14;
 
+/// What the transform needs of a number. Doubles and fixed-point numbers both have it.
 pub trait Summand: Copy + Add<Output = Self> + Sub<Output = Self> + Send {}
 
 impl<T: Copy + Add<Output = T> + Sub<Output = T> + Send> Summand for T {}
@@ -15,7 +19,8 @@ fn butterflies<T: Summand>(low: &mut [T], high: &mut [T]) {
     low.iter_mut().zip(high).for_each(|(a, b)| (*a, *b) = (*a + *b, *a - *b));
 }
 
-/// Entry i becomes the sum of all, with a minus sign on those that share an odd number of bits with i.
+/// Entry i becomes the sum over j of entry j, negated where i and j share an odd number of bits.
+/// The length must be a power of two.
 #[inline(always)]
 pub fn walsh_hadamard<T: Summand>(values: &mut [T]) {
     for four in values.as_chunks_mut().0 {
@@ -32,19 +37,19 @@ pub fn walsh_hadamard<T: Summand>(values: &mut [T]) {
     }
 }
 
-/// [`walsh_hadamard`] for a table that may be long.
+/// [`walsh_hadamard`] on the thread pool, for a table that may be long.
 pub fn par_walsh_hadamard<T: Summand>(values: &mut [T]) {
-    if values.len() <= LONG {
+    if values.len() <= PARALLEL_LENGTH {
         return walsh_hadamard(values);
     }
     let (low, high) = values.split_at_mut(values.len() / 2);
     rayon::join(|| par_walsh_hadamard(low), || par_walsh_hadamard(high));
-    let halves = low.par_chunks_mut(LONG).zip(high.par_chunks_mut(LONG));
+    let halves = low.par_chunks_mut(PARALLEL_LENGTH).zip(high.par_chunks_mut(PARALLEL_LENGTH));
     halves.for_each(|(low, high)| butterflies(low, high));
 }
 
-/// For a table by Pauli string, with a letter in each base-4 digit. Entry g becomes the sum of all,
-/// with a minus sign on those that anticommute with g.
+/// The symplectic Fourier transform of a table indexed by Pauli string, with one qubit in each
+/// base-4 digit. Entry g becomes the sum over h of entry h, negated where g and h anticommute.
 pub fn by_commutation<T: Summand>(values: &mut [T]) {
     const LOW_BITS: usize = usize::MAX / 3;
     for index in 0..values.len() {
@@ -54,4 +59,16 @@ pub fn by_commutation<T: Summand>(values: &mut [T]) {
         }
     }
     par_walsh_hadamard(values);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_bit_flip_channel_keeps_x_and_shrinks_y_and_z() {
+        let mut channel = [0.75, 0.25, 0.0, 0.0];
+        by_commutation(&mut channel);
+        assert_eq!(channel, [1.0, 1.0, 0.5, 0.5]);
+    }
 }

@@ -1,4 +1,8 @@
-//! One sequence on many channels, vectorised across them and threaded.
+//! Evaluates one sequence on many channels.
+//!
+//! Threads take chunks of the channels. The first levels, as long as each is one column with
+//! perfect operations, run on vectors of eight channels. The remaining levels, and any channel
+//! whose figures underflow, go through the ordinary [`super::Evaluator`].
 
 use super::column::{column, prepare};
 use super::evaluate::{AnyEvaluator, Level, grow, operations_share, without_faults};
@@ -13,6 +17,7 @@ use crate::{Error, Result};
 use fearless_simd::{Simd, dispatch, prelude::*};
 use rayon::prelude::*;
 
+/// The input noise of each row of the result: one depolarizing error, or (px, py, pz).
 #[derive(Clone, Copy)]
 pub enum Channels<'a> {
     Depolarizing(&'a [f64]),
@@ -31,18 +36,20 @@ impl Channels<'_> {
     }
 }
 
+/// One sequence, and the channels to evaluate it on.
 pub struct Batch<'a> {
     pub evaluator: &'a dyn AnyEvaluator,
     pub sequence: &'a [Stage],
     pub channels: Channels<'a>,
     /// One for each channel, or none for no rejection.
     pub rejections: &'a [f64],
+    /// The instruction set for the vector code.
     pub isa: Isa,
     pub control: &'a Control,
 }
 
 /// The first levels of a sequence, which run on vectors, and the totals after them.
-struct Head {
+struct VectorPrefix {
     levels: usize,
     outputs: u64,
     memory: u64,
@@ -53,7 +60,7 @@ impl Batch<'_> {
     pub fn run(&self, out: Columns) -> Result<(u64, u64)> {
         self.evaluator.admit(self.sequence)?;
         let (mut outputs, mut memory) = (1, 1);
-        let mut head = Head { levels: 0, outputs, memory };
+        let mut prefix = VectorPrefix { levels: 0, outputs, memory };
         let perfect = without_faults(self.sequence);
         let mut on_vectors = perfect.is_none();
         for (i, stage) in self.sequence.iter().enumerate() {
@@ -61,13 +68,14 @@ impl Batch<'_> {
             (outputs, memory) = grow(outputs, memory, stage)?;
             // A model can take over from a channel only while the block is one pair.
             if on_vectors && (outputs == 1 || i + 1 == self.sequence.len()) {
-                head = Head { levels: i + 1, outputs, memory };
+                prefix = VectorPrefix { levels: i + 1, outputs, memory };
             }
         }
-        for stage in &self.sequence[..head.levels] {
+        for stage in &self.sequence[..prefix.levels] {
             prepare(stage.code(), self.control)?;
         }
         let rows = out.exact.len();
+        // The size of a chunk affects only how evenly the threads are loaded.
         let size = if self.evaluator.is_heavy(widest(self.sequence)) {
             rows.max(1)
         } else {
@@ -76,8 +84,8 @@ impl Batch<'_> {
         let chunks: Vec<Columns> = out.chunks(size).collect();
         let fill = |start: usize, out: &mut Columns| {
             match self.isa {
-                Isa::Vector(level) if head.levels > 0 => {
-                    dispatch!(level, simd => self.by_lanes(simd, &head, start, out))?
+                Isa::Vector(level) if prefix.levels > 0 => {
+                    dispatch!(level, simd => self.by_lanes(simd, &prefix, start, out))?
                 }
                 _ => (0..out.exact.len())
                     .try_for_each(|j| self.one(start, j, perfect.as_deref(), out))?,
@@ -103,7 +111,8 @@ impl Batch<'_> {
             .map_err(|e| at_row(e, row))
     }
 
-    /// `perfect` is the sequence without its faults, if it has any.
+    /// Evaluates row `start + j` without vectors, into row `j` of `out`. `perfect` is the sequence
+    /// without its faults, if it has any.
     #[inline(never)]
     fn one(
         &self,
@@ -166,16 +175,17 @@ impl Batch<'_> {
         Ok((p, kept))
     }
 
+    /// Evaluates the rows from `start` into `out`, with the `prefix` on vectors.
     #[inline(always)]
     fn by_lanes<S: Simd>(
         &self,
         simd: S,
-        head: &Head,
+        prefix: &VectorPrefix,
         start: usize,
         out: &mut Columns,
     ) -> Result<()> {
-        let (stages, rest) = self.sequence.split_at(head.levels);
-        let (rows, block_size) = (out.exact.len(), stages[head.levels - 1].code().k() as f64);
+        let (stages, remaining) = self.sequence.split_at(prefix.levels);
+        let (rows, block_size) = (out.exact.len(), stages[prefix.levels - 1].code().k() as f64);
         for first in (0..rows).step_by(LANES) {
             self.control.check()?;
             let count = LANES.min(rows - first);
@@ -200,7 +210,8 @@ impl Batch<'_> {
                 }
             }
             let (block_error, p_fail) = ((undetected / p_accept).min(one), p_fail.min(one));
-            if rest.is_empty() && count == LANES && smallest.simd_ge(SMALLEST_ERROR).all_true() {
+            if remaining.is_empty() && count == LANES && smallest.simd_ge(SMALLEST_ERROR).all_true()
+            {
                 let values =
                     [p[1], p[2], p[3], block_error, block_error / block_size, p_fail, overhead];
                 for (column, values) in out.figures.iter_mut().zip(values) {
@@ -228,12 +239,12 @@ impl Batch<'_> {
                 };
                 let level = Level {
                     outcome,
-                    outputs: head.outputs,
+                    outputs: prefix.outputs,
                     overhead: overhead[lane],
-                    memory: head.memory,
+                    memory: prefix.memory,
                     operations_share: 0.0,
                 };
-                let last = self.evaluator.finish(channel, level, rest);
+                let last = self.evaluator.finish(channel, level, remaining);
                 out.write(first + lane, &last.map_err(|e| at_row(e, start + first + lane))?);
             }
         }

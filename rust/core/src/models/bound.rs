@@ -1,7 +1,12 @@
-//! The `bound` model: the upper bounds of Pattison et al.
+//! The `bound` model: the upper bounds of Pattison et al., which use only n, k and d.
+//!
+//! With rows that are wrong with probability p, a level accepts with probability at least (1 -
+//! p)^n, and its block error is at most the sum over j >= d of C(n, j) (p / (1 - p))^j. See "The
+//! paper's bound" in `docs/proofs.md`. Repetition codes at the start of a sequence are tracked
+//! exactly.
 
 use super::model::{Capabilities, Model, Request, USE_STABILIZERS};
-use super::outcome::{Outcome, RowNoise, lift};
+use super::outcome::{Outcome, RowNoise, raise_underflow};
 use super::pauli::{grid_state, one_column};
 use super::stage::Stage;
 use crate::Result;
@@ -71,15 +76,15 @@ impl Model for BoundModel {
     }
 }
 
-/// With rows that are wrong with probability at most `error`: a grid with no wrong row is
-/// accepted, and one with fewer than d is never accepted with an error.
+/// The bound for `code` on rows of `width` pairs, each row wrong with probability at most `error`.
+/// A grid with no wrong row is accepted, and one with fewer than d is never accepted with an error.
 #[inline]
 pub fn by_distance(error: f64, width: u64, code: &Code) -> Outcome {
     let (n, d) = (code.n(), code.quantum_distance());
     let log_accept = n as f64 * (-error).ln_1p();
     let mut block_error = heavy_odds(n, d, error / (1.0 - error));
     if error > 0.0 {
-        lift(&mut block_error);
+        raise_underflow(&mut block_error);
     }
     Outcome {
         channel: None,
@@ -97,6 +102,7 @@ pub fn by_distance(error: f64, width: u64, code: &Code) -> Outcome {
 #[inline]
 pub fn heavy_odds(n: usize, d: usize, odds: f64) -> f64 {
     let count = choose_float(n, d);
+    // A huge coefficient may meet a power that has underflowed, so then logarithms are used.
     let mut term = if count < 1e38 {
         count * power(odds, d)
     } else {

@@ -1,4 +1,9 @@
-//! One code on n independent pairs. Every sum here has positive terms only.
+//! One code on n identical independent pairs, with perfect operations.
+//!
+//! An explicit code evaluates its weight enumerators. The repetition, single-check and parity codes
+//! can be thousands of pairs long, so they have recurrences instead, which take log n steps by
+//! repeated doubling. No sum has a negative term, so tiny probabilities keep their relative
+//! accuracy.
 
 use crate::Result;
 use crate::algebra::{I, X, Y, Z};
@@ -7,10 +12,14 @@ use crate::control::Control;
 use crate::noise::werner;
 use crate::simd::Weight;
 
-/// The probabilities of what a column can do, before post-selection.
+/// The probabilities of what one column can do, before conditioning on acceptance. `accept` and
+/// `reject` add up to 1, and `classes` to `accept`. Each is computed by itself, since any can be
+/// tiny.
 #[derive(Clone, Copy, Debug)]
 pub struct Column<T> {
+    /// Every check passes.
     pub accept: T,
+    /// Some check fails.
     pub reject: T,
     /// Accepted, with an error on some output.
     pub undetected: T,
@@ -36,19 +45,20 @@ pub fn prepare(code: &Code, control: &Control) -> Result<()> {
     Ok(())
 }
 
-/// `code` in its own orientation.
+/// The sums of `code`, in its own orientation, on pairs with the channel `p`.
 #[inline(always)]
 pub fn column<T: Weight>(code: &Code, p: [T; 4]) -> Column<T> {
     let twirls = code.twirls_to_werner();
-    let seen = if twirls { werner(p) } else { code.orientation().pull(p) };
-    let mut column = unoriented::<T, true>(code, seen);
+    let unpermuted = if twirls { werner(p) } else { code.orientation().pull(p) };
+    let mut column = unoriented::<T, true>(code, unpermuted);
     column.classes =
         if twirls { werner(column.classes) } else { code.orientation().push(column.classes) };
     column
 }
 
-/// `code` with no relabelling. Without `CLASSES`, an explicit code leaves those zero and skips
-/// their table. A parameter-only code has no sums, so callers refuse it first.
+/// The sums of `code` with its orientation ignored. Without `CLASSES`, an explicit code leaves
+/// those zero and skips their table. A code given only by its parameters has no sums, so callers
+/// refuse it first.
 #[inline(always)]
 pub fn unoriented<T: Weight, const CLASSES: bool>(code: &Code, p: [T; 4]) -> Column<T> {
     let zero = p[I].constant(0.0);
@@ -65,29 +75,33 @@ pub fn unoriented<T: Weight, const CLASSES: bool>(code: &Code, p: [T; 4]) -> Col
     }
 }
 
-/// The errors on a run of qubits, sorted into a few bins that tell how two runs join.
-trait Run: Copy {
+/// The probabilities of the errors on some consecutive qubits, in a few classes. The classes are
+/// detailed enough that those of two such stretches determine those of both together.
+trait PartialSums: Copy {
+    /// The sums for these qubits followed by those of `other`.
     fn join(self, other: Self) -> Self;
 
     /// `count` copies in a row, for `count` >= 1.
     #[inline(always)]
     fn repeat(self, count: usize) -> Self {
-        let mut run = self;
+        let mut sums = self;
         for bit in (0..count.ilog2()).rev() {
-            run = run.join(run);
+            sums = sums.join(sums);
             if count >> bit & 1 == 1 {
-                run = run.join(self);
+                sums = sums.join(self);
             }
         }
-        run
+        sums
     }
 }
 
+/// The distribution of the XOR of two independent bits.
 #[inline(always)]
 fn convolve2<T: Weight>(a: [T; 2], b: [T; 2]) -> [T; 2] {
     [a[0] * b[0] + a[1] * b[1], a[0] * b[1] + a[1] * b[0]]
 }
 
+/// The distribution of the product of two independent Paulis.
 #[inline(always)]
 pub fn convolve4<T: Weight>(a: [T; 4], b: [T; 4]) -> [T; 4] {
     let mut out = a;
@@ -97,16 +111,18 @@ pub fn convolve4<T: Weight>(a: [T; 4], b: [T; 4]) -> [T; 4] {
     out
 }
 
+/// A qubit is *flipped* by X or Y, and has a *phase* error with Z or Y.
 #[derive(Clone, Copy)]
-struct RepetitionRun<T> {
+struct RepetitionSums<T> {
     /// No qubit is flipped, by phase parity.
     unflipped: [T; 2],
     /// Every qubit is flipped, by phase parity.
     flipped: [T; 2],
+    /// Some qubits are flipped and some are not, which fails a check.
     mixed: T,
 }
 
-impl<T: Weight> Run for RepetitionRun<T> {
+impl<T: Weight> PartialSums for RepetitionSums<T> {
     #[inline(always)]
     fn join(self, other: Self) -> Self {
         let (u, f) = (self.unflipped[0] + self.unflipped[1], self.flipped[0] + self.flipped[1]);
@@ -121,29 +137,35 @@ impl<T: Weight> Run for RepetitionRun<T> {
 
 #[inline(always)]
 fn repetition<T: Weight>(n: usize, p: [T; 4]) -> Column<T> {
-    let one =
-        RepetitionRun { unflipped: [p[I], p[Z]], flipped: [p[X], p[Y]], mixed: p[I].constant(0.0) };
-    let RepetitionRun { unflipped: [i, z], flipped: [x, y], mixed } = one.repeat(n);
+    let one = RepetitionSums {
+        unflipped: [p[I], p[Z]],
+        flipped: [p[X], p[Y]],
+        mixed: p[I].constant(0.0),
+    };
+    let RepetitionSums { unflipped: [i, z], flipped: [x, y], mixed } = one.repeat(n);
     let undetected = x + y + z;
     Column { accept: i + undetected, reject: mixed, undetected, classes: [i, x, y, z] }
 }
 
+/// For the code whose one check is Z on every qubit.
 #[derive(Clone, Copy)]
-struct SingleCheckRun<T> {
+struct SingleCheckSums<T> {
+    /// Every qubit has I.
     all_i: T,
+    /// Every qubit has Z.
     all_z: T,
     /// Any other error, by the parity of its flips.
     other: [T; 2],
 }
 
-impl<T: Weight> SingleCheckRun<T> {
+impl<T: Weight> SingleCheckSums<T> {
     #[inline(always)]
     fn by_parity(self) -> [T; 2] {
         [self.all_i + self.all_z + self.other[0], self.other[1]]
     }
 }
 
-impl<T: Weight> Run for SingleCheckRun<T> {
+impl<T: Weight> PartialSums for SingleCheckSums<T> {
     #[inline(always)]
     fn join(self, other: Self) -> Self {
         let [even, odd] = convolve2(self.other, other.by_parity());
@@ -160,12 +182,13 @@ impl<T: Weight> Run for SingleCheckRun<T> {
 /// For n >= 3: at n = 2 this is the repetition code.
 #[inline(always)]
 fn single_check<T: Weight>(n: usize, p: [T; 4]) -> Column<T> {
-    let one = SingleCheckRun { all_i: p[I], all_z: p[Z], other: [p[I].constant(0.0), p[X] + p[Y]] };
-    let rest = one.repeat(n - 2);
-    let whole = rest.join(one.join(one));
-    // Output j has the flip of qubit j, and the phases of qubits j and n. The rest must make the
-    // number of flips even.
-    let [even, odd] = rest.by_parity();
+    let one =
+        SingleCheckSums { all_i: p[I], all_z: p[Z], other: [p[I].constant(0.0), p[X] + p[Y]] };
+    let others = one.repeat(n - 2);
+    let whole = others.join(one.join(one));
+    // Output j has the flip of qubit j, and the phases of qubits j and n. The other qubits must
+    // make the number of flips even.
+    let [even, odd] = others.by_parity();
     let [i, z] = convolve2([p[I], p[Z]], [p[I] * even + p[X] * odd, p[Z] * even + p[Y] * odd]);
     let [x, y] = convolve2([p[X], p[Y]], [p[I] * odd + p[X] * even, p[Z] * odd + p[Y] * even]);
     Column {
@@ -176,16 +199,16 @@ fn single_check<T: Weight>(n: usize, p: [T; 4]) -> Column<T> {
     }
 }
 
-/// A run of even length.
+/// For the code whose checks are X and Z on every qubit. The number of qubits is always even.
 #[derive(Clone, Copy)]
-struct ParityRun<T> {
-    /// One letter throughout, by letter.
+struct ParitySums<T> {
+    /// Every qubit has the same Pauli, by that Pauli.
     uniform: [T; 4],
-    /// Any other error, by the product of its letters.
+    /// Any other error, by the product of its paulis.
     other: [T; 4],
 }
 
-impl<T: Weight> ParityRun<T> {
+impl<T: Weight> ParitySums<T> {
     #[inline(always)]
     fn any_uniform(self) -> T {
         (self.uniform[I] + self.uniform[X]) + (self.uniform[Y] + self.uniform[Z])
@@ -197,7 +220,7 @@ impl<T: Weight> ParityRun<T> {
     }
 }
 
-impl<T: Weight> Run for ParityRun<T> {
+impl<T: Weight> PartialSums for ParitySums<T> {
     #[inline(always)]
     fn join(self, other: Self) -> Self {
         let (a, b) = (self.uniform, other.uniform);
@@ -214,32 +237,33 @@ impl<T: Weight> Run for ParityRun<T> {
 #[inline(always)]
 fn parity<T: Weight>(n: usize, p: [T; 4]) -> Column<T> {
     let zero = p[I].constant(0.0);
-    let mut two = ParityRun {
+    let mut two = ParitySums {
         uniform: [p[I] * p[I], p[X] * p[X], p[Y] * p[Y], p[Z] * p[Z]],
         other: convolve4(p, p),
     };
     two.other[I] = zero;
     let four = two.join(two);
-    let (whole, rest) = if n == 4 {
+    let (whole, others) = if n == 4 {
         (four, p)
     } else {
         let middle = two.repeat(n / 2 - 2);
         (middle.join(four), convolve4(middle.by_product(), p))
     };
-    // Output j is the error on qubit j + 1 times the phase of qubit 1 and the flip of qubit n. The
-    // rest then has that output times the flip of qubit 1 and the phase of qubit n. So the flips
-    // of qubit 1 pair with the rest's, and those of qubit n with those of qubit j + 1.
+    // Output j is the error on qubit j + 1 times the phase of qubit 1 and the flip of qubit n. To
+    // pass, the other qubits must multiply to that output times the flip of qubit 1 and the phase
+    // of qubit n. So the flip of qubit 1 pairs with that of the others, and the flip of qubit n
+    // with that of qubit j + 1.
     const BY_PHASE_AND_FLIP: [[usize; 2]; 2] = [[I, X], [Z, Y]];
     let flips = |p: [T; 4]| [[p[I], p[X]], [p[Z], p[Y]]];
-    let (one, rest, mut classes) = (flips(p), flips(rest), [zero; 4]);
-    for (phase, letters) in BY_PHASE_AND_FLIP.into_iter().enumerate() {
+    let (one, others, mut classes) = (flips(p), flips(others), [zero; 4]);
+    for (phase, paulis) in BY_PHASE_AND_FLIP.into_iter().enumerate() {
         for (first, last) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let (a, b) = (
-                convolve2(one[first], rest[phase ^ last]),
+                convolve2(one[first], others[phase ^ last]),
                 convolve2(one[last], one[phase ^ first]),
             );
-            for (flip, letter) in letters.into_iter().enumerate() {
-                classes[letter] = classes[letter] + a[flip] * b[flip];
+            for (flip, pauli) in paulis.into_iter().enumerate() {
+                classes[pauli] = classes[pauli] + a[flip] * b[flip];
             }
         }
     }

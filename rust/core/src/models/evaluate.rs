@@ -1,4 +1,4 @@
-//! A sequence of codes, level by level.
+//! Runs a sequence of codes through a model, level by level, and accumulates overhead and memory.
 
 use super::model::{Model, Request, USE_STABILIZERS};
 use super::outcome::{Detail, Outcome};
@@ -12,10 +12,13 @@ use crate::noise::{Channel, Source};
 /// One level's outcome, and the totals up to it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Level {
-    /// Its `exact` covers the levels before too.
+    /// The figures of this level. It is marked `exact` only if all earlier levels are too.
     pub outcome: Outcome,
+    /// The number of pairs in a row after this level, K.
     pub outputs: u64,
+    /// The mean number of the link's pairs spent for each output pair.
     pub overhead: f64,
+    /// The most qubits that one node holds for the levels so far, M.
     pub memory: u64,
     /// The share of the block error that perfect operations would remove, where it was worked out.
     pub operations_share: f64,
@@ -40,7 +43,8 @@ impl Level {
     }
 }
 
-/// `perfect` is the outcome with perfect operations, unless that accepts nothing.
+/// The share of the block error that perfect operations would remove. `perfect` is the outcome with
+/// those, or nothing if they accept nothing.
 pub(super) fn operations_share(noisy: &Outcome, perfect: Option<&Outcome>) -> f64 {
     let share = perfect.map_or(0.0, |perfect| 1.0 - perfect.block_error / noisy.block_error);
     if share > 0.0 { share } else { 0.0 }
@@ -83,7 +87,7 @@ pub fn grow(outputs: u64, memory: u64, stage: &Stage) -> Result<(u64, u64)> {
 pub struct Evaluator<'a, M> {
     pub model: &'a M,
     pub control: &'a Control,
-    /// For the last level.
+    /// Which figures the last level must have. Earlier levels always compute their channel.
     pub detail: Detail,
     /// The first level's pairs, if they are unequal. The source is then their mean.
     pub inputs: &'a [Channel],
@@ -124,18 +128,19 @@ impl<'a, M: Model> Evaluator<'a, M> {
         }
     }
 
-    /// Goes on from `level`, shows `visit` each further one, and returns the last with its state.
+    /// Continues from `level` through the `remaining` stages, calls `visit` on each new level, and
+    /// returns the last with its state.
     #[inline]
     fn resume(
         &self,
         mut state: M::State,
         mut level: Level,
-        rest: &[Stage],
+        remaining: &[Stage],
         mut visit: impl FnMut(&Level),
     ) -> Result<(Level, M::State)> {
-        for (i, stage) in rest.iter().enumerate() {
+        for (i, stage) in remaining.iter().enumerate() {
             let (outputs, memory) = grow(level.outputs, level.memory, stage)?;
-            let detail = if i + 1 == rest.len() { self.detail } else { Detail::Channel };
+            let detail = if i + 1 == remaining.len() { self.detail } else { Detail::Channel };
             let inputs = if i == 0 { self.inputs } else { &[] };
             let (width, is_exact) = (level.outputs, level.outcome.exact);
             let request = Request { width, detail, is_exact, inputs, control: self.control };
@@ -149,7 +154,7 @@ impl<'a, M: Model> Evaluator<'a, M> {
         Ok((level, state))
     }
 
-    /// Shows `visit` each level after the input, and returns the last with its state.
+    /// Calls `visit` on each level after the input, and returns the last with its state.
     pub fn run(
         &self,
         source: &Source,
@@ -183,15 +188,15 @@ impl<'a, M: Model> Evaluator<'a, M> {
     }
 }
 
-/// An [`Evaluator`] of any model. Vector code is compiled once for each instruction set, and
-/// through this not once for each model too.
+/// An [`Evaluator`] whose model is erased from its type. Vector code is compiled once for each
+/// instruction set, and this keeps it from being compiled for each model as well.
 pub trait AnyEvaluator: Sync {
     fn admit(&self, sequence: &[Stage]) -> Result<()>;
     fn is_one_column(&self, width: u64, stage: &Stage) -> bool;
     fn is_heavy(&self, widest: u64) -> bool;
 
     /// The last level, going on from `level`, which is one pair with this channel.
-    fn finish(&self, channel: Channel, level: Level, rest: &[Stage]) -> Result<Level>;
+    fn finish(&self, channel: Channel, level: Level, remaining: &[Stage]) -> Result<Level>;
 }
 
 impl<M: Model> AnyEvaluator for Evaluator<'_, M> {
@@ -207,8 +212,8 @@ impl<M: Model> AnyEvaluator for Evaluator<'_, M> {
         self.model.is_heavy(widest)
     }
 
-    fn finish(&self, channel: Channel, level: Level, rest: &[Stage]) -> Result<Level> {
+    fn finish(&self, channel: Channel, level: Level, remaining: &[Stage]) -> Result<Level> {
         self.control.check()?;
-        Ok(self.resume(self.model.start(channel), level, rest, |_| {})?.0)
+        Ok(self.resume(self.model.start(channel), level, remaining, |_| {})?.0)
     }
 }

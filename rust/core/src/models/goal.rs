@@ -5,8 +5,9 @@ use crate::Result;
 use crate::error::{choose, refuse};
 use crate::limits::SMALLEST_TARGET;
 
-/// Errors that agree to this share are equal. A level can leave an error exactly as it was, and
-/// the last bit must not then decide.
+/// Errors that agree to this relative difference count as equal. A level can leave an error exactly
+/// as it was, and rounding must not then decide whether it meets the target. The value is far above
+/// the rounding of a double, and far below the 1e-9 to which figures are exact.
 pub const TIE: f64 = 1e-12;
 
 /// Which error must end below the target.
@@ -26,12 +27,13 @@ impl Metric {
         choose("metric", name, &Self::NAMES)
     }
 
-    /// What the last level must work out.
+    /// What the last level must compute for this metric.
     pub fn detail(self) -> Detail {
         if self == Self::PerPair { Detail::Block } else { Detail::WorstOutput }
     }
 
-    /// Neither is below `block_error / block_size`.
+    /// The error that the target applies to. In either metric it is at least `block_error /
+    /// block_size`.
     #[inline]
     pub fn error(self, block_error: f64, block_size: f64, worst_marginal: f64) -> f64 {
         match self {
@@ -41,6 +43,8 @@ impl Metric {
     }
 }
 
+/// A target error, and the metric that it applies to.
+///
 /// ```
 /// use qedd_core::models::{Goal, Metric};
 ///
@@ -70,6 +74,7 @@ impl Goal {
         self.metric.error(last.block_error, last.block_size, last.worst_marginal)
     }
 
+    /// Whether `error` is below the target, and not tied with it.
     #[inline]
     pub fn admits(&self, error: f64) -> bool {
         error < self.target * (1.0 - TIE)

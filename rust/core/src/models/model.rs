@@ -1,4 +1,5 @@
-//! What every model provides.
+//! The interface that every model implements: a state that describes a row's noise, and a step that
+//! takes it through one level.
 
 use super::outcome::{Detail, Outcome};
 use super::stage::Stage;
@@ -22,8 +23,9 @@ pub struct Capabilities {
     pub needs_stabilizers: bool,
 }
 
-/// A state, and a step from it.
+/// A description of the noise on a row, and of what one level does to it.
 pub trait Model: Sync {
+    /// What the model knows about the error on one row.
     type State: Clone + Send + Sync;
     const CAPABILITIES: Capabilities;
 
@@ -38,6 +40,8 @@ pub trait Model: Sync {
         })
     }
 
+    /// The state of an accepted output row of `stage`, and the figures of that level. Every input
+    /// row is in `state`, independently.
     fn step(
         &self,
         state: &Self::State,
@@ -45,7 +49,8 @@ pub trait Model: Sync {
         request: Request,
     ) -> Result<(Self::State, Outcome)>;
 
-    /// Whether that step is one column of independent pairs, which can run on vectors.
+    /// Whether [`Self::step`] is exactly the `pauli` model's step with perfect operations, which
+    /// [`super::batch`] can run on vectors.
     fn is_one_column(&self, _width: u64, _stage: &Stage) -> bool {
         false
     }
@@ -56,15 +61,17 @@ pub trait Model: Sync {
     }
 }
 
-/// The circumstances of one step.
+/// What a step needs to know besides its state and its stage.
 #[derive(Clone, Copy, Debug)]
 pub struct Request<'a> {
-    /// The pairs in a row.
+    /// The number of pairs in an input row, K.
     pub width: u64,
+    /// Which figures are wanted.
     pub detail: Detail,
     /// Whether the state is known to be exact, and not an upper bound.
     pub is_exact: bool,
     /// At the first level, each pair's own channel in place of the state. Empty if they are alike.
     pub inputs: &'a [Channel],
+    /// Lets the caller stop long work.
     pub control: &'a Control,
 }

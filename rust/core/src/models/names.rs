@@ -1,4 +1,4 @@
-//! The one list of the models.
+//! The list of the models by name, and the dispatch from a name to its type.
 
 use super::model::{Capabilities, Model};
 use crate::Result;

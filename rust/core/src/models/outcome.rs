@@ -1,33 +1,40 @@
-//! What one level does.
+//! The figures of one level, conditioned on acceptance.
 
 use crate::limits::SMALLEST_ERROR;
 use crate::noise::Channel;
 
-/// How much a step must work out. Each of the later ones takes more tables.
+/// How much a step must compute. Each variant includes those before it, and needs more tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Detail {
-    /// Acceptance and the block error, and no state to go on from.
+    /// Acceptance and the block error. The state that comes with these may be of no use to a next
+    /// level.
     Block,
+    /// Also the mean channel of an output pair.
     Channel,
+    /// Also the error of the worst output pair.
     WorstOutput,
 }
 
+/// What one level does. Unless it is `exact`, its errors, `p_fail` and overhead are upper bounds.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     /// The mean channel of an output pair, where the model has it.
     pub channel: Option<Channel>,
+    /// The probability that an accepted block has an error on any pair.
     pub block_error: f64,
     /// With [`Detail::WorstOutput`], the error of the worst output. Otherwise, or where the model
     /// has no marginal, the block error, which is never less.
     pub worst_marginal: f64,
     /// The number of pairs that `block_error` is about.
     pub block_size: f64,
-    /// Both are kept, since either can be tiny.
+    /// The probability that an attempt is accepted.
     pub p_accept: f64,
+    /// 1 - `p_accept`. Both are stored, since either can be too small to recover from the other.
     pub p_fail: f64,
     /// For each row in turn, the chance that an attempt gets as far as spending it. It is empty if
     /// every attempt is taken to spend them all.
     pub survival: Vec<f64>,
+    /// Whether every figure is right to 1e-9, relatively.
     pub exact: bool,
 }
 
@@ -45,18 +52,19 @@ impl Outcome {
     }
 }
 
-/// Raises a probability that is known to be positive clear of underflow, and says if it had to.
+/// Raises a probability that is known to be positive to at least [`SMALLEST_ERROR`]. Returns
+/// whether it had to, in which case the value is now only an upper bound.
 #[inline]
-pub(super) fn lift(value: &mut f64) -> bool {
+pub(super) fn raise_underflow(value: &mut f64) -> bool {
     let is_small = *value < SMALLEST_ERROR;
     *value = value.max(SMALLEST_ERROR);
     is_small
 }
 
-/// A state that a few numbers describe.
+/// The state of the models that describe a row by a few numbers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum RowNoise {
-    /// Independent pairs.
+    /// Independent pairs, each with this channel.
     Pairs(Channel),
     /// The chance of any error in a row.
     Block(f64),

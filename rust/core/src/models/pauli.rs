@@ -1,7 +1,11 @@
-//! The `pauli` model: a failed check drops only its column, so every level sees independent pairs.
+//! The `pauli` model: a failed check drops only its own column.
+//!
+//! Each column takes its pairs from different blocks of the level before. So the inputs of every
+//! level are independent, and one channel describes them exactly ("The queues of pauli" in
+//! `docs/proofs.md`). The other models use the same step while a row is a single pair.
 
 use super::column::Column;
-use super::faults::{Bound, NoisyCode};
+use super::faults::{Effort, NoisyCode};
 use super::model::{Capabilities, Model, Request};
 use super::outcome::{Detail, Outcome, RowNoise};
 use super::stage::Stage;
@@ -34,29 +38,34 @@ impl Model for PauliModel {
 
 /// The outcome of `stage` on independent pairs.
 pub fn one_column(channel: &Channel, stage: &Stage, request: Request) -> Result<Outcome> {
-    one_column_within(channel, stage, request, Bound::Close)
+    one_column_within(channel, stage, request, Effort::Full)
 }
 
-/// As [`one_column`], with this `bound` where it is not exact.
+/// As [`one_column`], with this `effort` spent on a figure that can only be bounded.
 pub fn one_column_within(
     channel: &Channel,
     stage: &Stage,
     request: Request,
-    bound: Bound,
+    effort: Effort,
 ) -> Result<Outcome> {
     let Request { detail, inputs, control, .. } = request;
     let (code, ends) = (stage.code(), stage.check_ends());
     let (orientation, twirls) = (code.orientation(), code.twirls_to_werner());
-    let seen =
+    let unpermuted =
         |channel: &Channel| if twirls { werner(channel.0) } else { orientation.pull(channel.0) };
     let mut sums = match inputs {
         [] if stage.operations().is_perfect() => {
-            perfect_sums(code, seen(channel), ends, detail, control)?
+            perfect_sums(code, unpermuted(channel), ends, detail, control)?
         }
-        [] => stage.noisy().sums(Pairs::Alike(seen(channel)), ends, (detail, bound), control)?,
+        [] => stage.noisy().sums(
+            Pairs::Alike(unpermuted(channel)),
+            ends,
+            (detail, effort),
+            control,
+        )?,
         _ => {
-            let each: Vec<[f64; 4]> = inputs.iter().map(seen).collect();
-            stage.noisy().sums(Pairs::Each(&each), ends, (detail, bound), control)?
+            let each: Vec<[f64; 4]> = inputs.iter().map(unpermuted).collect();
+            stage.noisy().sums(Pairs::Each(&each), ends, (detail, effort), control)?
         }
     };
     let classes = &mut sums.column.classes;
@@ -64,13 +73,14 @@ pub fn one_column_within(
     sums.conditioned(code.k() as f64, || (code.to_string(), channel.error()))
 }
 
-/// What the faults of `noisy` do to one column of perfect pairs. `ends` are those of its stage.
+/// What the faults of `noisy` do to one column of perfect pairs. `ends` are the
+/// [`Stage::check_ends`] of its stage. The undetected error may be an upper bound.
 pub fn faults_alone(noisy: &NoisyCode, ends: &[usize], control: &Control) -> Result<Column<f64>> {
     let pairs = Pairs::Alike(Channel::NOISELESS.0);
-    if let Some(column) = noisy.misreads_alone() {
+    if let Some(column) = noisy.measurement_errors_alone() {
         return Ok(column);
     }
-    Ok(noisy.sums(pairs, ends, (Detail::Block, Bound::Quick), control)?.column)
+    Ok(noisy.sums(pairs, ends, (Detail::Block, Effort::Quick), control)?.column)
 }
 
 /// The state after a level on single pairs, in a model that drops whole grids.

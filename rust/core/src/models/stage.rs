@@ -1,4 +1,4 @@
-//! What one level is asked to do.
+//! The specification of one level, and the recursion for the memory of a sequence.
 
 use super::faults::NoisyCode;
 use crate::Result;
@@ -25,9 +25,14 @@ use std::sync::Arc;
 pub struct Stage {
     code: Code,
     schedule: Schedule,
+    /// The faults as the user gave them, before any permutation by the code's orientation.
     operations: Operations,
+    /// The rows that each check needs, in rising order. It is empty if every check needs them all.
     check_ends: Arc<[usize]>,
+    /// The most rows held at once: n, unless some check is measured early.
     peak: usize,
+    /// The circuit and its fault tables. These are for the unpermuted code, so its idle noise is
+    /// that of `operations`, pulled back through the code's orientation.
     noisy: Arc<NoisyCode>,
 }
 
@@ -54,23 +59,25 @@ impl Stage {
         }
     }
 
-    /// With [`NoisyCode::hasty`] bounds.
-    pub fn hasty(self) -> Self {
-        Self { noisy: Arc::new(self.noisy.hasty()), ..self }
+    /// The same stage, evaluated with the least effort that still gives upper bounds.
+    pub fn with_minimal_effort(self) -> Self {
+        Self { noisy: Arc::new(self.noisy.with_minimal_effort()), ..self }
     }
 
+    /// The same code and schedule, with these faults.
     pub fn with_operations(&self, operations: Operations) -> Self {
         Self { operations, ..self.clone() }.oriented(self.code.orientation())
     }
 
     /// With `orientation` in place of the code's own.
     pub fn oriented(&self, orientation: Orientation) -> Self {
-        let seen = Operations {
+        let unpermuted = Operations {
             idle: Channel(orientation.pull(self.operations.idle.0)),
             ..self.operations
         };
-        let is_same = *self.noisy.operations() == seen;
-        let noisy = if is_same { self.noisy.clone() } else { Arc::new(self.noisy.with(seen)) };
+        let is_same = *self.noisy.operations() == unpermuted;
+        let noisy =
+            if is_same { self.noisy.clone() } else { Arc::new(self.noisy.with(unpermuted)) };
         Self { code: self.code.oriented(orientation), noisy, ..self.clone() }
     }
 
@@ -101,13 +108,14 @@ impl Stage {
         self.peak
     }
 
-    /// Whether the code's own sums say all: there is no fault and no early check.
+    /// Whether this is a batch with perfect operations, which the code's weight enumerators
+    /// describe completely.
     #[inline]
     pub fn is_plain(&self) -> bool {
         self.operations.is_perfect() && self.check_ends.is_empty()
     }
 
-    /// The circuit and its faults, as the code's plain orientation sees them.
+    /// The circuit and its faults, for the unpermuted code.
     #[inline]
     pub fn noisy(&self) -> &NoisyCode {
         &self.noisy
@@ -119,8 +127,9 @@ impl Stage {
     }
 }
 
-/// The outputs K and the memory M after a level that keeps `k` of each column, and holds `waiting`
-/// rows while the levels below it make one more.
+/// The outputs K and the memory M after one more level: K k and M + `waiting` K. The level keeps
+/// `k` pairs of each column, and holds `waiting` rows while the levels below it make one more. See
+/// "Memory and overhead" in `docs/proofs.md`.
 #[inline]
 pub fn grown<T>((outputs, memory): (T, T), waiting: T, k: T) -> (T, T)
 where

@@ -1,7 +1,12 @@
-//! All that is worked out of one column, before post-selection.
+//! The probabilities of one column before conditioning on acceptance, and their conversion to an
+//! [`Outcome`].
+//!
+//! [`perfect_sums`] computes them for perfect operations, and [`super::faults`] for noisy ones.
+//! This module also keeps them honest: a sum that is too small for its arithmetic becomes an upper
+//! bound, and a true zero stays zero.
 
 use super::column::{Column, column, prepare, unoriented};
-use super::outcome::{Detail, Outcome, lift};
+use super::outcome::{Detail, Outcome, raise_underflow};
 use crate::Result;
 use crate::algebra::binomial::{choose, power};
 use crate::algebra::{I, X, Y, Z};
@@ -12,19 +17,23 @@ use crate::limits::SMALLEST_ERROR;
 use crate::noise::Channel;
 use crate::simd::Possible;
 use crate::tables::dual::{eigenvalues, powers};
-use crate::tables::enumerator::LIGHT;
+use crate::tables::enumerator::TRUNCATED_WEIGHT;
 use crate::tables::survival::by_row;
 
-/// Light tables are tried from this length on.
-const LONG: usize = 32;
+/// Truncated enumerators are tried for codes at least this long. They give the same bits as whole
+/// ones, so this affects only speed.
+const TRUNCATE_FROM: usize = 32;
 
-/// A sum is exact if its rounding is below this share of it.
-pub const RESOLVED: f64 = 5e-10;
+/// A sum is *resolved*, and counts as exact, if its rounding error is below this share of it. A
+/// figure is a ratio of two sums, so this is half of the 1e-9 that exact figures promise.
+pub const MAX_RELATIVE_ROUNDING: f64 = 5e-10;
 
 /// The channels of a column's independent pairs.
 #[derive(Clone, Copy)]
 pub enum Pairs<'a> {
+    /// One channel for all pairs.
     Alike([f64; 4]),
+    /// One channel for each pair, in the order of the code's qubits.
     Each(&'a [[f64; 4]]),
 }
 
@@ -37,23 +46,27 @@ impl Pairs<'_> {
         }
     }
 
-    /// Those that some pair can have.
-    pub fn letters(&self) -> [Possible; 4] {
-        [I, X, Y, Z].map(|letter| match self {
-            Self::Alike(p) => Possible(p[letter] > 0.0),
-            Self::Each(each) => Possible(each.iter().any(|p| p[letter] > 0.0)),
+    /// Which Paulis have a positive probability on some pair.
+    pub fn paulis(&self) -> [Possible; 4] {
+        [I, X, Y, Z].map(|pauli| match self {
+            Self::Alike(p) => Possible(p[pauli] > 0.0),
+            Self::Each(each) => Possible(each.iter().any(|p| p[pauli] > 0.0)),
         })
     }
 }
 
+/// Everything that is computed for one column, before conditioning on acceptance.
 pub struct ColumnSums {
-    /// Without classes, those are 1, so that they do not pass for underflows.
+    /// Unless `has_classes`, its classes are all 1, so that they are not mistaken for underflows.
     pub column: Column<f64>,
+    /// Whether the classes were computed.
     pub has_classes: bool,
-    /// What is accepted with each output wrong. It is empty if that was not worked out.
+    /// For each output, the probability to accept with that output wrong. It is empty if that was
+    /// not computed.
     pub wrong: Vec<f64>,
     /// As [`Outcome::survival`].
     pub survival: Vec<f64>,
+    /// If false, the probabilities of errors and of rejection are upper bounds.
     pub exact: bool,
 }
 
@@ -65,21 +78,22 @@ impl Column<Possible> {
 }
 
 impl Column<f64> {
+    /// The least of the sums that rounding or underflow could spoil.
     #[inline]
     pub fn smallest(&self) -> f64 {
         self.classes.into_iter().fold(self.reject.min(self.undetected), f64::min)
     }
 
-    /// Replaces each sum that is `possible`, but too small to hold, by an upper bound. Exact zeros
-    /// stay. Says whether all are still exact.
-    pub fn lift(&mut self, possible: Column<Possible>) -> bool {
+    /// Replaces each sum that is `possible`, but too small to hold, by an upper bound. True zeros
+    /// stay. Returns whether none was replaced.
+    pub fn bound_underflows(&mut self, possible: Column<Possible>) -> bool {
         let values = self.classes.iter_mut().chain([&mut self.reject, &mut self.undetected]);
         let possible = possible.classes.into_iter().chain([possible.reject, possible.undetected]);
         values
             .zip(possible)
             .filter(|(_, possible)| possible.0)
-            .map(|pair| lift(pair.0))
-            .filter(|&lifted| lifted)
+            .map(|pair| raise_underflow(pair.0))
+            .filter(|&raised| raised)
             .count()
             == 0
     }
@@ -90,31 +104,37 @@ pub fn possibilities(code: &Code, input: [Possible; 4]) -> Column<Possible> {
     if input == [Possible(true); 4] { Column::EVERYTHING } else { column(code, input) }
 }
 
-/// The whole tables of a long code are slow to build, and at small errors the light ones give the same.
-fn from_light_tables(
+/// The sums from truncated enumerators, or nothing if those are not enough. The whole tables of a
+/// long code are slow to build, and at small errors the truncated ones give the same result.
+fn from_truncated_tables(
     code: &Code,
     p: [f64; 4],
     has_classes: bool,
     control: &Control,
 ) -> Result<Option<Column<f64>>> {
     let Kind::Explicit(table) = code.kind() else { return Ok(None) };
-    // A guess at whether the heavier errors vanish beside the lightest that go undetected.
+    // This only guesses whether heavier errors are negligible, to avoid building a table in vain.
+    // `if_converged` decides.
     let (n, error) = (code.n(), p[X] + p[Y] + p[Z]);
     let at_least = |weight: usize| choose(n, weight) as f64 * power(error, weight);
     let undetected = || at_least(code.quantum_distance()) * power(0.5, n - code.k());
-    if n < LONG || at_least(LIGHT + 1) > 1e-18 * undetected() {
+    if n < TRUNCATE_FROM || at_least(TRUNCATED_WEIGHT + 1) > 1e-18 * undetected() {
         return Ok(None);
     }
-    let Some([harmless, undetected, reject]) = table.light_totals(control)?.if_settled(p) else {
+    let Some([harmless, undetected, reject]) = table.truncated_totals(control)?.if_converged(p)
+    else {
         return Ok(None);
     };
-    let classes =
-        if has_classes { table.light_classes(control)?.if_settled(p) } else { Some([1.0; 4]) };
+    let classes = if has_classes {
+        table.truncated_classes(control)?.if_converged(p)
+    } else {
+        Some([1.0; 4])
+    };
     Ok(classes.map(|classes| Column { accept: harmless + undetected, reject, undetected, classes }))
 }
 
-/// `code`, taken in its plain orientation, with perfect operations on pairs with the channel `p`.
-/// `ends` are the rows that each check needs, or none for a batch.
+/// The sums of `code`, with its orientation ignored, on pairs with the channel `p` and with perfect
+/// operations. `ends` has the rows that each check needs, and is empty for a batch.
 #[inline]
 pub fn perfect_sums(
     code: &Code,
@@ -125,7 +145,7 @@ pub fn perfect_sums(
 ) -> Result<ColumnSums> {
     let table = if let Kind::Explicit(explicit) = code.kind() { Some(explicit) } else { None };
     let has_classes = detail > Detail::Block || table.is_none();
-    let mut column = if let Some(column) = from_light_tables(code, p, has_classes, control)? {
+    let mut column = if let Some(column) = from_truncated_tables(code, p, has_classes, control)? {
         column
     } else if has_classes {
         prepare(code, control)?;
@@ -135,10 +155,10 @@ pub fn perfect_sums(
     };
     let possible = || match (p.map(|p| Possible(p > 0.0)), has_classes) {
         ([Possible(true), Possible(true), Possible(true), Possible(true)], _) => Column::EVERYTHING,
-        (letters, true) => unoriented::<_, true>(code, letters),
-        (letters, false) => unoriented::<_, false>(code, letters),
+        (paulis, true) => unoriented::<_, true>(code, paulis),
+        (paulis, false) => unoriented::<_, false>(code, paulis),
     };
-    let exact = column.smallest() >= SMALLEST_ERROR || column.lift(possible());
+    let exact = column.smallest() >= SMALLEST_ERROR || column.bound_underflows(possible());
     let wrong = match table {
         _ if detail < Detail::WorstOutput => Vec::new(),
         Some(table) => {
@@ -162,7 +182,8 @@ pub fn perfect_sums(
     Ok(ColumnSums { column, has_classes, wrong, survival, exact })
 }
 
-/// A repetition code goes on while all rows so far have the same flips, which have these `shares`.
+/// The [`Outcome::survival`] of a streamed repetition code. An attempt continues while all rows so
+/// far have the same pattern of bit flips. `shares` has the probability of each pattern.
 pub fn repetition_survival(n: usize, shares: &[f64]) -> Vec<f64> {
     let alike =
         |rows: usize| shares.iter().map(|share| share.powi(rows as i32)).sum::<f64>().min(1.0);
@@ -170,11 +191,12 @@ pub fn repetition_survival(n: usize, shares: &[f64]) -> Vec<f64> {
 }
 
 impl ColumnSums {
-    /// For sums that may each be off by `rounding`. What is not `possible` becomes a true zero, and
-    /// what is not resolved a bound. Says whether all were resolved.
-    pub fn settle(&mut self, possible: Column<Possible>, rounding: f64) -> bool {
+    /// Makes valid bounds of sums that may each be off by `rounding`. A sum that is not `possible`
+    /// becomes a true zero, and one that is not resolved is moved by `rounding` to its safe side.
+    /// Returns whether all were resolved.
+    pub fn allow_for_rounding(&mut self, possible: Column<Possible>, rounding: f64) -> bool {
         let Column { accept, reject, undetected, classes } = &mut self.column;
-        let mut is_resolved = rounding <= RESOLVED * *accept;
+        let mut is_resolved = rounding <= MAX_RELATIVE_ROUNDING * *accept;
         if !is_resolved && *accept >= SMALLEST_ERROR {
             *accept = (*accept - rounding).max(SMALLEST_ERROR);
         }
@@ -182,10 +204,10 @@ impl ColumnSums {
         for (sum, possible) in
             classes.chain([(reject, possible.reject), (undetected, possible.undetected)])
         {
-            let is_clear = rounding <= RESOLVED * *sum && *sum >= SMALLEST_ERROR;
+            let is_accurate = rounding <= MAX_RELATIVE_ROUNDING * *sum && *sum >= SMALLEST_ERROR;
             if !possible.0 {
                 *sum = 0.0;
-            } else if !is_clear {
+            } else if !is_accurate {
                 (*sum, is_resolved) = ((sum.max(0.0) + rounding).max(SMALLEST_ERROR), false);
             }
         }
@@ -195,7 +217,8 @@ impl ColumnSums {
         is_resolved
     }
 
-    /// Conditions the sums on acceptance. `what` names the level, if it accepts nothing.
+    /// Conditions the sums on acceptance, for a block of this many `outputs`. If nothing is
+    /// accepted, `what` gives the name and the input error for the message.
     #[inline]
     pub fn conditioned(
         self,
@@ -215,7 +238,7 @@ impl ColumnSums {
         Ok(Outcome {
             channel,
             block_error,
-            // The mean may have been lifted clear of underflow.
+            // The mean may have been raised clear of underflow.
             worst_marginal: worst
                 .map_or(block_error, |(wrong, mean)| (wrong / sums.accept).max(mean.error())),
             block_size: outputs,

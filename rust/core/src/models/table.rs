@@ -1,4 +1,4 @@
-//! Levels as the columns of a frame.
+//! Writes levels into the columns of a data frame, whose memory the caller owns.
 
 use super::evaluate::Level;
 use crate::noise::Channel;
@@ -17,10 +17,11 @@ pub const FIGURES: [&str; 10] = [
     "bias",
 ];
 
-/// They start as zeros.
+/// The columns of a frame, all of one length. They must start as zeros.
 pub struct Columns<'a> {
+    /// One slice for each of [`FIGURES`].
     pub figures: [&'a mut [f64]; FIGURES.len()],
-    /// The number of the largest component's letter, or 0 for null.
+    /// The Pauli with the largest probability (1 for X, 2 for Y, 3 for Z), or 0 for null.
     pub bias_axis: &'a mut [u8],
     pub exact: &'a mut [bool],
 }
@@ -53,13 +54,14 @@ impl<'a> Columns<'a> {
         let derived = marginals.iter_mut().zip(biases.iter_mut()).zip(self.bias_axis.iter_mut());
         for (((&x, &y), &z), ((marginal, bias), axis)) in channels.zip(derived) {
             let channel = Channel([0.0, x, y, z]);
-            let (ratio, letter) = channel.bias();
+            let (ratio, pauli) = channel.bias();
             *marginal = if x.is_nan() { x } else { channel.error() };
             *bias = ratio;
-            *axis = if x.is_nan() { 0 } else { letter as u8 };
+            *axis = if x.is_nan() { 0 } else { pauli as u8 };
         }
     }
 
+    /// Splits the frame into parts of `size` rows, which threads can fill separately.
     pub(super) fn chunks(self, size: usize) -> impl Iterator<Item = Columns<'a>> {
         let mut figures = self.figures.map(|column| column.chunks_mut(size));
         (self.bias_axis.chunks_mut(size).zip(self.exact.chunks_mut(size))).map(

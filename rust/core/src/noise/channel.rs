@@ -1,4 +1,7 @@
 //! Pauli noise on one Bell pair.
+//!
+//! A noisy pair is a perfect one with I, X, Y or Z on Bob's half, so four probabilities describe
+//! it.
 
 use crate::Result;
 use crate::algebra::{X, Y, Z};
@@ -8,7 +11,8 @@ use crate::simd::Weight;
 /// Three decimal fractions that add up to 1 can exceed it by rounding.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// The probabilities of I, X, Y and Z. That of I is kept, not derived, since it can be small too.
+/// The probabilities of I, X, Y and Z. None is negative, and they add up to 1 within rounding. That
+/// of I is stored and not derived from the others, since it can be tiny too.
 ///
 /// ```
 /// use qedd_core::{algebra::Z, noise::Channel};
@@ -32,6 +36,7 @@ impl Channel {
         Ok(Self([(1.0 - error).max(0.0), px.abs(), py.abs(), pz.abs()]))
     }
 
+    /// The error message for three numbers that are not a channel.
     #[cold]
     fn explain(p: [f64; 3]) -> Result<Self> {
         for (name, p) in ["px", "py", "pz"].iter().zip(p) {
@@ -60,12 +65,13 @@ impl Channel {
         Self::new(third, third, third)
     }
 
-    /// This channel and then `other`.
+    /// This channel followed by `other`.
     pub fn then(&self, other: &Self) -> Self {
         Self(std::array::from_fn(|both| (0..4).map(|own| self.0[own] * other.0[both ^ own]).sum()))
     }
 
-    /// After a twirl to a Werner state, which spreads the error evenly.
+    /// The channel after a twirl to a Werner state, which divides the error equally among X, Y and
+    /// Z.
     pub fn werner(&self) -> Self {
         Self(werner(self.0))
     }
@@ -81,8 +87,8 @@ impl Channel {
     pub fn largest_first(&self) -> [f64; 3] {
         let (order, [_, x, y, z]) = (|a: f64, b: f64| if a > b { (a, b) } else { (b, a) }, self.0);
         let (high, low) = order(x, y);
-        let (largest, rest) = order(high, z);
-        let (middle, least) = order(rest, low);
+        let (largest, lower) = order(high, z);
+        let (middle, least) = order(lower, low);
         [largest, middle, least]
     }
 
@@ -96,8 +102,8 @@ impl Channel {
         // Selections rather than branches, so that a loop over channels vectorises.
         let (is_x, y_over_z) = ((x * TIE >= y) & (x * TIE >= z), y * TIE >= z);
         let (high, low, other) = if y_over_z { (y, z, Y) } else { (z, y, Z) };
-        let (top, rest, axis) = if is_x { (x, y + z, X) } else { (high, x + low, other) };
-        let ratio = top / rest;
+        let (top, others, axis) = if is_x { (x, y + z, X) } else { (high, x + low, other) };
+        let ratio = top / others;
         (if top == 0.0 { 0.5 } else { ratio }, axis)
     }
 }
@@ -109,10 +115,12 @@ pub fn werner<T: Weight>([i, x, y, z]: [T; 4]) -> [T; 4] {
     [i, third, third, third]
 }
 
-/// What a link delivers: noisy pairs, after a share of them is rejected.
+/// What a link delivers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Source {
+    /// The noise on a pair that is kept.
     pub channel: Channel,
+    /// The share of the link's pairs that is discarded before the first level. It is below 1.
     pub rejection: f64,
 }
 

@@ -1,4 +1,4 @@
-//! What can go wrong: the noise on the pairs, and the faults of the operations.
+//! What can go wrong: Pauli noise on the input pairs, and faults in the nodes' own operations.
 
 mod channel;
 mod operations;

@@ -7,7 +7,8 @@ use super::channel::Channel;
 use crate::Result;
 use crate::error::refuse;
 
-/// What each node suffers by itself. One-qubit Cliffords are free.
+/// The error rates of one node. Both nodes have the same rates, and their faults are independent.
+/// One-qubit Cliffords have no faults.
 ///
 /// ```
 /// use qedd_core::noise::{Channel, Operations};
@@ -19,11 +20,12 @@ use crate::error::refuse;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Operations {
-    /// The chance of one of the 15 errors after a two-qubit gate.
+    /// The probability that a two-qubit gate is followed by one of the 15 Pauli errors, chosen
+    /// uniformly. It is at most 15/16.
     pub gate: f64,
-    /// The chance that a measured bit flips.
+    /// The probability that a measured bit flips. It is at most 1/2.
     pub measure: f64,
-    /// On each live qubit that a layer leaves alone.
+    /// The noise on each live qubit that a layer of the circuit does not act on.
     pub idle: Channel,
 }
 
@@ -43,32 +45,34 @@ impl Operations {
 
     #[inline]
     pub fn is_perfect(&self) -> bool {
-        self.measure == 0.0 && self.can_only_misread()
+        self.measure == 0.0 && self.has_only_measurement_errors()
     }
 
-    /// Whether gates and waits are perfect.
+    /// Whether gates and idle qubits are perfect, so that any fault is a measurement error.
     #[inline]
-    pub fn can_only_misread(&self) -> bool {
+    pub fn has_only_measurement_errors(&self) -> bool {
         self.gate == 0.0 && self.idle.error() == 0.0
     }
 
-    /// The chance that a gate leaves its two pairs with a uniform Pauli, the identity included.
-    pub fn gate_spread(&self) -> f64 {
+    /// The probability that a gate, at one node or both, leaves its two pairs with a uniformly
+    /// random Pauli, the identity included.
+    pub fn gate_depolarization(&self) -> f64 {
         let one_node = self.gate * 16.0 / 15.0;
         one_node * (2.0 - one_node)
     }
 
-    /// The chance that a check reads wrongly.
+    /// The probability that measurement errors flip a check: that is, exactly one of the two nodes'
+    /// bits.
     pub fn check_flip(&self) -> f64 {
         2.0 * self.measure * (1.0 - self.measure)
     }
 
-    /// The logarithm of the chance that none of so many checks does.
-    pub fn read_rightly(&self, checks: f64) -> f64 {
+    /// The logarithm of the probability that none of this many `checks` is flipped.
+    pub fn log_no_check_flips(&self, checks: f64) -> f64 {
         checks * (-self.check_flip()).ln_1p()
     }
 
-    /// What one idle layer does to a pair.
+    /// The channel of one idle layer on a pair, both of whose halves take the `idle` noise.
     pub fn pair_idle(&self) -> Channel {
         self.idle.then(&self.idle)
     }

@@ -1,19 +1,22 @@
-//! Sums over the dual side of the MacWilliams identity: polynomials in a channel's eigenvalues.
+//! Polynomials in a channel's eigenvalues: the dual side of the MacWilliams identity.
 //!
-//! They cancel, so they serve only where the result is not small beside the terms.
+//! The probability that an error passes a group of checks is the mean, over that group, of a
+//! product of one eigenvalue for each qubit ("Sums over the stabilizers" in `docs/proofs.md`). Such
+//! a sum can cancel, so it is used only where the result is not small beside its terms.
 
-use super::macwilliams::types;
+use super::macwilliams::compositions;
 use super::walk::bin;
 use crate::algebra::{I, X, Y, Z};
 use crate::simd::Weight;
 
-/// For X, Y and Z: the chance that the error commutes with it, less the chance that it does not.
+/// The eigenvalues of a Pauli channel. For each of X, Y and Z, that is the probability that the
+/// error commutes with it, minus the probability that it anticommutes.
 #[inline]
 pub fn eigenvalues(p: [f64; 4]) -> [f64; 3] {
     [(p[I] + p[X]) - (p[Y] + p[Z]), (p[I] + p[Y]) - (p[X] + p[Z]), (p[I] + p[Z]) - (p[X] + p[Y])]
 }
 
-/// Or 0, if one is negative.
+/// The least of the [`eigenvalues`], or 0 if one is negative.
 #[inline]
 pub fn least_eigenvalue(p: [f64; 4]) -> f64 {
     eigenvalues(p).into_iter().fold(1.0, f64::min).max(0.0)
@@ -29,19 +32,21 @@ pub fn powers<T: Weight>(bases: [T; 3], n: usize) -> Vec<[T; 3]> {
     all
 }
 
-/// Each term's numbers of X, Y and Z, and its coefficient.
+/// A polynomial in the three eigenvalues: the exponents of each term, and its coefficient.
 #[derive(Debug, Default)]
 pub struct DualSum(pub Vec<([u8; 3], f64)>);
 
 impl DualSum {
-    /// From a coefficient for each [`bin`] of the strings on `n` qubits, up to the weight `most`.
+    /// The polynomial with a coefficient for each [`bin`] of the strings on `n` qubits, up to the
+    /// weight `most`. Zero terms are dropped.
     pub fn of_bins([n, most]: [usize; 2], coefficient: impl Fn(usize) -> f64) -> Self {
-        let terms =
-            types(most).map(|kind| (kind.map(|count| count as u8), coefficient(bin(n, kind))));
+        let terms = compositions(most).map(|composition| {
+            (composition.map(|count| count as u8), coefficient(bin(n, composition)))
+        });
         Self(terms.filter(|term| term.1 != 0.0).collect())
     }
 
-    /// At the eigenvalues whose [`powers`] these are.
+    /// The value at the eigenvalues whose [`powers`] are given.
     #[inline(always)]
     pub fn evaluate<T: Weight>(&self, powers: &[[T; 3]]) -> T {
         let mut sum = powers[0][0].constant(0.0);

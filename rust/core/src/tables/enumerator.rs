@@ -1,7 +1,12 @@
 //! Complete weight enumerators: polynomials in (pI, px, py, pz) with no negative coefficient.
+//!
+//! The coefficient of pI^a px^b py^c pz^d is the number of errors with that composition in some
+//! set, so the polynomial is the probability of the set. Only the 2^(n - k) stabilizers and their
+//! logical cosets are enumerated. The far larger normalizer follows by the MacWilliams transform
+//! ("Sums over the stabilizers" in `docs/proofs.md`).
 
-use super::macwilliams::{transform, types};
-use super::walk::Census;
+use super::macwilliams::{compositions, transform};
+use super::walk::CompositionCounts;
 use crate::Result;
 use crate::algebra::binomial::choose;
 use crate::algebra::{PauliString, StabilizerCode};
@@ -9,43 +14,52 @@ use crate::control::Control;
 use crate::limits::MAX_LENGTH;
 use crate::simd::{Isa, Weight};
 
-/// A light table stops at this weight. It takes a fraction of the time, and serves rough sums.
-pub const LIGHT: usize = 12;
+/// A truncated enumerator stops at this weight, and takes a fraction of the time to build. The
+/// value is a choice for speed, not derived. The shipped summaries are taken from such tables.
+pub const TRUNCATED_WEIGHT: usize = 12;
 
-/// `C` polynomials of degree n, one row a monomial, in the order of [`types`].
+/// `C` homogeneous polynomials of degree `n`.
 #[derive(Debug)]
 pub struct Enumerator<const C: usize> {
     n: usize,
+    /// The `C` coefficients of each monomial, in the order of [`compositions`]. A truncated table
+    /// ends at the weight [`TRUNCATED_WEIGHT`].
     rows: Vec<[f64; C]>,
 }
 
-/// How many types have a weight below `w`.
-pub const fn types_below(w: usize) -> usize {
+/// How many compositions have a weight below `w`.
+pub const fn compositions_below(w: usize) -> usize {
     w * (w + 1) * (w + 2) / 6
 }
 
+pub use {TRUNCATED_WEIGHT as LIGHT, compositions_below as types_below};
+
 impl<const C: usize> Enumerator<C> {
+    /// The coefficients of the errors of weight `w`.
     #[inline(always)]
     pub fn of_weight(&self, w: usize) -> &[[f64; C]] {
-        &self.rows[types_below(w)..types_below(w + 1)]
+        &self.rows[compositions_below(w)..compositions_below(w + 1)]
     }
 
     pub fn rows(&self) -> &[[f64; C]] {
         &self.rows
     }
 
-    /// For a whole table. Sums by rising weight, until the heavier errors together could change no sum.
+    /// The polynomials at the channel `p`, for a table that is not truncated. Terms are added by
+    /// rising weight, until all heavier errors together could change no result.
     #[inline(always)]
     pub fn evaluate<T: Weight>(&self, p: [T; 4]) -> [T; C] {
         self.sum_up_to(self.n, p).0
     }
 
-    /// For a light table: what the whole one would give, to the last bit, if that needs no heavier error.
-    pub fn if_settled(&self, p: [f64; 4]) -> Option<[f64; C]> {
-        let (sums, is_settled) = self.sum_up_to(self.n.min(LIGHT), p);
-        is_settled.then_some(sums)
+    /// For a truncated table: what the whole one would give, to the last bit, or nothing if errors
+    /// above its weight could matter.
+    pub fn if_converged(&self, p: [f64; 4]) -> Option<[f64; C]> {
+        let (sums, is_converged) = self.sum_up_to(self.n.min(TRUNCATED_WEIGHT), p);
+        is_converged.then_some(sums)
     }
 
+    /// The sums up to the weight `most`, and whether heavier errors are negligible.
     #[inline(always)]
     fn sum_up_to<T: Weight>(&self, most: usize, p: [T; 4]) -> ([T; C], bool) {
         let (zero, one) = (p[0].constant(0.0), p[0].constant(1.0));
@@ -58,17 +72,17 @@ impl<const C: usize> Enumerator<C> {
         let mut sums = [zero; C];
         for w in 0..=most {
             if w > 0 {
-                for letter in 1..4 {
-                    powers[letter][w] = powers[letter][w - 1] * p[letter];
+                for pauli in 1..4 {
+                    powers[pauli][w] = powers[pauli][w - 1] * p[pauli];
                 }
             }
             let mut rows = self.of_weight(w);
             let mut layer = [zero; C];
             for nx in 0..=w {
-                let rest = w - nx;
-                let (line, later) = rows.split_at(rest + 1);
+                let ys_and_zs = w - nx;
+                let (line, later) = rows.split_at(ys_and_zs + 1);
                 rows = later;
-                let (ys, zs) = (&powers[2][..=rest], &powers[3][..=rest]);
+                let (ys, zs) = (&powers[2][..=ys_and_zs], &powers[3][..=ys_and_zs]);
                 for ((row, &y), &z) in line.iter().zip(ys).zip(zs.iter().rev()) {
                     let monomial = powers[1][nx] * y * z;
                     for c in 0..C {
@@ -79,12 +93,12 @@ impl<const C: usize> Enumerator<C> {
             // A union bound on the chance of more than w errors.
             let heavier = error_power * zero.constant(choose(self.n, w + 1) as f64);
             error_power = error_power * error;
-            let mut settled = true;
+            let mut converged = true;
             for c in 0..C {
                 sums[c] = sums[c] + layer[c] * powers[0][self.n - w];
-                settled &= heavier.vanishes_beside(sums[c]);
+                converged &= heavier.vanishes_beside(sums[c]);
             }
-            if settled {
+            if converged {
                 return (sums, true);
             }
         }
@@ -92,50 +106,50 @@ impl<const C: usize> Enumerator<C> {
     }
 }
 
-/// The cosets of the stabilizer group that `offsets` give, counted together.
-fn census(
+/// The compositions in the cosets of the stabilizer group that `offsets` give, added together.
+fn count_cosets(
     code: &StabilizerCode,
     offsets: impl IntoIterator<Item = PauliString>,
     control: &Control,
-) -> Result<Census> {
-    let mut census = Census::new(code.n);
+) -> Result<CompositionCounts> {
+    let mut counts = CompositionCounts::new(code.n);
     for offset in offsets {
         control.check()?;
-        census.add_coset(offset, &code.checks, Isa::best());
+        counts.add_coset(offset, &code.checks, Isa::best());
     }
-    Ok(census)
+    Ok(counts)
 }
 
-/// The stabilizer group, the normalizer less that group, and everything outside the normalizer.
-/// It stops at the weight `most`.
+/// Enumerators of the stabilizers, the undetected errors (the normalizer without the stabilizers)
+/// and the detected errors, up to the weight `most`.
 pub fn totals(code: &StabilizerCode, most: usize, control: &Control) -> Result<Enumerator<3>> {
     let (n, checks) = (code.n, &code.checks);
-    let group = census(code, [PauliString::IDENTITY], control)?;
+    let group = count_cosets(code, [PauliString::IDENTITY], control)?;
     let normalizer = transform([n, most], checks.len(), 1, &|x, y, z| group.count(x, y, z).into());
-    let rows = types(most).zip(normalizer).map(|([x, y, z], accepted)| {
+    let rows = compositions(most).zip(normalizer).map(|([x, y, z], accepted)| {
         let all: u128 =
             [choose(n, x), choose(n - x, y), choose(n - x - y, z)].map(u128::from).iter().product();
-        let harmless = u128::from(group.count(x, y, z));
-        [harmless, accepted - harmless, all - accepted].map(|count| count as f64)
+        let stabilizers = u128::from(group.count(x, y, z));
+        [stabilizers, accepted - stabilizers, all - accepted].map(|count| count as f64)
     });
     Ok(Enumerator { n, rows: rows.collect() })
 }
 
-/// The normalizer by what it does to one logical qubit, averaged over those qubits.
-/// It stops at the weight `most`.
+/// Enumerators of the accepted errors that leave I, X, Y and Z on one logical qubit, averaged over
+/// those qubits, up to the weight `most`.
 pub fn classes(code: &StabilizerCode, most: usize, control: &Control) -> Result<Enumerator<4>> {
     let (n, k) = (code.n, code.k());
-    let group = census(code, [PauliString::IDENTITY], control)?;
-    let xs = census(code, code.logicals.iter().map(|l| l[0]), control)?;
-    let ys = census(code, code.logicals.iter().map(|l| l[0] ^ l[1]), control)?;
-    let zs = census(code, code.logicals.iter().map(|l| l[1]), control)?;
+    let group = count_cosets(code, [PauliString::IDENTITY], control)?;
+    let xs = count_cosets(code, code.logicals.iter().map(|l| l[0]), control)?;
+    let ys = count_cosets(code, code.logicals.iter().map(|l| l[0] ^ l[1]), control)?;
+    let zs = count_cosets(code, code.logicals.iter().map(|l| l[1]), control)?;
     // The transform of a logical operator's coset counts the normalizer with a minus sign on what
     // anticommutes with it, so a signed sum of the four cosets picks out one class.
-    let mut rows = vec![[0.0; 4]; types_below(most + 1)];
+    let mut rows = vec![[0.0; 4]; compositions_below(most + 1)];
     for (c, [sx, sy, sz]) in [[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]].iter().enumerate() {
         control.check()?;
         let column = transform([n, most], code.checks.len() + 2, k, &|x, y, z| {
-            let count = |census: &Census| i64::from(census.count(x, y, z));
+            let count = |counts: &CompositionCounts| i64::from(counts.count(x, y, z));
             k as i64 * count(&group) + sx * count(&xs) + sy * count(&ys) + sz * count(&zs)
         });
         rows.iter_mut().zip(column).for_each(|(row, count)| row[c] = count as f64 / k as f64);
@@ -143,11 +157,11 @@ pub fn classes(code: &StabilizerCode, most: usize, control: &Control) -> Result<
     Ok(Enumerator { n, rows })
 }
 
-/// For each logical qubit, the members of the normalizer that leave an error on it.
+/// For each logical qubit, the enumerator of the accepted errors that leave it wrong.
 pub fn marginals(code: &StabilizerCode, control: &Control) -> Result<Vec<Enumerator<1>>> {
-    let group = census(code, [PauliString::IDENTITY], control)?;
+    let group = count_cosets(code, [PauliString::IDENTITY], control)?;
     let of_output = |&[x, z]: &[PauliString; 2]| {
-        let cosets = census(code, [x, x ^ z, z], control)?;
+        let cosets = count_cosets(code, [x, x ^ z, z], control)?;
         let wrong = transform([code.n; 2], code.checks.len() + 2, 3, &|x, y, z| {
             3 * i64::from(group.count(x, y, z)) - i64::from(cosets.count(x, y, z))
         });

@@ -9,7 +9,8 @@ use fearless_simd::{Level, dispatch};
 use std::num::Wrapping;
 use std::ops::{AddAssign, Mul};
 
-/// Sums wrap on the way, which is harmless as long as each result fits.
+/// An integer modulo 2^64 or 2^128. Intermediate sums may wrap, which is harmless as long as each
+/// final result fits.
 trait Word: Copy + Default + PartialEq + AddAssign + Mul<Output = Self> {
     fn from_signed(value: i64) -> Self;
     fn widen(self) -> u128;
@@ -35,7 +36,8 @@ impl Word for Wrapping<u128> {
     }
 }
 
-/// Row i holds the coefficients of (1 + t)^(m - i) (1 - t)^i.
+/// The Krawtchouk matrix of order `m`, by rows. Row i holds the coefficients of (1 + t)^(m - i) (1
+/// - t)^i.
 fn krawtchouk(m: usize) -> &'static [i64] {
     static MATRICES: [Lazy<Vec<i64>>; MAX_LENGTH + 1] = [const { Lazy::new() }; MAX_LENGTH + 1];
     MATRICES[m].get(|| {
@@ -109,17 +111,20 @@ fn transform_in<W: Word>(
             halfway[n - u2 - v2][(m - v2) * ((u2 + v2).min(most) + 1) + v2]
         }));
     }
-    types(most).map(|[nx, ny, nz]| done[ny + nz][nx * (ny + nz + 1) + nz].widen()).collect()
+    compositions(most).map(|[nx, ny, nz]| done[ny + nz][nx * (ny + nz + 1) + nz].widen()).collect()
 }
 
-/// The numbers of X, Y and Z that a string can have: by weight, then by X, then by Y.
-pub fn types(n: usize) -> impl Iterator<Item = [usize; 3]> {
+/// Every composition (numbers of X, Y and Z) up to the weight `n`: by weight, then by X, then by Y.
+pub fn compositions(n: usize) -> impl Iterator<Item = [usize; 3]> {
     (0..=n)
         .flat_map(|w| (0..=w).flat_map(move |nx| (0..=w - nx).map(move |ny| [nx, ny, w - nx - ny])))
 }
 
-/// The transform of `count` over 2^`shift`, in the order of [`types`] up to the weight `most`.
-/// All the results must be non-negative integers that add up to `copies` times 2^(2n - `shift`).
+pub use compositions as types;
+
+/// The transform of the enumerator `count`, divided by 2^`shift`, in the order of [`compositions`]
+/// up to the weight `most`. The caller guarantees that the results are non-negative integers, which
+/// over all weights add up to `copies` times 2^(2n - `shift`).
 pub fn transform(
     [n, most]: [usize; 2],
     shift: usize,
@@ -132,7 +137,7 @@ pub fn transform(
         transform_in::<Wrapping<u128>>(n, most, count)
     };
     out.iter_mut().for_each(|value| *value >>= shift);
-    // Only from n = 62 could a value pass 2^128, and only if one type held over 1/64 of the total.
+    // Only from n = 62 could a value pass 2^128, and only if one composition held over 1/64 of the total.
     let total: f64 = out.iter().map(|&value| value as f64).sum();
     let expected = copies as f64 * ((2 * n - shift) as f64).exp2();
     assert!(most < n || (total / expected - 1.0).abs() < 1e-6, "a weight enumerator overflowed");

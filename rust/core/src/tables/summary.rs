@@ -1,44 +1,51 @@
-//! What a search needs to know of a code before its tables are worth building. For a shipped code
-//! it is one line of text: the leading totals, the leading classes and the counts of ranks.
+//! What a search needs to know of a code before its tables are worth building.
+//!
+//! For a shipped code this is one line of `codes/summaries.txt`, with three fields: the leading
+//! terms of the totals, those of the classes, and the counts of ranks.
 
-use super::enumerator::{Enumerator, LIGHT};
-use super::macwilliams::types;
+use super::enumerator::{Enumerator, TRUNCATED_WEIGHT};
+use super::macwilliams::compositions;
 
-/// The terms of an enumerator that decide it at small errors, whatever the bias. They are some of
-/// its terms, so their sum is a lower bound.
+/// The terms of `C` enumerators that dominate at small errors, whatever the bias. They are a subset
+/// of non-negative terms, so their sum is a lower bound.
 #[derive(Debug, PartialEq)]
-pub struct Leading<const C: usize> {
-    /// Each term's place among the types, and its coefficients.
+pub struct LeadingTerms<const C: usize> {
+    /// Each term's position in the order of [`compositions`], and its coefficients.
     pub terms: Vec<(usize, [f64; C])>,
 }
 
-impl<const C: usize> Leading<C> {
-    /// Of the columns from `first` on: every term up to the weight `whole`, and each heavier one
-    /// that no lighter term of its column divides.
+pub use LeadingTerms as Leading;
+
+impl<const C: usize> LeadingTerms<C> {
+    /// Takes `C` polynomials of `table`, starting at `first`. It keeps every term up to the weight
+    /// `whole`, and each heavier monomial that no lighter one of the same polynomial divides.
     pub(super) fn of<const D: usize>(table: &Enumerator<D>, first: usize, whole: usize) -> Self {
-        let (mut corners, mut terms) = ([const { Vec::<[usize; 3]>::new() }; C], Vec::new());
-        for (place, (kind, row)) in types(LIGHT).zip(table.rows()).enumerate() {
+        let (mut minimal, mut terms) = ([const { Vec::<[usize; 3]>::new() }; C], Vec::new());
+        for (place, (composition, row)) in
+            compositions(TRUNCATED_WEIGHT).zip(table.rows()).enumerate()
+        {
             let coefficients: [f64; C] = std::array::from_fn(|c| row[first + c]);
             let mut is_kept = false;
-            for (corners, _) in corners.iter_mut().zip(coefficients).filter(|column| column.1 > 0.0)
+            for (minimal, _) in minimal.iter_mut().zip(coefficients).filter(|column| column.1 > 0.0)
             {
                 let divides =
-                    |corner: &[usize; 3]| (0..3).all(|letter| corner[letter] <= kind[letter]);
-                let is_corner = place > 0 && !corners.iter().any(divides);
-                corners.extend(is_corner.then_some(kind));
-                is_kept |= is_corner || kind.iter().sum::<usize>() <= whole;
+                    |lighter: &[usize; 3]| (0..3).all(|pauli| lighter[pauli] <= composition[pauli]);
+                let is_minimal = place > 0 && !minimal.iter().any(divides);
+                minimal.extend(is_minimal.then_some(composition));
+                is_kept |= is_minimal || composition.iter().sum::<usize>() <= whole;
             }
             terms.extend(is_kept.then_some((place, coefficients)));
         }
         Self { terms }
     }
 
-    /// Times `scale`, each coefficient is a whole number.
+    /// The terms as text. Multiplied by `scale`, each coefficient must be a whole number.
     pub(super) fn write(&self, scale: usize) -> String {
         let counts = |row: &[f64; C]| row.map(|value| (value * scale as f64).round() as u64);
         write(self.terms.iter().map(|(place, row)| (*place, counts(row))))
     }
 
+    /// The inverse of [`Self::write`].
     pub(super) fn read(text: &str, scale: usize) -> Self {
         let row = |counts: Vec<u64>| std::array::from_fn(|c| counts[c] as f64 / scale as f64);
         Self { terms: read(text).map(|(place, counts)| (place, row(counts))).collect() }
@@ -58,7 +65,7 @@ pub(super) fn read_ranks(text: &str) -> Vec<Vec<u64>> {
     read(text).map(|(least, counts)| [vec![0; least], counts].concat()).collect()
 }
 
-/// As in `4:0,18 7:2,96`.
+/// Writes each key with its list of numbers, as in `4:0,18 7:2,96`.
 fn write(items: impl Iterator<Item = (usize, impl AsRef<[u64]>)>) -> String {
     let counts = |counts: &[u64]| counts.iter().map(u64::to_string).collect::<Vec<_>>().join(",");
     items

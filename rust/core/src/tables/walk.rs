@@ -1,4 +1,8 @@
-//! The enumeration kernel: a bit-parallel walk over a coset of the stabilizer group.
+//! Enumerates a coset of the stabilizer group, and counts its members by composition.
+//!
+//! The coset is walked in Gray-code order, so each member is one XOR from the last. This is the
+//! inner loop of every table and of the code designer, so it takes sixteen members at a time on
+//! vectors.
 
 use crate::algebra::PauliString;
 use crate::simd::Isa;
@@ -7,18 +11,19 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 static CALLS: AtomicU64 = AtomicU64::new(0);
 
-/// How many cosets this process has counted.
+/// How many cosets this process has counted. The regression benchmarks check this number.
 pub fn calls() -> u64 {
     CALLS.load(Relaxed)
 }
 
-/// Where the strings on `n` qubits with these numbers of X, Y and Z are tallied, below (n + 1)^3.
+/// The index, below (n + 1)^3, of a composition on `n` qubits. Its digits are the population counts
+/// of x & z, x and z, which the kernels get directly.
 #[inline]
 pub fn bin(n: usize, [nx, ny, nz]: [usize; 3]) -> usize {
     (ny * (n + 1) + nx + ny) * (n + 1) + nz + ny
 }
 
-/// Folds over the bin of every element of the coset of `offset`.
+/// Folds `step` over the [`bin`] of every member of the coset of `offset`.
 #[inline(always)]
 pub fn fold_bins<T>(
     n: usize,
@@ -56,8 +61,9 @@ fn by_elements<T>(
     state
 }
 
-/// Holds a subgroup of `BLOCK` elements, sixteen to a vector, and shifts them all at once. Words
-/// are split in halves, since most codes need only the lower.
+/// Holds a subgroup of `BLOCK` elements, sixteen to a vector, and multiplies them all at once by
+/// each member of the walk over the other generators. Words are split in halves, since most codes
+/// need only the lower.
 #[inline(always)]
 fn by_blocks<S: Simd, T, const BLOCK: usize>(
     simd: S,
@@ -101,14 +107,15 @@ fn by_blocks<S: Simd, T, const BLOCK: usize>(
     state
 }
 
-/// How many Pauli strings have each number of X, Y and Z.
+/// How many Pauli strings on `n` qubits have each composition.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Census {
+pub struct CompositionCounts {
     n: usize,
+    /// Indexed by [`bin`].
     counts: Vec<u32>,
 }
 
-impl Census {
+impl CompositionCounts {
     pub fn new(n: usize) -> Self {
         Self { n, counts: vec![0; (n + 1).pow(3)] }
     }
@@ -118,8 +125,8 @@ impl Census {
         self.counts[bin(self.n, [nx, ny, nz])]
     }
 
-    /// The numbers of X, Y and Z that occur, each with its count.
-    pub fn kinds(&self) -> impl Iterator<Item = ([usize; 3], u32)> {
+    /// The compositions that occur, each with its count.
+    pub fn compositions(&self) -> impl Iterator<Item = ([usize; 3], u32)> {
         let side = self.n + 1;
         self.counts.iter().enumerate().filter(|bin| *bin.1 > 0).map(move |(bin, &count)| {
             let ny = bin / side / side;
@@ -142,7 +149,9 @@ impl Census {
     }
 }
 
-/// Every element of a coset, each one generator away from the last.
+pub use CompositionCounts as Census;
+
+/// Every member of a coset, in Gray-code order: each is one generator away from the last.
 #[inline(always)]
 pub fn gray_walk(
     offset: PauliString,
@@ -169,7 +178,7 @@ mod tests {
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     #[test]
-    fn every_instruction_set_counts_as_the_letters_do() {
+    fn every_instruction_set_agrees_with_a_count_of_characters() {
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
         for (n, r) in [(5, 4), (17, 8), (33, 11), (64, 12)] {
             let mask = u64::MAX >> (64 - n);
@@ -184,11 +193,11 @@ mod tests {
                 *expected.entry(['X', 'Y', 'Z'].map(|c| text.matches(c).count())).or_insert(0) += 1;
             }
             for (name, isa) in Isa::available() {
-                let mut census = Census::new(n);
-                census.add_coset(offset, &generators, isa);
-                assert_eq!(census.counts.iter().sum::<u32>(), 1 << r);
+                let mut counts = CompositionCounts::new(n);
+                counts.add_coset(offset, &generators, isa);
+                assert_eq!(counts.counts.iter().sum::<u32>(), 1 << r);
                 for (&[x, y, z], &count) in &expected {
-                    assert_eq!(census.count(x, y, z), count, "{name}");
+                    assert_eq!(counts.count(x, y, z), count, "{name}");
                 }
             }
         }

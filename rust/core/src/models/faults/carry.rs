@@ -119,7 +119,7 @@ pub fn carry<T: Weight>(
     control: &Control,
 ) -> Result<Carried<T>> {
     let number = |value: f64| one.constant(value);
-    let (spread, flip) = (operations.gate_spread(), operations.check_flip());
+    let (spread, flip) = (operations.gate_depolarization(), operations.check_flip());
     let idle = (operations.idle.error() > 0.0).then(|| operations.pair_idle().0.map(number));
     let nothing = Pending { rotation: Orientation::IDENTITY, channel: None };
     let mut state =
@@ -195,7 +195,8 @@ pub fn carried_sums(
     let (mut column, wrong) = carried.sums();
     let mut exact = true;
     if column.smallest() < SMALLEST_ERROR {
-        exact = column.lift(carry(Possible(true), program, pairs, operations, control)?.sums().0);
+        exact = column
+            .bound_underflows(carry(Possible(true), program, pairs, operations, control)?.sums().0);
     }
     let survival =
         if carried.survival.iter().all(|&p| p == 1.0) { Vec::new() } else { carried.survival };

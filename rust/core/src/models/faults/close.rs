@@ -148,8 +148,8 @@ impl Close<'_> {
             sums.column.undetected +=
                 rounding * total - (-total).exp_m1() * harmless.to_probability() - by_gates;
         }
-        let possible = possibilities(&faults, self.operations, self.pairs.letters());
-        sums.exact = sums.settle(possible, FINE_ROUNDING) && is_summed;
+        let possible = possibilities(&faults, self.operations, self.pairs.paulis());
+        sums.exact = sums.allow_for_rounding(possible, FINE_ROUNDING) && is_summed;
         Ok(sums)
     }
 }

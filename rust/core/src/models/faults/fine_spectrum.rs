@@ -47,7 +47,7 @@ impl<const N: usize> FineSpectrum<N> {
             None => kinds.push((drop, weights.collect())),
         };
         // The mean sign on a group of faults is 1 if the parity touches none of them, and else 0.
-        let spread = Fixed::from_probability(operations.gate_spread());
+        let spread = Fixed::from_probability(operations.gate_depolarization());
         for [first, second] in &faults.gates {
             let all = (0..16).map(|letters| (first[letters & 3] ^ second[letters >> 2], -0.0625));
             add(spread, &mut all.chain([(Effect::NONE, 1.0)]));

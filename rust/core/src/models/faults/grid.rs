@@ -30,7 +30,7 @@ pub struct TwirlFaults {
 impl TwirlFaults {
     /// At worst every gate has a layer to itself.
     pub fn chance(operations: &Operations, width: u64) -> f64 {
-        let of_gate = (-operations.gate_spread() * 15.0 / 16.0).ln_1p();
+        let of_gate = (-operations.gate_depolarization() * 15.0 / 16.0).ln_1p();
         let of_idlers = (width - 2) as f64 * (-operations.pair_idle().error().min(0.999)).ln_1p();
         -(most_twirl_gates(width) * (of_gate + of_idlers)).exp_m1()
     }

@@ -27,8 +27,10 @@ pub use fine_spectrum::{FineSpectrum, fine_misread};
 pub use first_order::FirstOrder;
 pub use grid::{GridFaults, TwirlFaults};
 pub use light::Cancellations;
-pub use noisy_code::{Bound, CLOSE, NoisyCode};
+pub use noisy_code::{CLOSE, Effort, NoisyCode};
 pub use possible::possibilities;
 pub use rows::Rows;
 pub use spectrum::Spectrum;
 pub use undone::{Undoing, Undone};
+
+pub use Effort as Bound;

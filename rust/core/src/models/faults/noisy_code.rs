@@ -19,7 +19,7 @@ use crate::lazy::Lazy;
 use crate::limits::{MAX_CHECKS, MAX_NOISY_LENGTH, MAX_TENSOR_PAIRS, SMALLEST_ERROR};
 use crate::models::column::Column;
 use crate::models::outcome::Detail;
-use crate::models::sums::{ColumnSums, Pairs, RESOLVED, perfect_sums, possibilities};
+use crate::models::sums::{ColumnSums, MAX_RELATIVE_ROUNDING, Pairs, perfect_sums, possibilities};
 use crate::noise::{Channel, Operations};
 use crate::tables::dual::{DualSum, eigenvalues};
 use crate::tables::survival::{by_row, early_segments};
@@ -70,9 +70,9 @@ pub struct NoisyCode {
 
 /// How far above the truth a bound may be.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Bound {
+pub enum Effort {
     /// It aims at 1%, while the level expects under 0.01 faults.
-    Close,
+    Full,
     /// Nearly always as close, and with fewer tables.
     Quick,
 }
@@ -88,7 +88,7 @@ impl NoisyCode {
     }
 
     /// The same, but with looser bounds wherever exact sums or close bounds take long.
-    pub fn hasty(&self) -> Self {
+    pub fn with_minimal_effort(&self) -> Self {
         let shared = Arc::new(Shared { is_hasty: true, ..Shared::default() });
         Self::sharing(self.code.clone(), self.schedule, self.operations, shared)
     }
@@ -124,11 +124,12 @@ impl NoisyCode {
     }
 
     /// On perfect pairs, if misread checks are the only faults. They can then only fail an attempt.
-    pub fn misreads_alone(&self) -> Option<Column<f64>> {
-        let read_rightly = self.operations.read_rightly((self.code.n() - self.code.k()) as f64);
+    pub fn measurement_errors_alone(&self) -> Option<Column<f64>> {
+        let read_rightly =
+            self.operations.log_no_check_flips((self.code.n() - self.code.k()) as f64);
         let (accept, reject) = (read_rightly.exp(), -read_rightly.exp_m1());
         let column = Column { accept, reject, undetected: 0.0, classes: [accept, 0.0, 0.0, 0.0] };
-        self.operations.can_only_misread().then_some(column)
+        self.operations.has_only_measurement_errors().then_some(column)
     }
 
     pub fn operations(&self) -> &Operations {
@@ -193,7 +194,7 @@ impl NoisyCode {
         &self,
         pairs: Pairs,
         ends: &[usize],
-        (detail, bound): (Detail, Bound),
+        (detail, bound): (Detail, Effort),
         control: &Control,
     ) -> Result<ColumnSums> {
         self.admit()?;
@@ -220,7 +221,7 @@ impl NoisyCode {
             return Ok(perfect);
         }
         let (bound, widest) =
-            if self.shared.is_hasty { (Bound::Quick, NARROW) } else { (bound, MAX_TENSOR_PAIRS) };
+            if self.shared.is_hasty { (Effort::Quick, NARROW) } else { (bound, MAX_TENSOR_PAIRS) };
         let can_carry = *width <= widest;
         let (sums, rounding) =
             self.with_faults(&perfect, pairs, ends, (bound, can_carry), control)?;
@@ -236,7 +237,7 @@ impl NoisyCode {
         }
         let total = self.first_order(control)?.total;
         let is_rough = rounding * total > CLOSE / 8.0 * sums.column.smallest();
-        if bound == Bound::Quick || (!is_rough && is_long && self.code.k() > 1) {
+        if bound == Effort::Quick || (!is_rough && is_long && self.code.k() > 1) {
             return Ok(sums);
         }
         let mut fine = fine()?;
@@ -283,7 +284,7 @@ impl NoisyCode {
             Pairs::Each(each) => each,
         };
         let (faults, possible) =
-            (Faults::of(self.circuit(control)?), possibilities(&self.code, pairs.letters()));
+            (Faults::of(self.circuit(control)?), possibilities(&self.code, pairs.paulis()));
         let sums = unequal::sums(&faults, each, early, (detail, possible), control)?;
         Ok(ColumnSums {
             survival: by_row(self.code.n(), ends, sums.survival.iter().copied()),
@@ -298,7 +299,7 @@ impl NoisyCode {
         perfect: &ColumnSums,
         pairs: Pairs,
         ends: &[usize],
-        (bound, can_carry): (Bound, bool),
+        (bound, can_carry): (Effort, bool),
         control: &Control,
     ) -> Result<(ColumnSums, Option<f64>)> {
         let (n, k, before) = (self.code.n(), self.code.k(), perfect.column);
@@ -324,9 +325,10 @@ impl NoisyCode {
             light.chance(no_fault, was_harmless, clean, odds)
         };
         let (mut column, wrong) = perfect.plus_rest(&rest, [total, harmless], n - k)?;
-        let resolves = |column: &Column<f64>| rounding * total <= RESOLVED * column.smallest();
+        let resolves =
+            |column: &Column<f64>| rounding * total <= MAX_RELATIVE_ROUNDING * column.smallest();
         let is_kept = !can_carry || resolves(&column);
-        if !is_summed && is_kept && bound == Bound::Close && self.is_worth_a_count(1.0, control)? {
+        if !is_summed && is_kept && bound == Effort::Full && self.is_worth_a_count(1.0, control)? {
             let alike = if let Pairs::Alike(p) = pairs { p } else { Channel::NOISELESS.0 };
             if column.undetected
                 > (1.0 + CLOSE) * first_order.added_to(before, alike, clean).undetected
@@ -346,7 +348,7 @@ impl NoisyCode {
         let is_resolved = resolves(&column);
         sums.allow(if is_resolved { 0.0 } else { (rounding * total).max(SMALLEST_ERROR) });
         let is_resolved = is_resolved && sums.column.smallest() >= SMALLEST_ERROR;
-        sums.column.lift(Column::EVERYTHING);
+        sums.column.bound_underflows(Column::EVERYTHING);
         sums.exact = is_summed && is_resolved;
         Ok((sums, (!is_resolved).then_some(rounding)))
     }

@@ -90,7 +90,7 @@ mod tests {
     use crate::codes::parse_code;
     use crate::control::Control;
     use crate::models::Detail;
-    use crate::models::faults::{Bound, NoisyCode};
+    use crate::models::faults::{Effort, NoisyCode};
     use crate::models::sums::{Pairs, perfect_sums};
     use crate::noise::{Channel, Operations};
 
@@ -100,7 +100,7 @@ mod tests {
         let (p, misreads) =
             (Channel::new(4e-4, 1e-4, 2e-3)?.0, Operations::new(0.0, 1e-3, Channel::NOISELESS)?);
         let noisy = NoisyCode::new(&code, Schedule::Batch).with(misreads);
-        let whole = noisy.sums(Pairs::Alike(p), &[], (Detail::Channel, Bound::Close), control)?;
+        let whole = noisy.sums(Pairs::Alike(p), &[], (Detail::Channel, Effort::Full), control)?;
         let (faults, clean) = (noisy.first_order(control)?, p[0].powi(14));
         let perfect = perfect_sums(&code, p, &[], Detail::Channel, control)?.column;
         let mut sums = faults.added_to(perfect, p, clean);

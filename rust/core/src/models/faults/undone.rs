@@ -12,7 +12,7 @@ use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::limits::MAX_LENGTH;
 use crate::simd::Isa;
-use crate::tables::walk::Census;
+use crate::tables::walk::CompositionCounts;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -242,9 +242,9 @@ impl Undone {
         let generators: Vec<_> = self.generators.iter().map(|&masks| as_string(masks)).collect();
         for &(offset, undoing) in &self.cosets {
             control.check()?;
-            let mut census = Census::new(n);
+            let mut census = CompositionCounts::new(n);
             census.add_coset(as_string(offset), &generators, Isa::best());
-            let counted = census.kinds().filter(|&(kind, _)| self.is_heavy(kind));
+            let counted = census.compositions().filter(|&(kind, _)| self.is_heavy(kind));
             counted.for_each(|(kind, count)| visit(kind, count, undoing));
         }
         Ok(())

@@ -32,10 +32,10 @@ pub fn sums(
     let wanted = (has_classes, possible);
     let (mut column, mut survival) = attempt::<3>(faults, pairs, early, wanted, control)?;
     // A possible sum that is too small for so few words reads as zero.
-    if !{ column }.lift(possible) {
+    if !{ column }.bound_underflows(possible) {
         (column, survival) = attempt::<15>(faults, pairs, early, wanted, control)?;
     }
-    let exact = column.lift(possible);
+    let exact = column.bound_underflows(possible);
     Ok(ColumnSums { column, has_classes, wrong: Vec::new(), survival, exact })
 }
 

@@ -76,7 +76,7 @@ impl Unsettled {
             survival: Vec::new(),
             exact: false,
         };
-        let is_resolved = sums.settle(possible, self.rounding + inherited);
+        let is_resolved = sums.allow_for_rounding(possible, self.rounding + inherited);
         (ColumnSums { exact: is_resolved && sums.has_classes, ..sums }, is_resolved)
     }
 

@@ -116,7 +116,7 @@ fn on_single_pairs(channel: Channel, stage: &Stage, request: Request) -> Result<
     let rows = if request.inputs.is_empty() { vec![channel] } else { request.inputs.to_vec() };
     let each: Vec<[f64; 4]> = rows.iter().map(|row| row.0).collect();
     let letters = match outcome.channel {
-        _ if !is_noisy => possibilities(stage.code(), Pairs::Each(&each).letters()).classes,
+        _ if !is_noisy => possibilities(stage.code(), Pairs::Each(&each).paulis()).classes,
         Some(channel) => channel.0.map(|p| Possible(p > 0.0)),
         None => [Possible(true); 4],
     };

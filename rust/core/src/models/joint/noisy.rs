@@ -80,7 +80,7 @@ impl<'a> NoisyGrid<'a> {
             else {
                 return Ok(None);
             };
-            perfect.lift(possible);
+            perfect.bound_underflows(possible);
             level.wrong = perfect.undetected;
         }
         let mut delivered =

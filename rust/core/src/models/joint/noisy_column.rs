@@ -44,7 +44,7 @@ impl<'a> NoisyColumn<'a> {
         let program =
             Some(Program::of(&circuit)).filter(|program| program.width() < MAX_TENSOR_PAIRS);
         let faults = Faults::of(&circuit);
-        let possible = possibilities(&faults, stage.operations(), Pairs::Each(&pairs).letters());
+        let possible = possibilities(&faults, stage.operations(), Pairs::Each(&pairs).paulis());
         let fits = program.is_some() || n + k <= SUMMED_BITS;
         Ok(fits.then_some(Self { pairs, stage, faults, program, possible, control }))
     }

@@ -98,12 +98,12 @@ fn on_rows(
     let is_lost = may_underflow && possible.undetected.0 && column.undetected < SMALLEST_ERROR;
     let known = (!is_lost).then_some(known);
     let mut column = Column { classes: worst.map_or([1.0; 4], |_| column.classes), ..column };
-    let exact = !may_underflow || column.lift(possible);
+    let exact = !may_underflow || column.bound_underflows(possible);
     let wrong = worst.filter(|_| wants_worst).into_iter().collect();
     let mut sums =
         ColumnSums { column, has_classes: worst.is_some(), wrong, survival: Vec::new(), exact };
     if input.rounding > 0.0 {
-        sums.exact &= sums.settle(possible, input.rounding_in(code));
+        sums.exact &= sums.allow_for_rounding(possible, input.rounding_in(code));
     }
     let outcome =
         sums.conditioned(width as f64 * code.k() as f64, || (code.to_string(), state.error))?;

@@ -65,7 +65,7 @@ impl BySets<'_> {
             self.tabled(&all.iter().chain(larger).collect::<Vec<_>>());
 
         // A larger set passes a misread syndrome no more often than it passes zero.
-        let read_rightly = operations.read_rightly(rows.checks(code));
+        let read_rightly = operations.log_no_check_flips(rows.checks(code));
         let (sound, misread) = (read_rightly.exp(), -read_rightly.exp_m1());
         let worth = |tier: usize, large: &Sums| {
             tier < self.tiers && large.doubt > TOLERANCE * small.undetected + misread * large.accept

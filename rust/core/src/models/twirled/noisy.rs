@@ -89,8 +89,8 @@ impl NoisyRows<'_> {
         let Self { rows, stage, control, .. } = *self;
         let (code, noisy, operations) = (stage.code(), stage.noisy(), stage.operations());
         let flip = operations.check_flip();
-        let read_rightly = operations.read_rightly(rows.checks(code));
-        let is_alone = operations.can_only_misread();
+        let read_rightly = operations.log_no_check_flips(rows.checks(code));
+        let is_alone = operations.has_only_measurement_errors();
         let negligible = match is_alone {
             true if code.n() <= SHORT => 0.0,
             false if !self.can_sum_waits() => TELLING,

@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::error::refuse;
 use crate::limits::{MAX_LENGTH, SMALLEST_ERROR};
 use crate::models::bound::by_distance;
-use crate::models::outcome::{Outcome, lift};
+use crate::models::outcome::{Outcome, raise_underflow};
 use crate::tables::ranks::{RankTable, SetsOfSize, TIERS};
 
 /// Sums count as exact when the sets left out could change them by less than this share.
@@ -255,7 +255,8 @@ impl Rows {
                 self.error
             );
         }
-        let lifted = self.error > 0.0 && lift(&mut sums.undetected) | lift(&mut sums.reject);
+        let lifted = self.error > 0.0
+            && raise_underflow(&mut sums.undetected) | raise_underflow(&mut sums.reject);
         let mut outcome = Outcome {
             channel: None,
             block_error: ((sums.undetected + sums.doubt) / sums.accept).min(1.0),

@@ -7,7 +7,7 @@ use crate::codes::{Code, Kind};
 use crate::control::Control;
 use crate::limits::SMALLEST_ERROR;
 use crate::models::column::Column;
-use crate::models::faults::{Bound, CLOSE};
+use crate::models::faults::{CLOSE, Effort};
 use crate::models::outcome::Detail;
 use crate::models::stage::Stage;
 use crate::models::sums::{Pairs, perfect_sums};
@@ -25,7 +25,7 @@ pub fn error_with_waits(
     let (right, each) = (1.0 - rows.error, rows.error / 15.0);
     let other_is_clear = right + 3.0 * each;
     let pair = [right, each, each, each].map(|chance| chance / other_is_clear);
-    let asked = (Detail::Block, Bound::Close);
+    let asked = (Detail::Block, Effort::Full);
     let added =
         noisy.sums(Pairs::Alike(pair), stage.check_ends(), asked, control)?.column.undetected
             - perfect_sums(code, pair, &[], Detail::Block, control)?.column.undetected;
@@ -57,7 +57,7 @@ pub fn error_with_waits(
 fn by_stabilizers(rows: &Rows, code: &Code, control: &Control) -> Result<f64> {
     // Smaller sets would add only their rounding. No family has a stabilizer on one pair.
     let lightest =
-        if let Kind::Explicit(own) = code.kind() { own.lightest_stabilizer() } else { 2 };
+        if let Kind::Explicit(own) = code.kind() { own.min_stabilizer_weight() } else { 2 };
     let sums = rows.in_sets_from(lightest).deepen(code, control, |_, _| true)?;
     let by_size = terms(code.n(), rows.spread()).enumerate().skip(lightest);
     let clear: f64 = by_size.map(|(size, weight)| weight * rows.power(2 * size)).sum();

@@ -14,18 +14,18 @@ const BUDGETS: [f64; ERASURE_TIERS] = [2e4, 1e7, 2.5e8];
 pub const ERASURE_TIERS: usize = 3;
 
 /// The errors on a set, by the checks that they trip: those that leave the outputs right, and the rest.
-type Census = [[u32; 2]; MAX_CHECKS + 1];
+type CompositionCounts = [[u32; 2]; MAX_CHECKS + 1];
 
 /// A walk over the sets of up to `counts.len() - 1` pairs.
 struct Walk<'a> {
     /// The effect of each error on the set so far.
     effects: Vec<Effect>,
-    counts: Vec<BTreeMap<Census, u32>>,
+    counts: Vec<BTreeMap<CompositionCounts, u32>>,
     control: &'a Control,
 }
 
 #[inline(always)]
-fn count(census: &mut Census, effects: &[Effect], letters: &[Effect]) {
+fn count(census: &mut CompositionCounts, effects: &[Effect], letters: &[Effect]) {
     for &effect in effects {
         for both in letters.iter().map(|&letter| letter ^ effect) {
             let is_wrong = both.on_outputs() != Effect::NONE;
@@ -36,7 +36,12 @@ fn count(census: &mut Census, effects: &[Effect], letters: &[Effect]) {
 
 impl Walk<'_> {
     /// Counts the set so far, which has this `size`, and those that extend it by some of `sites`.
-    fn from(&mut self, sites: &[[Effect; 3]], size: usize, census: Census) -> Result<()> {
+    fn from(
+        &mut self,
+        sites: &[[Effect; 3]],
+        size: usize,
+        census: CompositionCounts,
+    ) -> Result<()> {
         *self.counts[size].entry(census).or_default() += 1;
         let known = self.effects.len();
         for (pair, letters) in sites.iter().enumerate() {
@@ -90,8 +95,8 @@ impl Erasures {
         walk.from(&sites, 0, empty)?;
 
         let (odds, read_rightly) = (flip / (1.0 - flip), checks as f64 * (-flip).ln_1p());
-        let of_size = |(size, counts): (usize, BTreeMap<Census, u32>)| {
-            let fate = |(census, count): (Census, u32)| {
+        let of_size = |(size, counts): (usize, BTreeMap<CompositionCounts, u32>)| {
+            let fate = |(census, count): (CompositionCounts, u32)| {
                 let [right, wrong] = [0, 1].map(|side| {
                     census
                         .iter()
