@@ -1,11 +1,11 @@
 //! What brings a bound within 1% where the quick one may be further off: a deeper count of the
 //! errors that faults undo, and fixed point.
 
-use super::fine_sums::{FINE_ROUNDING, FineSums, FineTables};
+use super::cancellation::enumerated::{Undoing, Undone};
+use super::fixed_point::column::{FINE_ROUNDING, FineSums, FineTables};
 use super::possible::possibilities;
 use super::spectrum::Spectrum;
 use super::strings::{Masks, Tally, letter, support};
-use super::undone::{Undoing, Undone};
 use crate::Result;
 use crate::algebra::binomial::power;
 use crate::algebra::{I, X, Y, Z};

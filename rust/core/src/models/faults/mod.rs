@@ -1,36 +1,32 @@
 //! One column of pairs under noisy operations, or of unequal pairs. `docs/operations.md` has the
 //! methods.
 
-mod carry;
+mod cancellation;
 mod close;
 mod cosets;
-mod erasures;
-mod fine_spectrum;
-mod fine_sums;
 mod first_order;
-mod grid;
-mod light;
-mod means;
+mod fixed_point;
+mod grid_bound;
+mod masked_errors;
 mod noisy_code;
-mod overlooked;
+mod parity_groups;
 mod possible;
-mod rows;
+mod propagate;
+mod row_sets;
 mod signs;
 mod spectrum;
 pub mod strings;
-mod undone;
-mod unequal;
 
-pub use carry::{Carried, carried_sums, carry};
-pub use erasures::{ERASURE_TIERS, Erasures};
-pub use fine_spectrum::{FineSpectrum, fine_misread};
+pub use cancellation::enumerated::{Undoing, Undone};
+pub use cancellation::low_order::Cancellations;
 pub use first_order::FirstOrder;
-pub use grid::{GridFaults, TwirlFaults};
-pub use light::Cancellations;
+pub use fixed_point::spectrum::{FineSpectrum, fine_misread};
+pub use fixed_point::unequal_pairs::Rows;
+pub use grid_bound::{GridFaults, TwirlFaults};
 pub use noisy_code::{CLOSE, Effort, NoisyCode};
 pub use possible::possibilities;
-pub use rows::Rows;
+pub use propagate::{Carried, carried_sums, carry};
+pub use row_sets::{ERASURE_TIERS, Erasures};
 pub use spectrum::Spectrum;
-pub use undone::{Undoing, Undone};
 
 pub use Effort as Bound;

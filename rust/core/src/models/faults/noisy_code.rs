@@ -1,14 +1,14 @@
 //! A code's circuit with its faults, and the route that its sums take.
 
-use super::carry::carried_sums;
+use super::cancellation::low_order::Cancellations;
 use super::close::{Close, CloseTables};
-use super::erasures::{ERASURE_TIERS, LightSyndromes, SetTables, Sets};
 use super::first_order::{FaultCounts, FirstOrder};
-use super::light::Cancellations;
-use super::means::{ByMean, Mean};
-use super::overlooked::{HEAVIEST, Overlooked};
+use super::fixed_point::perfect;
+use super::masked_errors::{HEAVIEST, Overlooked};
+use super::parity_groups::{ByMean, Mean};
+use super::propagate::carried_sums;
+use super::row_sets::{ERASURE_TIERS, LightSyndromes, SetTables, Sets};
 use super::spectrum::Spectrum;
-use super::unequal;
 use crate::Result;
 use crate::algebra::{I, Orientation};
 use crate::circuits::{Circuit, Faults, Program, Schedule, unencoding};
@@ -285,7 +285,7 @@ impl NoisyCode {
         };
         let (faults, possible) =
             (Faults::of(self.circuit(control)?), possibilities(&self.code, pairs.paulis()));
-        let sums = unequal::sums(&faults, each, early, (detail, possible), control)?;
+        let sums = perfect::sums(&faults, each, early, (detail, possible), control)?;
         Ok(ColumnSums {
             survival: by_row(self.code.n(), ends, sums.survival.iter().copied()),
             ..sums

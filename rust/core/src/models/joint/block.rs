@@ -1,8 +1,8 @@
 //! What the `joint` model knows of a block. Its tensor is built only when something reads it.
 
-use super::delivered::Delivered;
-use super::noisy::NoisyGrid;
 use super::noisy_column::NoisyColumn;
+use super::noisy_grid::NoisyGrid;
+use super::precision::Delivered;
 use super::tensor::Tensor;
 use crate::Result;
 use crate::control::Control;

@@ -4,7 +4,7 @@
 //! coefficients. Those sums cancel almost completely, so they run in fixed point, with more words
 //! until every result stands clear of the rounding.
 
-use super::grid::{check_images, combine, shift, span};
+use super::indexing::{check_images, combine, shift, span};
 use super::tensor::Tensor;
 use crate::Result;
 use crate::algebra::fixed::Fixed;

@@ -1,18 +1,18 @@
 //! The `joint` model: the paper's protocol, on the full distribution of a block's error.
 
 mod block;
+mod cancellation;
 mod convolution;
-mod delivered;
+mod coset_sum;
 mod fourier;
-mod grid;
-mod noisy;
+mod indexing;
 mod noisy_column;
-mod parities;
-mod pass;
+mod noisy_fourier;
+mod noisy_grid;
+mod perfect;
+mod precision;
 mod repetition;
 mod tensor;
-mod undone;
-mod wide;
 
 pub use block::Block;
 pub use convolution::convolve;
@@ -33,8 +33,8 @@ use crate::noise::{Channel, Source, werner};
 use crate::simd::Possible;
 use block::Known;
 use noisy_column::NoisyColumn;
+use perfect::{by_noisy_grid, from_perfect_level};
 use std::sync::Arc;
-use wide::{by_noisy_grid, from_perfect_level};
 
 #[derive(Clone, Copy, Debug)]
 pub struct JointModel;

@@ -1,7 +1,7 @@
 //! A level with faults on single pairs, with the tensor of its outputs.
 
-use super::delivered::{Cancelling, Delivered, Unsettled, products};
-use super::parities::in_tensor_order;
+use super::noisy_fourier::in_tensor_order;
+use super::precision::{Cancelling, Delivered, Unsettled, products};
 use super::tensor::Tensor;
 use crate::Result;
 use crate::circuits::{Effect, Faults, Program};

@@ -1,7 +1,7 @@
 //! The tensor that a repetition code delivers, by convolutions.
 
 use super::convolution::convolve;
-use super::grid::span;
+use super::indexing::span;
 use super::tensor::Tensor;
 use crate::Result;
 use crate::algebra::{I, X, Y, Z};

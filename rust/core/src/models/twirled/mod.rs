@@ -1,11 +1,9 @@
 //! The `twirled` model: a random Clifford spreads each row's error over all Paulis.
 
-mod by_sets;
 mod noisy;
 mod rows;
 mod survival;
 mod unequal;
-mod waits;
 
 pub use noisy::NoisyRows;
 pub use rows::{Rows, Sums};

@@ -4,10 +4,10 @@
 //! A parity's mean is a product of one eigenvalue for each place that it touches, so it takes only
 //! the number of such places of each kind, which doubles hold exactly.
 
-use super::signs::SignedSums;
-use super::strings::BLOCK_BITS;
 use crate::algebra::fixed::Fixed;
 use crate::circuits::{Effect, Faults};
+use crate::models::faults::signs::SignedSums;
+use crate::models::faults::strings::BLOCK_BITS;
 use crate::noise::Operations;
 use fearless_simd::{Level, dispatch};
 
@@ -97,7 +97,7 @@ impl<const N: usize> CosetMeans<'_, N> {
         self.places.is_empty()
     }
 
-    /// In the order of a [`super::strings::Span`].
+    /// In the order of a [`crate::models::faults::strings::Span`].
     pub fn block(&self, number: usize) -> Vec<Fixed<N>> {
         let (mut counts, mut means) =
             (vec![0.0; self.block_size], vec![Fixed::ONE; self.block_size]);

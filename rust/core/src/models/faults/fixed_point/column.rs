@@ -1,16 +1,16 @@
 //! A column's sums with faults, in fixed point.
 
-use super::fine_spectrum::{FineSpectrum, fine_misread};
-use super::means::{ByMean, Mean, fine_classes};
-use super::rows::{Rows, factors};
-use super::strings::{Span, Tally, kind, of_parity, xor};
-use super::undone::Undone;
+use super::spectrum::{FineSpectrum, fine_misread};
+use super::unequal_pairs::{Rows, factors};
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::circuits::Faults;
 use crate::control::Control;
 use crate::lazy::Lazy;
 use crate::models::column::Column;
+use crate::models::faults::cancellation::enumerated::Undone;
+use crate::models::faults::parity_groups::{ByMean, Mean, fine_classes};
+use crate::models::faults::strings::{Span, Tally, kind, of_parity, xor};
 use crate::models::sums::{ColumnSums, Pairs};
 use crate::noise::Operations;
 use fearless_simd::{Level, dispatch};

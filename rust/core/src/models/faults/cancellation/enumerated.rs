@@ -3,14 +3,14 @@
 //! Any set of them leaves an upper bound on the error. This one has every light error, and whole
 //! cosets of the stabilizers for the likeliest faults. `docs/proofs.md` has the cases.
 
-use super::cosets::CosetSums;
-use super::spectrum::Spectrum;
-use super::strings::{Masks, Span, as_string, kind, of_letter, xor};
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::limits::MAX_LENGTH;
+use crate::models::faults::cosets::CosetSums;
+use crate::models::faults::spectrum::Spectrum;
+use crate::models::faults::strings::{Masks, Span, as_string, kind, of_letter, xor};
 use crate::simd::Isa;
 use crate::tables::walk::CompositionCounts;
 use std::collections::BTreeMap;

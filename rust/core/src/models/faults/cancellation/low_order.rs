@@ -1,8 +1,8 @@
 //! The likeliest ways in which faults do no harm. Counting only these leaves an upper bound on the
 //! error.
 
-use super::spectrum::Spectrum;
 use crate::circuits::Effect;
+use crate::models::faults::spectrum::Spectrum;
 
 #[derive(Debug)]
 pub struct Cancellations {

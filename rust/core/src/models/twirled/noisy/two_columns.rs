@@ -1,6 +1,5 @@
 //! A long code on twirled rows of two pairs, whose gates are perfect. `docs/proofs.md` derives it.
 
-use super::rows::{Rows, Sums};
 use crate::Result;
 use crate::algebra::binomial::{power, terms};
 use crate::codes::{Code, Kind};
@@ -11,6 +10,7 @@ use crate::models::faults::{CLOSE, Effort};
 use crate::models::outcome::Detail;
 use crate::models::stage::Stage;
 use crate::models::sums::{Pairs, perfect_sums};
+use crate::models::twirled::rows::{Rows, Sums};
 
 /// An upper bound on the block error, from the `perfect` sums and one column's `faults` alone. Most
 /// errors that meet a fault are in just one column, and a column's own sums have those.

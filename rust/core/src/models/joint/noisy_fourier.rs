@@ -3,7 +3,7 @@
 //! The columns' faults are independent, so a parity of the whole grid has the product of their
 //! means, times a Walsh-Hadamard coefficient of the tensor for each row.
 
-use super::grid::shift;
+use super::indexing::shift;
 use super::tensor::Tensor;
 use crate::Result;
 use crate::algebra::fixed::Fixed;

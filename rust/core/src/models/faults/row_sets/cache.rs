@@ -1,9 +1,9 @@
 //! The tables of one circuit, each built when it is first needed.
 
-use super::light_syndromes::LightSyndromes;
-use super::parities::TwoColumns;
+use super::elimination::LightSyndromes;
+use super::enumeration::ERASURE_TIERS;
 use super::table::Erasures;
-use super::walk::ERASURE_TIERS;
+use super::two_columns::TwoColumns;
 use crate::Result;
 use crate::circuits::{Circuit, Faults};
 use crate::control::Control;

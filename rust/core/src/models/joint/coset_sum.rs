@@ -1,6 +1,6 @@
 //! The tensor that a code delivers, by a positive sum over its stabilizers.
 
-use super::grid::{check_images, combine, shift, span};
+use super::indexing::{check_images, combine, shift, span};
 use super::tensor::Tensor;
 use crate::Result;
 use crate::codes::Code;

@@ -1,10 +1,10 @@
 //! A level on rows of several pairs, with faults or with checks that it passes early.
 
-use super::delivered::{Cancelling, Delivered, Unsettled, products};
+use super::cancellation::CountedGrid;
 use super::fourier;
-use super::parities::GridParities;
+use super::noisy_fourier::GridParities;
+use super::precision::{Cancelling, Delivered, Unsettled, products};
 use super::tensor::Tensor;
-use super::undone::CountedGrid;
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::control::Control;

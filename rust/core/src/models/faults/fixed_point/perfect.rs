@@ -3,15 +3,15 @@
 //! No enumerator applies, so these are the sums over the stabilizer group themselves. They cancel
 //! almost completely, and run in fixed point.
 
-use super::fine_spectrum::FineSpectrum;
-use super::means::{Mean, fine_classes};
-use super::rows::Rows;
+use super::spectrum::FineSpectrum;
+use super::unequal_pairs::Rows;
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::circuits::Faults;
 use crate::control::Control;
 use crate::limits::SMALLEST_ERROR;
 use crate::models::column::Column;
+use crate::models::faults::parity_groups::{Mean, fine_classes};
 use crate::models::outcome::Detail;
 use crate::models::sums::ColumnSums;
 use crate::simd::Possible;

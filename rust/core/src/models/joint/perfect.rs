@@ -2,7 +2,7 @@
 
 use super::block::{Block, Known};
 use super::fourier;
-use super::noisy::NoisyGrid;
+use super::noisy_grid::NoisyGrid;
 use super::tensor::Tensor;
 use crate::Result;
 use crate::control::Control;

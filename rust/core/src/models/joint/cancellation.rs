@@ -1,7 +1,7 @@
 //! A bound on the error of a grid whose outputs cannot be summed: what it accepts, less the errors
 //! that its columns' faults undo together. `docs/proofs.md` has the cases.
 
-use super::grid::shift;
+use super::indexing::shift;
 use super::tensor::Tensor;
 use crate::Result;
 use crate::algebra::binomial::power;

@@ -1,12 +1,12 @@
 //! Sums over cosets of parities on unequal pairs, in fixed point.
 
-use super::fine_spectrum::FineSpectrum;
-use super::means::Mean;
-use super::strings::{BLOCK_BITS, Masks, letter, of_parity};
+use super::spectrum::FineSpectrum;
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
+use crate::models::faults::parity_groups::Mean;
+use crate::models::faults::strings::{BLOCK_BITS, Masks, letter, of_parity};
 use rayon::prelude::*;
 
 /// Inputs are looked up four at a time, by a byte of their letters.

@@ -1,6 +1,5 @@
 //! A level whose twirls have no fault, from what each set of scrambled rows does to a noisy column.
 
-use super::rows::{Rows, Sums, TOLERANCE, to_go_on_from};
 use crate::Result;
 use crate::algebra::binomial::terms;
 use crate::control::Control;
@@ -8,6 +7,7 @@ use crate::limits::SMALLEST_ERROR;
 use crate::models::faults::Erasures;
 use crate::models::outcome::Outcome;
 use crate::models::stage::Stage;
+use crate::models::twirled::rows::{Rows, Sums, TOLERANCE, to_go_on_from};
 use crate::tables::survival::by_row;
 
 pub struct BySets<'a> {

@@ -1,8 +1,7 @@
 //! What faults, those of the twirls included, can add to a level on twirled rows.
 
 use super::by_sets::BySets;
-use super::rows::{Rows, Sums, to_go_on_from};
-use super::waits::error_with_waits;
+use super::two_columns::error_with_waits;
 use crate::Result;
 use crate::algebra::binomial::power;
 use crate::control::Control;
@@ -10,6 +9,7 @@ use crate::models::column::Column;
 use crate::models::faults::{CLOSE, ERASURE_TIERS, GridFaults, NoisyCode, Spectrum, TwirlFaults};
 use crate::models::outcome::Outcome;
 use crate::models::stage::Stage;
+use crate::models::twirled::rows::{Rows, Sums, to_go_on_from};
 
 /// Where the twirls have no fault, a code of up to this many pairs is summed in full.
 const SHORT: usize = 10;

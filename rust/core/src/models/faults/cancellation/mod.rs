@@ -1,0 +1,2 @@
+pub mod enumerated;
+pub mod low_order;
