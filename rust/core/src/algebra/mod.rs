@@ -4,6 +4,7 @@
 //! n qubits form a vector space over GF(2), and a product is an XOR.
 
 pub(crate) mod binomial;
+pub(crate) mod compensated;
 pub(crate) mod fixed;
 mod orientation;
 mod pauli;

@@ -227,16 +227,12 @@ impl Batch<'_> {
                     continue;
                 }
                 let channel = Channel([p[0][lane], p[1][lane], p[2][lane], p[3][lane]]);
-                let outcome = Outcome {
-                    channel: Some(channel),
-                    block_error: block_error[lane],
-                    worst_marginal: block_error[lane],
+                let block = Outcome::of_block(
+                    block_error[lane],
                     block_size,
-                    p_accept: p_accept[lane],
-                    p_fail: p_fail[lane],
-                    survival: Vec::new(),
-                    exact: true,
-                };
+                    [p_accept[lane], p_fail[lane]],
+                );
+                let outcome = Outcome { channel: Some(channel), exact: true, ..block };
                 let level = Level {
                     outcome,
                     outputs: prefix.outputs,

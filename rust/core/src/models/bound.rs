@@ -86,16 +86,8 @@ pub fn by_distance(error: f64, width: u64, code: &Code) -> Outcome {
     if error > 0.0 {
         raise_underflow(&mut block_error);
     }
-    Outcome {
-        channel: None,
-        block_error,
-        worst_marginal: block_error,
-        block_size: width as f64 * code.k() as f64,
-        p_accept: log_accept.exp(),
-        p_fail: 0.0 - log_accept.exp_m1(),
-        survival: Vec::new(),
-        exact: false,
-    }
+    let block_size = width as f64 * code.k() as f64;
+    Outcome::of_block(block_error, block_size, [log_accept.exp(), 0.0 - log_accept.exp_m1()])
 }
 
 /// The sum of C(n, j) odds^j over j >= d, capped at 1.

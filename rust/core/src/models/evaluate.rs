@@ -29,16 +29,8 @@ impl Level {
     #[inline]
     pub fn input(source: &Source) -> Self {
         let p_accept = 1.0 - source.rejection;
-        let outcome = Outcome {
-            channel: Some(source.channel),
-            block_error: source.channel.error(),
-            worst_marginal: source.channel.error(),
-            block_size: 1.0,
-            p_accept,
-            p_fail: source.rejection,
-            survival: Vec::new(),
-            exact: true,
-        };
+        let pair = Outcome::of_block(source.channel.error(), 1.0, [p_accept, source.rejection]);
+        let outcome = Outcome { channel: Some(source.channel), exact: true, ..pair };
         Self { outcome, outputs: 1, overhead: 1.0 / p_accept, memory: 1, operations_share: 0.0 }
     }
 }

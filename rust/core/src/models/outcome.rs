@@ -39,6 +39,20 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Upper bounds for a block of which only the probability of any error is known, from a level in
+    /// which every attempt spends all its rows.
+    #[inline]
+    pub fn of_block(block_error: f64, block_size: f64, [p_accept, p_fail]: [f64; 2]) -> Self {
+        let (channel, survival, worst_marginal, exact) = (None, Vec::new(), block_error, false);
+        Self { channel, block_error, worst_marginal, block_size, p_accept, p_fail, survival, exact }
+    }
+
+    /// The same outcome with another block error, which also stands in for the worst output's.
+    #[inline]
+    pub fn with_error(self, block_error: f64) -> Self {
+        Self { block_error, worst_marginal: block_error, ..self }
+    }
+
     /// The factor by which a level from `n` pairs to `k` multiplies the overhead.
     #[inline]
     pub fn overhead(&self, n: usize, k: usize) -> f64 {

@@ -89,13 +89,8 @@ impl Column<f64> {
     pub fn bound_underflows(&mut self, possible: Column<Possible>) -> bool {
         let values = self.classes.iter_mut().chain([&mut self.reject, &mut self.undetected]);
         let possible = possible.classes.into_iter().chain([possible.reject, possible.undetected]);
-        values
-            .zip(possible)
-            .filter(|(_, possible)| possible.0)
-            .map(|pair| raise_underflow(pair.0))
-            .filter(|&raised| raised)
-            .count()
-            == 0
+        let values = values.zip(possible).filter(|(_, possible)| possible.0);
+        values.fold(true, |is_exact, (value, _)| !raise_underflow(value) && is_exact)
     }
 }
 

@@ -125,15 +125,6 @@ impl CompositionCounts {
         self.counts[bin(self.n, [nx, ny, nz])]
     }
 
-    /// The compositions that occur, each with its count.
-    pub fn compositions(&self) -> impl Iterator<Item = ([usize; 3], u32)> {
-        let side = self.n + 1;
-        self.counts.iter().enumerate().filter(|bin| *bin.1 > 0).map(move |(bin, &count)| {
-            let ny = bin / side / side;
-            ([bin / side % side - ny, ny, bin % side - ny], count)
-        })
-    }
-
     /// The counts, by [`bin`].
     pub fn bins(&self) -> &[u32] {
         &self.counts

@@ -1,147 +1,112 @@
-//! A code's circuit with its faults, and the route that its sums take.
+//! A code's circuit with its faults: the cache of its tables, and the dispatch to a method.
+//!
+//! [`NoisyCode::sums`] is the entry point. It asks [`choose`] for a method and runs it.
 
-use super::cancellation::low_order::Cancellations;
-use super::close::{Close, CloseTables};
+use super::cancellation::Cancellations;
 use super::first_order::{FaultCounts, FirstOrder};
-use super::fixed_point::perfect;
-use super::masked_errors::{HEAVIEST, Overlooked};
-use super::parity_groups::{ByMean, Mean};
-use super::propagate::carried_sums;
-use super::row_sets::{ERASURE_TIERS, LightSyndromes, SetTables, Sets};
-use super::spectrum::Spectrum;
+use super::fixed_point::{self, FixedPointSum, FixedPointTables};
+use super::fourier::{FourierSum, FourierTables};
+use super::masked_errors::{MAX_MASKED_WEIGHT, MaskedErrors};
+use super::method::{
+    self, BOUND_TOLERANCE, BlockError, Effort, Fallback, FaultRates, LOW_ORDER, Method, Problem,
+    choose,
+};
+use super::noisy_column::NoisyColumn;
+use super::parity_groups::ParityGroup;
+use super::propagate::propagated_sums;
+use super::row_sets::{EliminationTables, RowSets, SetTables};
 use crate::Result;
-use crate::algebra::{I, Orientation};
+use crate::algebra::Orientation;
 use crate::circuits::{Circuit, Faults, Program, Schedule, unencoding};
 use crate::codes::Code;
 use crate::control::Control;
 use crate::error::refuse;
 use crate::lazy::Lazy;
-use crate::limits::{MAX_CHECKS, MAX_NOISY_LENGTH, MAX_TENSOR_PAIRS, SMALLEST_ERROR};
+use crate::limits::MAX_NOISY_LENGTH;
 use crate::models::column::Column;
 use crate::models::outcome::Detail;
-use crate::models::sums::{ColumnSums, MAX_RELATIVE_ROUNDING, Pairs, perfect_sums, possibilities};
+use crate::models::sums::{ColumnSums, Pairs, perfect_sums, possibilities};
 use crate::noise::{Channel, Operations};
-use crate::tables::dual::{DualSum, eigenvalues};
-use crate::tables::survival::{by_row, early_segments};
 use std::sync::Arc;
 
-/// The tensor is carried wherever rounding spoils the other routes, and always if it is this narrow:
-/// for the worst output of unequal pairs, and otherwise for unequal pairs or a long code.
-const CARRIED: usize = 10;
-const NARROW: usize = 6;
-/// The block error takes a sum of 2^(n + k) terms. Up to the first of these bits it is always taken.
-/// Up to the second it is taken if the bound would be loose, since too few faults go undetected.
-const EXACT_BITS: [usize; 2] = [20, 28];
-const FEW_UNDETECTED: f64 = 0.003;
-/// A bound that is within this share of a lower one is close enough.
-pub const CLOSE: f64 = 0.008;
-/// The faults that a level may expect, for its bound to be kept close.
-const CLOSE_FAULTS: f64 = 0.025;
-
-/// What does not depend on the operations.
+/// The tables that depend only on the circuit. The same code with other fault rates shares them.
 #[derive(Debug, Default)]
-struct Shared {
-    /// Whether any bound will do that takes little more than a sum over the checks.
-    is_hasty: bool,
+struct CircuitTables {
     circuit: Lazy<Circuit>,
-    /// With its width.
+    /// The circuit as instructions for propagation, and the most pairs that those hold at once.
     program: Lazy<(Program, usize)>,
-    counts: Lazy<FaultCounts>,
-    /// By weight, from 2.
-    overlooked: [Lazy<Overlooked>; HEAVIEST - 1],
-    /// By tier.
-    light_syndromes: [Lazy<LightSyndromes>; ERASURE_TIERS],
+    fault_counts: Lazy<FaultCounts>,
+    /// By the weight of the error, from 2.
+    masked_errors: [Lazy<MaskedErrors>; MAX_MASKED_WEIGHT - 1],
+    elimination: EliminationTables,
 }
 
-/// Everything here is in the code's plain orientation.
+/// The tables that also depend on the fault rates. None depends on the noise of the pairs.
+#[derive(Debug, Default)]
+struct FaultTables {
+    first_order: Lazy<FirstOrder>,
+    fourier: FourierTables,
+    fixed_point: FixedPointTables,
+    /// The two lists of cancellations.
+    low_order: Lazy<Cancellations>,
+    high_order: Lazy<Cancellations>,
+    sets: SetTables,
+    with_perfect_measurements: Lazy<NoisyCode>,
+}
+
+/// A code, its schedule and its fault rates. Each table is built on first use, and never changes.
 #[derive(Debug)]
 pub struct NoisyCode {
+    /// Always unpermuted: callers permute the pairs' channels and the idle noise instead.
     code: Code,
     schedule: Schedule,
     operations: Operations,
-    shared: Arc<Shared>,
-    first_order: Lazy<FirstOrder>,
-    cancellations: Lazy<Cancellations>,
-    means: ByMean<DualSum>,
-    close: CloseTables,
-    sets: SetTables,
-    without_misreads: Lazy<Self>,
-}
-
-/// How far above the truth a bound may be.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effort {
-    /// It aims at 1%, while the level expects under 0.01 faults.
-    Full,
-    /// Nearly always as close, and with fewer tables.
-    Quick,
+    /// Whether every evaluation takes [`Effort::Minimal`], whatever its caller asks for.
+    has_minimal_effort: bool,
+    shared: Arc<CircuitTables>,
+    tables: FaultTables,
 }
 
 impl NoisyCode {
+    /// With perfect operations.
     pub fn new(code: &Code, schedule: Schedule) -> Self {
-        Self::sharing(
-            code.oriented(Orientation::IDENTITY),
-            schedule,
-            Operations::PERFECT,
-            Arc::default(),
-        )
-    }
-
-    /// The same, but with looser bounds wherever exact sums or close bounds take long.
-    pub fn with_minimal_effort(&self) -> Self {
-        let shared = Arc::new(Shared { is_hasty: true, ..Shared::default() });
-        Self::sharing(self.code.clone(), self.schedule, self.operations, shared)
-    }
-
-    /// The same circuit with other faults.
-    pub fn with(&self, operations: Operations) -> Self {
-        Self::sharing(self.code.clone(), self.schedule, operations, self.shared.clone())
-    }
-
-    fn sharing(
-        code: Code,
-        schedule: Schedule,
-        operations: Operations,
-        shared: Arc<Shared>,
-    ) -> Self {
-        let (first_order, cancellations, means, close, sets, without_misreads) = Default::default();
         Self {
-            code,
+            code: code.oriented(Orientation::IDENTITY),
             schedule,
-            operations,
-            shared,
-            first_order,
-            cancellations,
-            means,
-            close,
-            sets,
-            without_misreads,
+            operations: Operations::PERFECT,
+            has_minimal_effort: false,
+            shared: Arc::default(),
+            tables: FaultTables::default(),
         }
     }
 
-    pub fn without_misreads(&self) -> &Self {
-        self.without_misreads.get(|| self.with(Operations { measure: 0.0, ..self.operations }))
+    /// The same circuit with other fault rates.
+    pub fn with(&self, operations: Operations) -> Self {
+        let (code, shared) = (self.code.clone(), self.shared.clone());
+        Self { code, operations, shared, tables: FaultTables::default(), ..*self }
     }
 
-    /// On perfect pairs, if misread checks are the only faults. They can then only fail an attempt.
-    pub fn measurement_errors_alone(&self) -> Option<Column<f64>> {
-        let read_rightly =
-            self.operations.log_no_check_flips((self.code.n() - self.code.k()) as f64);
-        let (accept, reject) = (read_rightly.exp(), -read_rightly.exp_m1());
-        let column = Column { accept, reject, undetected: 0.0, classes: [accept, 0.0, 0.0, 0.0] };
-        self.operations.has_only_measurement_errors().then_some(column)
+    /// The same circuit and faults, always evaluated with [`Effort::Minimal`].
+    pub fn with_minimal_effort(&self) -> Self {
+        Self { has_minimal_effort: true, ..self.with(self.operations) }
+    }
+
+    /// The same circuit with only its gate and idle faults.
+    pub fn with_perfect_measurements(&self) -> &Self {
+        let build = || self.with(Operations { measure: 0.0, ..self.operations });
+        self.tables.with_perfect_measurements.get(build)
     }
 
     pub fn operations(&self) -> &Operations {
         &self.operations
     }
 
-    /// Whether the circuit is small enough for a [`Spectrum`].
+    /// Whether the circuit is small enough for a [`super::Spectrum`].
     pub fn has_spectrum(&self) -> bool {
-        self.code.n() <= MAX_NOISY_LENGTH && self.code.n() - self.code.k() <= MAX_CHECKS
+        method::has_spectrum(self.code.n(), self.code.k())
     }
 
-    /// Refuses a code that no route can treat.
+    /// Refuses a code that no method can evaluate.
     pub fn admit(&self) -> Result<()> {
         if !self.has_spectrum() && !self.code.is_repetition() {
             refuse!(
@@ -152,35 +117,39 @@ impl NoisyCode {
         Ok(())
     }
 
+    /// Alice's unencoding circuit.
     pub fn circuit(&self, control: &Control) -> Result<&Circuit> {
         self.shared.circuit.try_get(control, || unencoding(&self.code, self.schedule))
     }
 
-    fn spectrum(&self, control: &Control) -> Result<Spectrum> {
-        Ok(Spectrum::new(self.circuit(control)?, &self.operations))
-    }
-
-    /// For a code that [`Self::has_spectrum`].
+    /// The effects of single faults, for a code that [`Self::has_spectrum`].
     #[inline]
     pub fn first_order(&self, control: &Control) -> Result<&FirstOrder> {
-        self.first_order.try_get(control, || {
+        self.tables.first_order.try_get(control, || {
             let count = || Ok(FaultCounts::new(&Faults::of(self.circuit(control)?)));
-            Ok(FirstOrder::new(self.shared.counts.try_get(control, count)?, &self.operations))
+            Ok(FirstOrder::new(self.shared.fault_counts.try_get(control, count)?, &self.operations))
         })
     }
 
-    /// For a code that [`Self::has_spectrum`] and a `weight` from 2. Nothing, if there are too many.
-    pub fn overlooked(&self, weight: usize, control: &Control) -> Result<Option<&Overlooked>> {
-        let build = || Ok(Overlooked::new(&Faults::of(self.circuit(control)?), weight));
-        let table = || self.shared.overlooked[weight - 2].try_get(control, build);
-        Overlooked::can_list(self.code.n(), weight).then(table).transpose()
+    /// For a code that [`Self::has_spectrum`].
+    pub fn rates(&self, control: &Control) -> Result<FaultRates> {
+        let faults = self.first_order(control)?;
+        Ok(FaultRates { total: faults.total, undetected: faults.undetected() })
     }
 
-    /// What each set of scrambled rows does to one column.
-    pub fn sets<'a>(&'a self, ends: &'a [usize], control: &'a Control) -> Result<Sets<'a>> {
-        Ok(Sets {
-            tables: &self.sets,
-            light_syndromes: &self.shared.light_syndromes,
+    /// The input errors of this `weight`, from 2, that measurement errors can hide, for a code that
+    /// [`Self::has_spectrum`]. Nothing, if there are too many to list.
+    pub fn masked_errors(&self, weight: usize, control: &Control) -> Result<Option<&MaskedErrors>> {
+        let build = || Ok(MaskedErrors::new(&Faults::of(self.circuit(control)?), weight));
+        let table = || self.shared.masked_errors[weight - 2].try_get(control, build);
+        MaskedErrors::can_list(self.code.n(), weight).then(table).transpose()
+    }
+
+    /// The tables for twirled rows: what one column does for each set of depolarized rows.
+    pub fn row_sets<'a>(&'a self, ends: &'a [usize], control: &'a Control) -> Result<RowSets<'a>> {
+        Ok(RowSets {
+            tables: &self.tables.sets,
+            elimination: &self.shared.elimination,
             circuit: self.circuit(control)?,
             operations: &self.operations,
             is_long_repetition: !self.has_spectrum(),
@@ -189,167 +158,207 @@ impl NoisyCode {
         })
     }
 
-    /// `ends` are the rows that each check needs, or none for a batch.
+    /// The sums on perfect pairs, if measurement errors are the only faults. Those can then only
+    /// fail an attempt.
+    pub fn measurement_errors_alone(&self) -> Option<Column<f64>> {
+        let log_accept = self.operations.log_no_check_flips((self.code.n() - self.code.k()) as f64);
+        let (accept, reject) = (log_accept.exp(), -log_accept.exp_m1());
+        let column = Column { accept, reject, undetected: 0.0, classes: [accept, 0.0, 0.0, 0.0] };
+        self.operations.has_only_measurement_errors().then_some(column)
+    }
+
+    /// The sums of one column of `pairs`. `ends` has the rows that each check needs, and is empty for
+    /// a batch.
     pub fn sums(
         &self,
         pairs: Pairs,
         ends: &[usize],
-        (detail, bound): (Detail, Effort),
+        (detail, effort): (Detail, Effort),
         control: &Control,
     ) -> Result<ColumnSums> {
         self.admit()?;
-        let (program, width) = self.shared.program.try_get(control, || {
+        let has_rates = self.has_spectrum() && !self.operations.is_perfect();
+        let problem = Problem {
+            n: self.code.n(),
+            k: self.code.k(),
+            width: self.program(control)?.1,
+            has_identical_pairs: matches!(pairs, Pairs::Alike(_)),
+            detail,
+            effort: if self.has_minimal_effort { Effort::Minimal } else { effort },
+            rates: has_rates.then(|| self.rates(control)).transpose()?,
+        };
+        match choose(problem) {
+            Method::Propagate => self.by_propagation(pairs, control),
+            Method::Perfect => self.without_faults(pairs, ends, detail, control),
+            Method::Fourier(block_error, fallback) => {
+                let perfect = &self.without_faults(pairs, ends, detail, control)?;
+                let (circuit, operations) = (self.circuit(control)?, &self.operations);
+                let column = NoisyColumn { circuit, operations, pairs, ends, perfect, control };
+                self.by_fourier_sum(column, block_error, fallback)
+            }
+        }
+    }
+
+    fn program(&self, control: &Control) -> Result<&(Program, usize)> {
+        self.shared.program.try_get(control, || {
             let program = Program::of(self.circuit(control)?);
             let width = program.width();
             Ok((program, width))
-        })?;
-        let carried = || carried_sums(program, pairs, &self.operations, control);
-        let is_long = self.code.n() + self.code.k() > EXACT_BITS[0];
-        let is_alike = matches!(pairs, Pairs::Alike(_));
-        let carried_width = match (is_alike, detail) {
-            (true, _) if !is_long => 0,
-            (false, Detail::WorstOutput) => CARRIED,
-            _ => NARROW,
-        };
-        if !self.has_spectrum() || *width <= carried_width {
-            return carried();
-        }
-        let early: Vec<usize> =
-            early_segments(self.code.n(), ends).map(|segment| segment.1).collect();
-        let perfect = self.perfect(pairs, ends, &early, detail, control)?;
-        if self.operations.is_perfect() {
-            return Ok(perfect);
-        }
-        let (bound, widest) =
-            if self.shared.is_hasty { (Effort::Quick, NARROW) } else { (bound, MAX_TENSOR_PAIRS) };
-        let can_carry = *width <= widest;
-        let (sums, rounding) =
-            self.with_faults(&perfect, pairs, ends, (bound, can_carry), control)?;
-        let Some(rounding) = rounding else { return Ok(sums) };
-        let fine = || -> Result<ColumnSums> {
-            let fine = self.close(pairs, control)?.sums(&perfect, rounding)?;
-            Ok(ColumnSums { survival: sums.survival.clone(), ..fine })
-        };
-        if can_carry {
-            let is_quicker = *width > NARROW && self.code.n() + self.code.k() <= 2 * width;
-            let fine = is_quicker.then(fine).transpose()?.filter(|fine| fine.exact);
-            return fine.map_or_else(carried, Ok);
-        }
-        let total = self.first_order(control)?.total;
-        let is_rough = rounding * total > CLOSE / 8.0 * sums.column.smallest();
-        if bound == Effort::Quick || (!is_rough && is_long && self.code.k() > 1) {
-            return Ok(sums);
-        }
-        let mut fine = fine()?;
-        if !fine.exact {
-            fine.column.undetected = fine.column.undetected.min(sums.column.undetected);
-        }
-        Ok(fine)
-    }
-
-    fn close<'a>(&'a self, pairs: Pairs<'a>, control: &'a Control) -> Result<Close<'a>> {
-        let (circuit, few_undetected) = (self.circuit(control)?, self.has_few_undetected(control)?);
-        Ok(Close {
-            tables: &self.close,
-            code: &self.code,
-            circuit,
-            operations: &self.operations,
-            few_undetected,
-            pairs,
-            control,
         })
     }
 
-    /// Whether to count more deeply for this many `columns`. Where many faults are expected, the
-    /// undetected ones usually swamp what that could gain.
-    pub fn is_worth_a_count(&self, columns: f64, control: &Control) -> Result<bool> {
-        Ok(columns * self.first_order(control)?.total < CLOSE_FAULTS
-            || self.has_few_undetected(control)?)
+    fn by_propagation(&self, pairs: Pairs, control: &Control) -> Result<ColumnSums> {
+        propagated_sums(&self.program(control)?.0, pairs, &self.operations, control)
     }
 
-    fn has_few_undetected(&self, control: &Control) -> Result<bool> {
-        self.first_order(control).map(|faults| faults.undetected() < FEW_UNDETECTED * faults.total)
-    }
-
-    fn perfect(
+    fn without_faults(
         &self,
         pairs: Pairs,
         ends: &[usize],
-        early: &[usize],
         detail: Detail,
         control: &Control,
     ) -> Result<ColumnSums> {
-        let each = match pairs {
-            Pairs::Alike(p) => return perfect_sums(&self.code, p, ends, detail, control),
-            Pairs::Each(each) => each,
-        };
-        let (faults, possible) =
-            (Faults::of(self.circuit(control)?), possibilities(&self.code, pairs.paulis()));
-        let sums = perfect::sums(&faults, each, early, (detail, possible), control)?;
-        Ok(ColumnSums {
-            survival: by_row(self.code.n(), ends, sums.survival.iter().copied()),
-            ..sums
-        })
-    }
-
-    /// The sums. If their rounding is not negligible it is added to them, and also given for each
-    /// fault that is expected. Sums that are then to be carried get no deeper count.
-    fn with_faults(
-        &self,
-        perfect: &ColumnSums,
-        pairs: Pairs,
-        ends: &[usize],
-        (bound, can_carry): (Effort, bool),
-        control: &Control,
-    ) -> Result<(ColumnSums, Option<f64>)> {
-        let (n, k, before) = (self.code.n(), self.code.k(), perfect.column);
-        let first_order = self.first_order(control)?;
-        let FirstOrder { total, no_fault, .. } = *first_order;
-        let rest = self.means.rests(|| self.spectrum(control), [n, k], pairs, control);
-        // With no negative eigenvalue, no coset's mean is above that of the stabilizers.
-        let is_positive =
-            (0..n).all(|row| eigenvalues(pairs.of(row)).iter().all(|&value| value >= 0.0));
-        let rounding = Spectrum::rounding(1.0, n) * if is_positive { before.accept } else { 1.0 };
-
-        let is_worth_more = !self.shared.is_hasty && self.has_few_undetected(control)?;
-        let is_summed = k == 1 || n + k <= EXACT_BITS[usize::from(is_worth_more)];
-        let (clean, was_harmless) =
-            ((0..n).map(|row| pairs.of(row)[I]).product(), before.accept - before.undetected);
-        let harmless = if is_summed {
-            rest(Mean::Everything)?
-        } else {
-            let light = self
-                .cancellations
-                .try_get(control, || Ok(Cancellations::new(&self.spectrum(control)?)))?;
-            let odds = |row: usize, letter: usize| pairs.of(row)[letter] / pairs.of(row)[I];
-            light.chance(no_fault, was_harmless, clean, odds)
-        };
-        let (mut column, wrong) = perfect.plus_rest(&rest, [total, harmless], n - k)?;
-        let resolves =
-            |column: &Column<f64>| rounding * total <= MAX_RELATIVE_ROUNDING * column.smallest();
-        let is_kept = !can_carry || resolves(&column);
-        if !is_summed && is_kept && bound == Effort::Full && self.is_worth_a_count(1.0, control)? {
-            let alike = if let Pairs::Alike(p) = pairs { p } else { Channel::NOISELESS.0 };
-            if column.undetected
-                > (1.0 + CLOSE) * first_order.added_to(before, alike, clean).undetected
-            {
-                column.undetected -= (self.close(pairs, control)?.harmless(was_harmless, total)?
-                    - harmless)
-                    .max(0.0);
+        match pairs {
+            Pairs::Alike(p) => perfect_sums(&self.code, p, ends, detail, control),
+            Pairs::Each(each) => {
+                let faults = Faults::of(self.circuit(control)?);
+                let possible = possibilities(&self.code, pairs.paulis());
+                fixed_point::perfect_sums(&faults, each, ends, (detail, possible), control)
             }
         }
+    }
 
-        let of_segment = |(rows, checks): (usize, usize)| {
-            Ok(no_fault * perfect.survival[rows] + rest(Mean::Checks(checks))?)
+    /// [`Method::Fourier`].
+    fn by_fourier_sum(
+        &self,
+        column: NoisyColumn,
+        block_error: BlockError,
+        fallback: Fallback,
+    ) -> Result<ColumnSums> {
+        let (control, first_order) = (column.control, self.first_order(column.control)?);
+        let fourier = FourierSum::new(column, &self.tables.fourier, first_order.total);
+        let cancelled = if block_error == BlockError::Exact {
+            fourier.mean_residual(ParityGroup::All)?
+        } else {
+            let build = || Cancellations::new(column.circuit, column.operations, LOW_ORDER);
+            self.tables.low_order.get(build).in_column(&column, first_order.total)
         };
-        let passing: Vec<f64> = early_segments(n, ends).map(of_segment).collect::<Result<_>>()?;
-        let (has_classes, survival) = (perfect.has_classes, by_row(n, ends, passing));
-        let mut sums = ColumnSums { column, has_classes, wrong, survival, exact: false };
-        let is_resolved = resolves(&column);
-        sums.allow(if is_resolved { 0.0 } else { (rounding * total).max(SMALLEST_ERROR) });
-        let is_resolved = is_resolved && sums.column.smallest() >= SMALLEST_ERROR;
-        sums.column.bound_underflows(Column::EVERYTHING);
-        sums.exact = is_summed && is_resolved;
-        Ok((sums, (!is_resolved).then_some(rounding)))
+        let mut sums = fourier.raw_sums(cancelled)?;
+
+        // Sums that propagation is about to replace are not worth tightening.
+        let is_kept = fourier.resolves(&sums) || !matches!(fallback, Fallback::Propagate { .. });
+        if block_error == BlockError::HighOrder && is_kept {
+            let p = if let Pairs::Alike(p) = column.pairs { p } else { Channel::NOISELESS.0 };
+            let least = first_order.added_to(column.perfect.column, p, column.no_input_error());
+            if sums.column.undetected > (1.0 + BOUND_TOLERANCE) * least.undetected {
+                let high_order = self.high_order(control)?.in_column(&column, first_order.total);
+                sums.column.undetected -= (high_order - cancelled).max(0.0);
+            }
+        }
+        if fourier.allow_for_rounding(&mut sums) {
+            return Ok(ColumnSums { exact: block_error == BlockError::Exact, ..sums });
+        }
+        self.fall_back(column, fallback, &fourier, sums)
+    }
+
+    /// Improves on `bounds`, which are the sums of `fourier` with its rounding error added.
+    fn fall_back(
+        &self,
+        column: NoisyColumn,
+        fallback: Fallback,
+        fourier: &FourierSum,
+        bounds: ColumnSums,
+    ) -> Result<ColumnSums> {
+        let fixed_point = || FixedPointSum::new(column, &self.tables.fixed_point);
+        let mut sums = match fallback {
+            Fallback::Propagate { after_fixed_point } => {
+                match after_fixed_point.then(|| fixed_point().exact_sums()).transpose()? {
+                    Some(sums) if sums.exact => sums,
+                    _ => return self.by_propagation(column.pairs, column.control),
+                }
+            }
+            Fallback::AddRounding => return Ok(bounds),
+            Fallback::FixedPoint { tolerance, .. }
+                if fourier.rounding() < tolerance * bounds.column.smallest() =>
+            {
+                return Ok(bounds);
+            }
+            Fallback::FixedPoint { is_exact: true, .. } => fixed_point().exact_sums()?,
+            Fallback::FixedPoint { is_exact: false, .. } => fixed_point()
+                .bounded_sums(self.high_order(column.control)?, fourier.rounding_per_rate)?,
+        };
+        if !sums.exact {
+            sums.column.undetected = sums.column.undetected.min(bounds.column.undetected);
+        }
+        // An attempt's survival is not small, so doubles were enough for it.
+        Ok(ColumnSums { survival: bounds.survival, ..sums })
+    }
+
+    fn high_order(&self, control: &Control) -> Result<&Cancellations> {
+        self.tables.high_order.try_get(control, || {
+            let weights = self.rates(control)?.high_order();
+            Ok(Cancellations::new(self.circuit(control)?, &self.operations, weights))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codes::parse_code;
+
+    const P: [f64; 4] = [0.97, 0.01, 0.005, 0.015];
+
+    /// The sums of `[[8,3,3]]` by one Fourier method, and by propagation, which shares no arithmetic.
+    fn both(
+        operations: Operations,
+        p: [f64; 4],
+        block_error: BlockError,
+        fallback: Fallback,
+    ) -> Result<[ColumnSums; 2]> {
+        let noisy = NoisyCode::new(&parse_code("[[8,3,3]]")?, Schedule::Batch).with(operations);
+        let (pairs, control, operations) = (Pairs::Alike(p), &Control::default(), &operations);
+        let perfect = &noisy.without_faults(pairs, &[], Detail::Channel, control)?;
+        let circuit = noisy.circuit(control)?;
+        let column = NoisyColumn { circuit, operations, pairs, ends: &[], perfect, control };
+        Ok([
+            noisy.by_fourier_sum(column, block_error, fallback)?,
+            noisy.by_propagation(pairs, control)?,
+        ])
+    }
+
+    fn excess([sums, truth]: &[ColumnSums; 2]) -> f64 {
+        sums.column.undetected / truth.column.undetected - 1.0
+    }
+
+    #[test]
+    fn the_fourier_sum_agrees_with_propagation() -> Result<()> {
+        let operations = Operations::new(1e-3, 2e-3, Channel::new(0.0, 0.0, 1e-4)?)?;
+        let sums = both(operations, P, BlockError::Exact, Fallback::AddRounding)?;
+        assert!(sums[0].exact && excess(&sums).abs() < 1e-10);
+        Ok(())
+    }
+
+    #[test]
+    fn heavier_errors_tighten_the_low_order_bound() -> Result<()> {
+        let operations = Operations::new(0.0, 0.01, Channel::NOISELESS)?;
+        let bound = |method| both(operations, P, method, Fallback::AddRounding);
+        let (low_order, high_order) = (bound(BlockError::LowOrder)?, bound(BlockError::HighOrder)?);
+        assert!(!high_order[0].exact && (0.0..1e-3).contains(&excess(&high_order)));
+        assert!(excess(&low_order) > 10.0 * excess(&high_order));
+        Ok(())
+    }
+
+    #[test]
+    fn fixed_point_resolves_an_error_far_below_the_rounding_of_doubles() -> Result<()> {
+        let (operations, p) =
+            (Operations::new(0.0, 0.01, Channel::NOISELESS)?, [1.0, 1e-20, 1e-20, 1e-20]);
+        let with = |fallback| both(operations, p, BlockError::Exact, fallback);
+        assert!(excess(&with(Fallback::AddRounding)?) > 1e3);
+        for is_exact in [true, false] {
+            let sums = with(Fallback::FixedPoint { is_exact, tolerance: 0.0 })?;
+            assert!(sums[0].exact == is_exact && excess(&sums).abs() < 1e-9);
+        }
+        Ok(())
     }
 }

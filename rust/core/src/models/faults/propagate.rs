@@ -1,4 +1,8 @@
-//! The distribution of the error on the live pairs, carried through a circuit. No term is negative.
+//! Exact evaluation by following the distribution of the error through a circuit.
+//!
+//! The state is the probability of each of the 4^m Pauli errors on the m pairs that are in use. A
+//! gate permutes and mixes its entries, and a measurement keeps the part that passes and removes
+//! one pair. No term is negative, so nothing cancels, but each gate costs 4^m operations.
 
 use crate::Result;
 use crate::algebra::{Orientation, anticommute};
@@ -10,40 +14,46 @@ use crate::models::sums::{ColumnSums, Pairs};
 use crate::noise::Operations;
 use crate::simd::{Possible, Weight};
 
-/// What a run leaves, before post-selection.
-pub struct Carried<T> {
-    /// Accepted, with each error on the outputs. The first output is the top base-4 digit.
+/// The result of a circuit, before conditioning on acceptance.
+pub struct Propagated<T> {
+    /// The probability to accept with each error on the outputs. The first output is the most
+    /// significant base-4 digit of the index.
     pub errors: Vec<T>,
+    /// The probability that some check fails.
     pub reject: T,
-    /// For each pair in turn, the chance that the run gets as far as loading it.
+    /// For each pair in turn, the probability that an attempt gets as far as loading it.
     survival: Vec<T>,
 }
 
-/// What has happened to a qubit since its last gate: a rotation, and then a channel.
+/// What has happened to a qubit since its last gate: a one-qubit Clifford, and then a channel.
+/// These are composed here, so that the large tensor is touched only once for each gate.
 #[derive(Clone, Copy)]
 struct Pending<T> {
     rotation: Orientation,
     channel: Option<[T; 4]>,
 }
 
-/// A pair joins the tensor only at its first gate. Until then its channel is all that is pending.
-struct State<T> {
+/// The distribution of the error, jointly with having passed every check so far. A pair joins the
+/// tensor only at its first gate. Until then its channel is in `pending`.
+struct Distribution<T> {
+    /// The probability of each error on the qubits in `digits`, before what is `pending`.
     tensor: Vec<T>,
     /// The qubit of each base-4 digit, the lowest first.
     digits: Vec<usize>,
+    /// One entry for each qubit of the circuit.
     pending: Vec<Pending<T>>,
 }
 
-/// `index` with a zero put in as base-4 digit `digit`.
+/// `index` with a zero inserted as its base-4 digit number `digit`.
 #[inline(always)]
-fn spread(index: usize, digit: usize) -> usize {
+fn insert_digit(index: usize, digit: usize) -> usize {
     let low = index & ((1 << (2 * digit)) - 1);
     (index - low) << 2 | low
 }
 
-impl<T: Weight> State<T> {
+impl<T: Weight> Distribution<T> {
     /// Brings the tensor up to date on `qubit`, and returns its digit.
-    fn settle(&mut self, qubit: usize) -> usize {
+    fn apply_pending(&mut self, qubit: usize) -> usize {
         let nothing = Pending { rotation: Orientation::IDENTITY, channel: None };
         let Pending { rotation, channel } = std::mem::replace(&mut self.pending[qubit], nothing);
         let Some(digit) = self.digits.iter().position(|&own| own == qubit) else {
@@ -56,27 +66,25 @@ impl<T: Weight> State<T> {
             return self.digits.len() - 1;
         };
         if channel.is_some() || rotation != Orientation::IDENTITY {
-            for base in (0..self.tensor.len() / 4).map(|index| spread(index, digit)) {
-                let places = [0, 1, 2, 3].map(|letter| base | letter << (2 * digit));
+            for base in (0..self.tensor.len() / 4).map(|index| insert_digit(index, digit)) {
+                let places = [0, 1, 2, 3].map(|pauli| base | pauli << (2 * digit));
                 let rotated = rotation.push(places.map(|place| self.tensor[place]));
                 let values = channel.map_or(rotated, |channel| convolve4(channel, rotated));
-                places
-                    .into_iter()
-                    .zip(values)
-                    .for_each(|(place, value)| self.tensor[place] = value);
+                (0..4).for_each(|pauli| self.tensor[places[pauli]] = values[pauli]);
             }
         }
         digit
     }
 
-    /// `noise` is the chance to leave the pairs alone, and that of each uniform Pauli.
+    /// Applies a gate that permutes the 16 two-qubit Paulis by `action`. It leaves the result alone
+    /// with probability `keep`, and multiplies it by each of the 16 with probability `each`.
     fn gate(&mut self, qubits: [usize; 2], action: [u8; 16], [keep, each]: [T; 2]) {
-        let [u, v] = qubits.map(|qubit| self.settle(qubit));
+        let [u, v] = qubits.map(|qubit| self.apply_pending(qubit));
         let offsets: [usize; 16] =
             std::array::from_fn(|i| (i & 3) << (2 * u) | (i >> 2) << (2 * v));
         let images = action.map(|image| offsets[usize::from(image)]);
         for index in 0..self.tensor.len() / 16 {
-            let base = spread(spread(index, u.min(v)), u.max(v));
+            let base = insert_digit(insert_digit(index, u.min(v)), u.max(v));
             // `map` is not inlined here, and would take a third of the time.
             let mut values = [keep; 16];
             (0..16).for_each(|i| values[i] = self.tensor[base | offsets[i]]);
@@ -85,19 +93,20 @@ impl<T: Weight> State<T> {
         }
     }
 
-    /// `reading` is the chance to read rightly, and wrongly. Returns the chance to fail here.
+    /// Measures `qubit` in `basis` and keeps the part that passes. The check is read `right` or
+    /// `wrong` with these probabilities. Returns the probability of failing here.
     fn measure(&mut self, qubit: usize, basis: usize, [right, wrong]: [T; 2]) -> T {
-        let digit = self.settle(qubit);
+        let digit = self.apply_pending(qubit);
         let mut failed = right.constant(0.0);
         for index in 0..self.tensor.len() / 4 {
-            let (base, mut by_trip) = (spread(index, digit), [right.constant(0.0); 2]);
-            for letter in 0..4 {
-                let sum = &mut by_trip[usize::from(anticommute(letter, basis))];
-                *sum = *sum + self.tensor[base | letter << (2 * digit)];
+            let (base, mut by_syndrome) = (insert_digit(index, digit), [right.constant(0.0); 2]);
+            for pauli in 0..4 {
+                let sum = &mut by_syndrome[usize::from(anticommute(pauli, basis))];
+                *sum = *sum + self.tensor[base | pauli << (2 * digit)];
             }
             // No later entry is read from below this index.
-            self.tensor[index] = right * by_trip[0] + wrong * by_trip[1];
-            failed = failed + (wrong * by_trip[0] + right * by_trip[1]);
+            self.tensor[index] = right * by_syndrome[0] + wrong * by_syndrome[1];
+            failed = failed + (wrong * by_syndrome[0] + right * by_syndrome[1]);
         }
         self.tensor.truncate(self.tensor.len() / 4);
         self.digits.remove(digit);
@@ -110,20 +119,22 @@ fn total<T: Weight>(values: &[T]) -> T {
     values[1..].iter().fold(values[0], |sum, &value| sum + value)
 }
 
-/// Runs `program` on `pairs`. `one` is 1 in the kind of number that is wanted.
-pub fn carry<T: Weight>(
+/// Runs `program` on `pairs`. `one` is 1 in the type of number that is wanted: a double, or a
+/// [`Possible`] to find the true zeros.
+pub fn propagate<T: Weight>(
     one: T,
     program: &Program,
     pairs: Pairs,
     operations: &Operations,
     control: &Control,
-) -> Result<Carried<T>> {
+) -> Result<Propagated<T>> {
     let number = |value: f64| one.constant(value);
-    let (spread, flip) = (operations.gate_depolarization(), operations.check_flip());
+    let (depolarization, flip) = (operations.gate_depolarization(), operations.check_flip());
+    let gate_noise = [1.0 - depolarization, depolarization / 16.0].map(number);
     let idle = (operations.idle.error() > 0.0).then(|| operations.pair_idle().0.map(number));
     let nothing = Pending { rotation: Orientation::IDENTITY, channel: None };
-    let mut state =
-        State { tensor: vec![one], digits: Vec::new(), pending: vec![nothing; program.qubits] };
+    let pending = vec![nothing; program.qubits];
+    let mut state = Distribution { tensor: vec![one], digits: Vec::new(), pending };
     let (mut alive, mut reject, mut survival) = (one, number(0.0), Vec::new());
     for &instruction in &program.instructions {
         control.check()?;
@@ -140,9 +151,7 @@ pub fn carry<T: Weight>(
                 let channel = &mut state.pending[qubit].channel;
                 *channel = channel.zip(idle).map(|(a, b)| convolve4(a, b)).or(*channel).or(idle);
             }
-            Instruction::Gate(qubits, action) => {
-                state.gate(qubits, action, [1.0 - spread, spread / 16.0].map(number));
-            }
+            Instruction::Gate(qubits, action) => state.gate(qubits, action, gate_noise),
             Instruction::Measure(qubit, basis) => {
                 reject = reject + state.measure(qubit, basis, [1.0 - flip, flip].map(number));
                 alive = total(&state.tensor);
@@ -150,16 +159,16 @@ pub fn carry<T: Weight>(
         }
     }
     let digits: Vec<usize> =
-        program.outputs.iter().rev().map(|&qubit| state.settle(qubit)).collect();
+        program.outputs.iter().rev().map(|&qubit| state.apply_pending(qubit)).collect();
     let place = |index: usize| -> usize {
         digits.iter().enumerate().map(|(own, digit)| (index >> (2 * own) & 3) << (2 * digit)).sum()
     };
     let errors = (0..state.tensor.len()).map(|index| state.tensor[place(index)]).collect();
-    Ok(Carried { errors, reject, survival })
+    Ok(Propagated { errors, reject, survival })
 }
 
-impl<T: Weight> Carried<T> {
-    /// The column, and for each output what is accepted with it wrong.
+impl<T: Weight> Propagated<T> {
+    /// The column's sums, and for each output the probability to accept with it wrong.
     fn sums(&self) -> (Column<T>, Vec<T>) {
         let (zero, outputs) = (self.reject.constant(0.0), self.errors.len().ilog(4) as usize);
         let (mut classes, mut wrong) = ([zero; 4], Vec::new());
@@ -172,33 +181,49 @@ impl<T: Weight> Carried<T> {
             classes = std::array::from_fn(|c| classes[c] + own[c] / zero.constant(outputs as f64));
         }
         let undetected = total(&self.errors[1..]);
-        (
-            Column {
-                accept: self.errors[0] + undetected,
-                reject: self.reject,
-                undetected,
-                classes,
-            },
-            wrong,
-        )
+        let accept = self.errors[0] + undetected;
+        (Column { accept, reject: self.reject, undetected, classes }, wrong)
     }
 }
 
 /// The exact sums of `program`, whose [`Program::width`] must be within the limit of a tensor.
-pub fn carried_sums(
+pub fn propagated_sums(
     program: &Program,
     pairs: Pairs,
     operations: &Operations,
     control: &Control,
 ) -> Result<ColumnSums> {
-    let carried = carry(1.0, program, pairs, operations, control)?;
-    let (mut column, wrong) = carried.sums();
-    let mut exact = true;
-    if column.smallest() < SMALLEST_ERROR {
-        exact = column
-            .bound_underflows(carry(Possible(true), program, pairs, operations, control)?.sums().0);
+    let propagated = propagate(1.0, program, pairs, operations, control)?;
+    let (mut column, wrong) = propagated.sums();
+    // A second run on Booleans tells a true zero from an underflow.
+    let possible = || propagate(Possible(true), program, pairs, operations, control);
+    let exact =
+        column.smallest() >= SMALLEST_ERROR || column.bound_underflows(possible()?.sums().0);
+    let survival = Some(propagated.survival).filter(|all| all.iter().any(|&p| p != 1.0));
+    Ok(ColumnSums {
+        column,
+        has_classes: true,
+        wrong,
+        survival: survival.unwrap_or_default(),
+        exact,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuits::parse_stim;
+    use crate::noise::Channel;
+
+    #[test]
+    fn a_flipped_check_passes_what_a_correct_one_rejects() -> Result<()> {
+        let (program, pairs) =
+            (parse_stim("CX 0 1\nM 1")?.program, Pairs::Alike([0.9, 0.1, 0.0, 0.0]));
+        let operations = Operations::new(0.0, 0.25, Channel::NOISELESS)?;
+        let sums = propagated_sums(&program, pairs, &operations, &Control::default())?.column;
+        // The check is flipped with probability 3/8. The output is wrong after XX, or after XI.
+        assert!((sums.accept - (0.82 * 0.625 + 0.18 * 0.375)).abs() < 1e-15);
+        assert!((sums.undetected - (0.01 * 0.625 + 0.09 * 0.375)).abs() < 1e-15);
+        Ok(())
     }
-    let survival =
-        if carried.survival.iter().all(|&p| p == 1.0) { Vec::new() } else { carried.survival };
-    Ok(ColumnSums { column, has_classes: true, wrong, survival, exact })
 }

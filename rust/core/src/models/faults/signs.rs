@@ -1,10 +1,15 @@
-//! Sums of weighted effects, each with the sign that a parity has on it.
+//! The Fourier transform of a sparse function of effects, on one coset of parities.
+//!
+//! For each parity u it gives the sum over effects f of weight(f) u(f), where u(f) is -1 if u is
+//! odd on f and 1 otherwise. A block of parities takes one pass over the effects and one
+//! Walsh-Hadamard transform.
 
 use super::strings::BLOCK_BITS;
 use crate::algebra::walsh::walsh_hadamard;
 use crate::circuits::Effect;
 
-/// For each parity of one coset, in the order of a [`super::strings::Span`].
+/// For each effect: a bit for each generator that is odd on it, and its weight times the sign of
+/// the coset's offset.
 pub struct SignedSums(Vec<(usize, f64)>);
 
 impl SignedSums {
@@ -19,7 +24,8 @@ impl SignedSums {
         Self(weights.iter().map(project).collect())
     }
 
-    /// Gives `block` those of the block with this `number`.
+    /// Writes the sums for the block with this `number`, in the order of
+    /// [`super::strings::GroupBlocks`].
     #[inline(always)]
     pub fn fill(&self, number: usize, block: &mut [f64]) {
         block.fill(0.0);

@@ -1,49 +1,48 @@
 //! A circuit's faults as independent Poisson events, and their Fourier transform.
 //!
-//! If fault f occurs at the rate c_f, a parity of the checks and outputs has the mean
-//! exp(sum of c_f (chi_f - 1)), where chi_f is -1 if the parity is odd on f and 1 otherwise. That is
-//! the chance of no fault, exp(-sum of c_f), and a rest. Sums of the rest cancel, but only against
-//! the total rate, so they keep their relative accuracy however rare the faults are.
+//! If fault f occurs at the rate c_f, a parity u of the checks and outputs has the expected sign
+//! exp(sum of c_f (u(f) - 1)), where u(f) is -1 if u is odd on f and 1 otherwise. With C for the
+//! sum of the rates, that is exp(-C), the probability of no fault, plus a *residual*
+//!
+//! ```text
+//! exp(-C) (exp(sum of c_f u(f)) - 1)
+//! ```
+//!
+//! Sums of the residual cancel, but only against C, so they keep their relative accuracy however
+//! rare the faults are. See "The residual" in `docs/proofs.md`.
 
+use super::parity_groups::ParityGroup;
 use super::signs::SignedSums;
-use super::strings::{Masks, Span, kind, letter, of_parity, xor};
+use super::strings::{
+    ByComposition, GroupBlocks, WidePauli, composition, of_parity, pauli_at, xor,
+};
 use crate::Result;
+use crate::algebra::compensated::CompensatedSum;
 use crate::circuits::{Circuit, Effect, Faults};
 use crate::control::Control;
 use crate::noise::Operations;
-use crate::tables::{dual::DualSum, walk::bin};
+use crate::tables::dual::DualSum;
 use fearless_simd::{Level, dispatch};
 
-/// Stands for an eigenvalue of zero.
+/// An eigenvalue of zero has no logarithm, so it is taken as exp(-60). That is 1e-26, far below the
+/// rounding of the sums in which it appears.
 const LEAST_LOG: f64 = -60.0;
 
+/// The Poisson rates of one circuit's faults, for both nodes together.
 pub struct Spectrum {
+    /// Every place at which a fault can occur, with its effects.
     pub faults: Faults,
-    /// Biased waiting can give one letter a negative rate, of second order.
+    /// The effect and rate of each fault. Biased idle noise can give one Pauli a negative rate, of
+    /// second order in the noise.
     pub rates: Vec<(Effect, f64)>,
+    /// The sum of the rates, C.
     pub total: f64,
 }
 
-/// A sum that keeps what rounding drops (Knuth's two-sum), since millions of terms can be alike.
-#[derive(Clone, Copy, Default)]
-struct Compensated([f64; 2]);
-
-impl Compensated {
-    #[inline(always)]
-    fn add(&mut self, term: f64) {
-        let [old, dropped] = self.0;
-        let (sum, added) = (old + term, (old + term) - old);
-        self.0 = [sum, dropped + ((old - (sum - added)) + (term - added))];
-    }
-
-    fn value(self) -> f64 {
-        self.0[0] + self.0[1]
-    }
-}
-
-/// Minus the logarithm of the two nodes' eigenvalue, where one node's is 1 - `drop`.
-fn decay(drop: f64) -> f64 {
-    -(2.0 * (-drop.min(2.0 - drop)).ln_1p()).max(LEAST_LOG)
+/// Minus the logarithm of the two nodes' eigenvalue, which is the square of one node's, 1 -
+/// `deficit`.
+fn decay(deficit: f64) -> f64 {
+    -(2.0 * (-deficit.min(2.0 - deficit)).ln_1p()).max(LEAST_LOG)
 }
 
 impl Spectrum {
@@ -56,7 +55,8 @@ impl Spectrum {
         Self { faults, rates, total }
     }
 
-    /// The rate of each of a gate's 15 faults, of a misread check, and of X, Y and Z in an idle layer.
+    /// The rates of each of a gate's 15 faults, of a flipped check, and of X, Y and Z in one idle
+    /// layer. They are the ones whose Poisson counts have the eigenvalues of those channels.
     pub fn rates_of(operations: &Operations) -> [f64; 5] {
         let [_, x, y, z] = operations.idle.0;
         let [a, b, c] = [y + z, x + z, x + y].map(|flips| decay(2.0 * flips));
@@ -64,131 +64,79 @@ impl Spectrum {
         [decay(operations.gate * 16.0 / 15.0) / 16.0, Self::check_rate(operations), x, y, z]
     }
 
-    /// The faults of gates and waits alone.
-    pub fn of_gates(circuit: &Circuit, operations: &Operations) -> Self {
-        Self::new(circuit, &Operations { measure: 0.0, ..*operations })
-    }
-
     /// The rate at which one check is flipped.
     pub fn check_rate(operations: &Operations) -> f64 {
         decay(2.0 * operations.measure) / 2.0
     }
 
-    /// The logarithm of the chance of an even count at this `rate`, over that of none.
-    pub fn log_even(rate: f64) -> f64 {
-        (2.0 * (rate / 2.0).sinh().powi(2)).ln_1p()
-    }
-
-    /// One rate for each effect, in the order of the effects.
-    pub fn merged_rates(&self) -> Vec<(Effect, f64)> {
-        let mut rates = self.rates.clone();
-        rates.sort_by_key(|fault| fault.0);
-        rates.dedup_by(|later, kept| {
-            let is_same = later.0 == kept.0;
-            kept.1 += if is_same { later.1 } else { 0.0 };
-            is_same
-        });
-        rates
-    }
-
-    /// The most that negative rates can take from any set of cases.
-    pub fn negative(&self) -> f64 {
-        let sum: f64 = self.merged_rates().iter().map(|fault| -fault.1.min(0.0)).sum();
-        (2.0 * sum).exp_m1().min(1.0)
-    }
-
-    /// What rounding can do to a mean of the rest, where the factor of the `n` rows has a mean of 1.
+    /// A bound on the rounding error of a mean of the residual on `n` inputs, if the size of the
+    /// inputs' factor has a mean of at most 1. It allows 64 roundings for the residual, and 4 for
+    /// each input.
     pub fn rounding(total: f64, n: usize) -> f64 {
         (64 + 4 * n) as f64 * f64::EPSILON * total
     }
 
-    /// Gives `visit` the rest for `offset` plus each sum of `generators`, a block at a time. It comes
-    /// after the masks of the block's first element, and what each element adds to them.
-    pub(super) fn walk(
+    /// Calls `visit` with each parity in the cosets of `offsets` in the span of `generators`. It is
+    /// given the parity's string on the inputs, and its residual.
+    pub(super) fn for_each_parity(
         &self,
-        generators: &[Effect],
-        offset: Effect,
+        (generators, offsets): (&[Effect], &[Effect]),
         control: &Control,
-        mut visit: impl FnMut(Masks, &[Masks], &[f64]),
+        mut visit: impl FnMut(WidePauli, f64),
     ) -> Result<()> {
-        let (span, start) =
-            (Span::of_parities(&self.faults, generators), of_parity(&self.faults, offset));
-        let sums = SignedSums::new(&self.rates, generators, offset);
-        let mut rests = vec![0.0; span.block.len()];
-        for number in 0..span.blocks() {
-            control.check()?;
-            dispatch!(Level::new(), _ => fill(&mut rests, &sums, number, self.total));
-            visit(span.first(number, start), &span.block, &rests);
+        let blocks = GroupBlocks::new(&self.faults, generators);
+        let mut residuals = vec![0.0; blocks.subgroup.len()];
+        for &offset in offsets {
+            let sums = SignedSums::new(&self.rates, generators, offset);
+            let start = of_parity(&self.faults, offset);
+            for number in 0..blocks.count() {
+                control.check()?;
+                let first = blocks.first(number, start);
+                dispatch!(Level::new(), _ => fill(&mut residuals, &sums, number, self.total));
+                // The dispatch makes the processor's population count available to `visit`.
+                dispatch!(Level::new(), _ => for (&added, &residual) in blocks.subgroup.iter().zip(&residuals) {
+                    visit(xor(first, added), residual);
+                });
+            }
         }
         Ok(())
     }
 
-    /// The mean of the rest over the cosets of `offsets`, for pairs that are all alike.
-    pub fn dual_sum(
-        &self,
-        generators: &[Effect],
-        offsets: &[Effect],
-        control: &Control,
-    ) -> Result<DualSum> {
-        let n = self.faults.inputs.len();
+    /// The mean over `group` of the residual times the inputs' factor, as a polynomial in the
+    /// eigenvalues of identical pairs.
+    pub fn polynomial(&self, group: ParityGroup, control: &Control) -> Result<DualSum> {
+        let (generators, offsets) = &group.cosets(&self.faults);
+        let mut sums = ByComposition::new(self.faults.inputs.len(), CompensatedSum::default());
+        // Unless it is inlined into the dispatch, this counts bits in software and is far slower.
+        self.for_each_parity(
+            (generators, offsets),
+            control,
+            #[inline(always)]
+            |string, residual| sums.of(composition(string)).add(residual),
+        )?;
         let share = (-(generators.len() as f64)).exp2() / offsets.len() as f64;
-        // A code this long has at most two checks, so it has fewer terms than bins.
-        let is_sparse = n > 64;
-        let (mut bins, mut terms) =
-            (vec![Compensated::default(); if is_sparse { 0 } else { (n + 1).pow(3) }], Vec::new());
-        for &offset in offsets {
-            self.walk(generators, offset, control, |start, span, rests| {
-                if is_sparse {
-                    let kinds =
-                        span.iter().map(|&masks| kind(xor(start, masks)).map(|count| count as u8));
-                    terms.extend(kinds.zip(rests.iter().map(|rest| rest * share)));
-                } else {
-                    dispatch!(Level::new(), _ => tally(&mut bins, n, start, span, rests));
-                }
-            })?;
-        }
-        Ok(if is_sparse {
-            DualSum(terms)
-        } else {
-            DualSum::of_bins([n; 2], |bin| bins[bin].value() * share)
-        })
+        let terms = sums.terms.into_iter();
+        Ok(DualSum(terms.map(|(xyz, sum)| (xyz.map(|n| n as u8), sum.value() * share)).collect()))
     }
 
-    /// The mean of the rest over the cosets of `offsets`, for pairs with these `eigenvalues`.
-    pub fn mean(
-        &self,
-        generators: &[Effect],
-        offsets: &[Effect],
-        eigenvalues: &[[f64; 3]],
-        control: &Control,
-    ) -> Result<f64> {
-        let mut sum = Compensated::default();
-        for &offset in offsets {
-            self.walk(generators, offset, control, |start, span, rests| {
-                for (&masks, &rest) in span.iter().zip(rests) {
-                    let string = xor(start, masks);
-                    let factor =
-                        |(q, &[x, y, z]): (usize, &[f64; 3])| [1.0, x, y, z][letter(string, q)];
-                    sum.add(eigenvalues.iter().enumerate().map(factor).product::<f64>() * rest);
-                }
-            })?;
-        }
+    /// The same mean for unequal pairs, whose eigenvalues are `values`.
+    pub fn mean(&self, group: ParityGroup, values: &[[f64; 3]], control: &Control) -> Result<f64> {
+        let (generators, offsets) = &group.cosets(&self.faults);
+        let mut sum = CompensatedSum::default();
+        self.for_each_parity((generators, offsets), control, |string, residual| {
+            let factor = |(q, &[x, y, z]): (usize, &[f64; 3])| [1.0, x, y, z][pauli_at(string, q)];
+            sum.add(values.iter().enumerate().map(factor).product::<f64>() * residual);
+        })?;
         Ok(sum.value() * (-(generators.len() as f64)).exp2() / offsets.len() as f64)
     }
 }
 
-#[inline(always)]
-fn tally(bins: &mut [Compensated], n: usize, start: Masks, span: &[Masks], rests: &[f64]) {
-    for (&masks, rest) in span.iter().zip(rests) {
-        bins[bin(n, kind(xor(start, masks)))].add(*rest);
-    }
-}
-
-/// The rest for the block of parities with this `number`.
+/// Writes the residuals of the block of parities with this `number`.
 #[inline(always)]
 fn fill(block: &mut [f64], sums: &SignedSums, number: usize, total: f64) {
     sums.fill(number, block);
     let no_fault = (-total).exp();
+    // No exponent is larger than about the total, so these series are accurate to the last place.
     if total < 1.0 / 64.0 {
         by_series::<8>(block, no_fault);
     } else if total < 1.0 {
@@ -198,11 +146,26 @@ fn fill(block: &mut [f64], sums: &SignedSums, number: usize, total: f64) {
     }
 }
 
-/// Each x becomes `factor` times exp(x) - 1, by a series of so many terms, which vectorises.
+/// Replaces each x by `factor` (exp(x) - 1), using a Taylor series, which unlike `exp_m1`
+/// vectorises.
 #[inline(always)]
 fn by_series<const TERMS: usize>(block: &mut [f64], factor: f64) {
     for x in block {
         let term = |series: f64, order: usize| 1.0 + series * (*x * (1.0 / order as f64));
         *x *= factor * (2..TERMS + 1).rev().fold(1.0, term);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::noise::Channel;
+
+    #[test]
+    fn a_check_is_flipped_by_an_odd_poisson_count() -> Result<()> {
+        let rate = Spectrum::check_rate(&Operations::new(0.0, 0.1, Channel::NOISELESS)?);
+        // Exactly one of the two nodes' bits is wrong with probability 2 * 0.1 * 0.9.
+        assert!(((-rate).exp() * rate.sinh() - 0.18).abs() < 1e-15);
+        Ok(())
     }
 }

@@ -1,129 +1,115 @@
-//! Pauli strings on a column's inputs: the errors on them, and what parities are on them.
+//! Pauli strings on up to 128 inputs, for errors and for parities.
+//!
+//! A parity of the checks and outputs, followed back through the circuit, becomes a Pauli string on
+//! the inputs. Its sign on an input error is -1 exactly if the two anticommute.
 
-use crate::Result;
-use crate::algebra::{PauliString, X, Y, Z};
+use crate::algebra::{X, Y, Z};
 use crate::circuits::{Effect, Faults};
-use crate::control::Control;
 use crate::tables::walk::bin;
-use fearless_simd::{Level, dispatch};
 
+/// Groups are processed in blocks of up to 2^12 members, which stay in the processor's cache. This
+/// affects only speed.
 pub const BLOCK_BITS: usize = 12;
 
-/// The inputs on which a string anticommutes with X, and those on which it anticommutes with Y.
-pub type Masks = [u128; 2];
+/// A Pauli string as two bit masks: the inputs on which it anticommutes with X, and those on which
+/// it anticommutes with Y.
+pub type WidePauli = [u128; 2];
 
+/// The product of two strings.
 #[inline(always)]
-pub fn xor(a: Masks, b: Masks) -> Masks {
+pub fn xor(a: WidePauli, b: WidePauli) -> WidePauli {
     [a[0] ^ b[0], a[1] ^ b[1]]
 }
 
-/// The string with `letter` on one input.
-pub fn of_letter(input: usize, letter: usize) -> Masks {
-    [letter == Y || letter == Z, letter == X || letter == Z].map(|bit| u128::from(bit) << input)
+/// The string with `pauli` on one input.
+pub fn single(input: usize, pauli: usize) -> WidePauli {
+    [pauli == Y || pauli == Z, pauli == X || pauli == Z].map(|bit| u128::from(bit) << input)
 }
 
-/// On each input a parity acts as the letter that it is even on.
-pub fn of_parity(faults: &Faults, parity: Effect) -> Masks {
-    let masks =
+/// The string on the inputs that `parity` measures.
+pub fn of_parity(faults: &Faults, parity: Effect) -> WidePauli {
+    let string_of =
         |(bits, input): (usize, usize)| [bits & 1, bits >> 1].map(|bit| (bit as u128) << input);
-    faults.on_inputs(parity).zip(0..).map(masks).fold([0; 2], xor)
+    faults.on_inputs(parity).zip(0..).map(string_of).fold([0; 2], xor)
 }
 
+/// The Pauli on one input.
 #[inline(always)]
-pub fn letter([on_x, on_y]: Masks, input: usize) -> usize {
+pub fn pauli_at([on_x, on_y]: WidePauli, input: usize) -> usize {
     [0, Y, X, Z][((on_x >> input & 1) | (on_y >> input & 1) << 1) as usize]
 }
 
-/// For a string on at most 64 inputs.
-pub fn as_string([on_x, on_y]: Masks) -> PauliString {
-    PauliString { x: (on_x ^ on_y) as u64, z: on_x as u64 }
-}
-
-/// The inputs on which a string is not I, each with its letter.
+/// The inputs on which a string is not I, each with its pauli.
 #[inline]
-pub fn support(string: Masks) -> impl Iterator<Item = (usize, usize)> {
+pub fn support(string: WidePauli) -> impl Iterator<Item = (usize, usize)> {
     let first = Some(string[0] | string[1]).filter(|&left| left != 0);
     std::iter::successors(first, |left| Some(left & (left - 1)).filter(|&left| left != 0))
         .map(|left| left.trailing_zeros() as usize)
-        .map(move |input| (input, letter(string, input)))
+        .map(move |input| (input, pauli_at(string, input)))
 }
 
 /// The numbers of X, Y and Z.
 #[inline(always)]
-pub fn kind([on_x, on_y]: Masks) -> [usize; 3] {
+pub fn composition([on_x, on_y]: WidePauli) -> [usize; 3] {
     [on_y & !on_x, on_x & !on_y, on_x & on_y].map(|mask| mask.count_ones() as usize)
 }
 
-/// Every sum of some generators, in blocks of at most 2^[`BLOCK_BITS`].
-pub struct Span {
-    /// What each element of a block adds to its first.
-    pub block: Vec<Masks>,
-    high: Vec<Masks>,
+/// A group of strings, split into blocks that are the cosets of a small subgroup. Member i of the
+/// group is the product of the generators that the bits of i select.
+pub struct GroupBlocks {
+    /// The span of the first [`BLOCK_BITS`] generators. A block is its first member times each of
+    /// these.
+    pub subgroup: Vec<WidePauli>,
+    /// The other generators, which the bits of a block's number select.
+    high: Vec<WidePauli>,
 }
 
-impl Span {
-    pub fn new(generators: &[Masks]) -> Self {
-        let (low, high) = generators.split_at(generators.len().min(BLOCK_BITS));
-        let mut block = vec![[0; 2]];
-        for &generator in low {
-            block.extend(block.clone().into_iter().map(|sum| xor(sum, generator)));
+impl GroupBlocks {
+    /// The group of parities that `generators` span, as strings on the inputs.
+    pub fn new(faults: &Faults, generators: &[Effect]) -> Self {
+        let mut low: Vec<_> = generators.iter().map(|&parity| of_parity(faults, parity)).collect();
+        let high = low.split_off(low.len().min(BLOCK_BITS));
+        let mut subgroup = vec![[0; 2]];
+        for generator in low {
+            subgroup.extend(subgroup.clone().into_iter().map(|sum| xor(sum, generator)));
         }
-        Self { block, high: high.to_vec() }
+        Self { subgroup, high }
     }
 
-    pub fn of_parities(faults: &Faults, parities: &[Effect]) -> Self {
-        Self::new(&parities.iter().map(|&parity| of_parity(faults, parity)).collect::<Vec<_>>())
-    }
-
-    pub fn blocks(&self) -> usize {
+    /// The number of blocks.
+    pub fn count(&self) -> usize {
         1 << self.high.len()
     }
 
     /// The first element of a block, in the coset of `offset`.
-    pub fn first(&self, number: usize, offset: Masks) -> Masks {
+    pub fn first(&self, number: usize, offset: WidePauli) -> WidePauli {
         let chosen = self.high.iter().enumerate().filter(|(bit, _)| number >> bit & 1 == 1);
         chosen.fold(offset, |sum, (_, &generator)| xor(sum, generator))
     }
-
-    /// Gives `visit` each element of the coset of `offset`.
-    #[inline]
-    pub fn visit(
-        &self,
-        offset: Masks,
-        control: &Control,
-        mut visit: impl FnMut(Masks),
-    ) -> Result<()> {
-        for number in 0..self.blocks() {
-            control.check()?;
-            let first = self.first(number, offset);
-            // For the instruction that counts bits.
-            dispatch!(Level::new(), _ => for &added in &self.block {
-                visit(xor(first, added));
-            });
-        }
-        Ok(())
-    }
 }
 
-/// A sum for the strings of each [`kind`], which is all that matters of them on pairs that are alike.
-pub struct Tally<T> {
+/// One sum for each [`composition`] that occurs. On identical pairs, nothing else about a string
+/// matters.
+pub struct ByComposition<T> {
     n: usize,
     zero: T,
-    /// By [`bin`], one more than the place of its term.
+    /// For each [`bin`], one more than the position of its term, or 0 if it has none.
     places: Vec<u32>,
+    /// The sums, in order of first use.
     pub terms: Vec<([usize; 3], T)>,
 }
 
-impl<T: Copy> Tally<T> {
+impl<T: Copy> ByComposition<T> {
     pub fn new(n: usize, zero: T) -> Self {
         Self { n, zero, places: vec![0; (n + 1).pow(3)], terms: Vec::new() }
     }
 
+    /// The sum for `composition`, which starts at zero.
     #[inline(always)]
-    pub fn of(&mut self, kind: [usize; 3]) -> &mut T {
-        let place = &mut self.places[bin(self.n, kind)];
+    pub fn of(&mut self, composition: [usize; 3]) -> &mut T {
+        let place = &mut self.places[bin(self.n, composition)];
         if *place == 0 {
-            self.terms.push((kind, self.zero));
+            self.terms.push((composition, self.zero));
             *place = self.terms.len() as u32;
         }
         &mut self.terms[*place as usize - 1].1

@@ -1,8 +1,9 @@
-//! What the `joint` model knows of a block. Its tensor is built only when something reads it.
+//! The state of the `joint` model. A block's tensor is built only when something reads it.
 
-use super::noisy_column::NoisyColumn;
+use super::method::Shape;
+use super::noisy_column::ColumnTensor;
 use super::noisy_grid::NoisyGrid;
-use super::precision::Delivered;
+use super::precision::LevelSums;
 use super::tensor::Tensor;
 use crate::Result;
 use crate::control::Control;
@@ -13,36 +14,44 @@ use crate::noise::Channel;
 use crate::simd::Possible;
 use std::sync::Arc;
 
+/// What is known about the error on one block.
 #[derive(Clone, Debug)]
 pub struct Block {
+    /// The probability of any error, or an upper bound on it.
     pub(super) error: f64,
-    /// The letters that an output pair can have.
-    pub(super) letters: [Possible; 4],
-    pub(super) known: Option<Known>,
+    /// The Paulis that a pair of the block can have. The others are true zeros.
+    pub(super) paulis: [Possible; 4],
+    /// The distribution of the error, or nothing once it is past the limits.
+    pub(super) tensor: Option<TensorState>,
 }
 
+/// A tensor, or the recipe for one.
 #[derive(Clone, Debug)]
-pub(super) enum Known {
-    Tensor(Arc<Tensor>),
-    /// One tensor for all rows, or one for each, and the stage that is still to be applied to them.
+pub(super) enum TensorState {
+    Ready(Arc<Tensor>),
+    /// The stage that is still to be applied to some rows: one tensor for all of them, or one for
+    /// each.
     Pending(Vec<Arc<Tensor>>, Stage),
     /// A block, each of whose pairs is still to go through this channel.
     Stored(Arc<Block>, Channel),
 }
 
 impl Block {
+    /// A block of one pair.
     pub(super) fn of_pair(channel: Channel) -> Self {
-        let known = Some(Known::Tensor(Arc::new(Tensor::of_pair(&channel))));
-        Self { error: channel.error(), letters: channel.0.map(|p| Possible(p > 0.0)), known }
+        let tensor = Some(TensorState::Ready(Arc::new(Tensor::of_pair(&channel))));
+        Self { error: channel.error(), paulis: channel.0.map(|p| Possible(p > 0.0)), tensor }
     }
 
+    /// A block of which only a bound on its `error` is known.
     pub(super) fn unknown(error: f64) -> Self {
-        Self { error, letters: [Possible(true); 4], known: None }
+        Self { error, paulis: [Possible(true); 4], tensor: None }
     }
 
-    /// With the outcome of the `stage` that `delivered` it from these `rows`, which have this `error`.
+    /// The block and the outcome of a noisy `stage`, from its sums on these `rows`, which have this
+    /// `error`.
     pub(super) fn of_level(
-        Delivered { sums, tensor, letters }: Delivered,
+        LevelSums { sums, tensor, paulis }: LevelSums,
         rows: Vec<Arc<Tensor>>,
         stage: &Stage,
         error: f64,
@@ -50,30 +59,33 @@ impl Block {
         let (code, has_outputs) = (stage.code(), sums.has_classes);
         let outcome =
             sums.conditioned((rows[0].pairs * code.k()) as f64, || (code.to_string(), error))?;
-        let known = match tensor {
-            Some(tensor) => Some(Known::Tensor(Arc::new(tensor))),
-            None => has_outputs.then(|| Known::Pending(rows, stage.clone())),
+        let tensor = match tensor {
+            Some(tensor) => Some(TensorState::Ready(Arc::new(tensor))),
+            None => has_outputs.then(|| TensorState::Pending(rows, stage.clone())),
         };
-        Ok((Self { error: outcome.block_error, letters, known }, outcome))
+        Ok((Self { error: outcome.block_error, paulis, tensor }, outcome))
     }
 
-    /// After each of its `pairs` has gone through a depolarizing `channel`.
+    /// The block after each of its `pairs` has gone through a depolarizing `channel`.
     pub fn stored(&self, channel: Channel, pairs: f64) -> Self {
         if channel.error() == 0.0 {
             return self.clone();
         }
-        // Errors are taken never to cancel. The tensor, where there is one, knows better.
+        // This bound assumes that errors never cancel. The tensor, if there is one, is exact.
         let error = self.error - (1.0 - self.error) * (pairs * (-channel.error()).ln_1p()).exp_m1();
-        Self { known: Some(Known::Stored(Arc::new(self.clone()), channel)), ..Self::unknown(error) }
+        Self {
+            tensor: Some(TensorState::Stored(Arc::new(self.clone()), channel)),
+            ..Self::unknown(error)
+        }
     }
 
-    /// Nothing, once the tensor is past the limits.
+    /// Builds the tensor, or returns nothing if it is past the limits.
     pub(super) fn tensor(&self, control: &Control) -> Result<Option<Arc<Tensor>>> {
-        let (rows, stage) = match &self.known {
-            Some(Known::Pending(rows, stage)) => (rows, stage),
-            Some(Known::Tensor(tensor)) => return Ok(Some(tensor.clone())),
-            Some(Known::Stored(block, channel)) => {
-                let each = |letters| convolve4(channel.0, letters);
+        let (rows, stage) = match &self.tensor {
+            Some(TensorState::Pending(rows, stage)) => (rows, stage),
+            Some(TensorState::Ready(tensor)) => return Ok(Some(tensor.clone())),
+            Some(TensorState::Stored(block, channel)) => {
+                let each = |paulis| convolve4(channel.0, paulis);
                 return Ok(block
                     .tensor(control)?
                     .map(|tensor| Arc::new(tensor.on_each_pair(each))));
@@ -82,14 +94,13 @@ impl Block {
         };
         let tensor = if stage.operations().is_perfect() {
             let rows: Vec<&Tensor> = rows.iter().map(Arc::as_ref).collect();
-            let passed =
-                rows[0].can_pass(stage.code()).then(|| Tensor::pass(&rows, stage.code(), control));
+            let fits = Shape::new(stage.code(), rows[0].pairs as u64).perfect_tensor_fits();
+            let passed = fits.then(|| Tensor::through_code(&rows, stage.code(), control));
             passed.transpose()?.map(|(tensor, _)| tensor)
         } else if rows[0].pairs == 1 {
-            NoisyColumn::new(rows, stage, control)?.map_or(Ok(None), |column| column.tensor())?
+            ColumnTensor::new(rows, stage, control)?.map_or(Ok(None), |column| column.tensor())?
         } else {
-            NoisyGrid::new(&rows[0], stage, control)?
-                .map_or(Ok(None), |grid| grid.tensor(self.letters))?
+            NoisyGrid::new(&rows[0], stage, control)?.tensor(self.paulis)?
         };
         Ok(tensor.map(Arc::new))
     }

@@ -1,9 +1,12 @@
-//! The XOR-convolution, on vectors.
+//! The XOR-convolution, c(z) = sum over y of a(y) b(y ^ z), on vector instructions.
+//!
+//! It is summed directly, since a Walsh-Hadamard transform would lose the tiny entries to
+//! cancellation.
 
 use crate::simd::{Isa, LANES, Lanes};
 use fearless_simd::{Simd, dispatch, prelude::*};
 
-/// The XOR-convolution of two vectors whose length is a power of two, by its positive sum.
+/// The XOR-convolution of two vectors of the same length, which must be a power of two.
 pub fn convolve(a: &[f64], b: &[f64], isa: Isa) -> Vec<f64> {
     match isa {
         Isa::Vector(level) if a.len() >= LANES => {

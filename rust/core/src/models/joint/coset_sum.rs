@@ -1,64 +1,64 @@
-//! The tensor that a code delivers, by a positive sum over its stabilizers.
+//! The output tensor of any code with perfect operations. No term is negative.
+//!
+//! The grid errors that pass and leave a given error on the outputs form a coset of the grid's
+//! stabilizer group. So each entry is a sum, over that coset, of a product of one probability for
+//! each row.
 
 use super::indexing::{check_images, combine, shift, span};
 use super::tensor::Tensor;
 use crate::Result;
 use crate::codes::Code;
 use crate::control::Control;
-use crate::limits::{MAX_JOINT_WORK, MAX_TENSOR_PAIRS};
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 use std::borrow::Cow;
 
-/// Rows are looked up together, in a table of at most 2^GROUP_BITS products.
+/// Several rows are looked up together, in a table of at most 2^16 products. This saves
+/// multiplications, and so also enters the limit on work.
 const GROUP_BITS: usize = 16;
+/// The innermost loop runs over 2^8 output entries. This affects only speed.
 const INNER_BITS: usize = 8;
 
-/// A few rows of the grid, and how the output's index and the stabilizers move their joint index.
-struct Group<'a> {
+/// A few rows of the grid, which share one index.
+struct RowGroup<'a> {
+    /// The probability of each error on these rows.
     table: Cow<'a, [f64]>,
+    /// The index of a coset's first member, for each value of the low bits of the output's index.
     inner: Vec<u32>,
+    /// What each higher bit of the output's index does to that index.
     outer: Vec<usize>,
+    /// What each generator of the grid's stabilizers does to it.
     checks: Vec<usize>,
 }
 
+/// How many rows of `width` pairs share one table of products.
+pub fn rows_per_group(width: usize) -> usize {
+    (GROUP_BITS / (2 * width)).max(1)
+}
+
 impl Tensor {
-    fn rows_per_group(&self) -> usize {
-        (GROUP_BITS / (2 * self.pairs)).max(1)
-    }
-
-    /// Whether the output of `code` is within the limits on size and work.
-    pub fn can_pass(&self, code: &Code) -> bool {
-        let work = if code.is_repetition() {
-            (3.0 * self.pairs as f64).exp2()
-                * f64::from(code.n().ilog2() + code.n().count_ones() - 1)
-        } else {
-            (((code.n() + code.k()) * self.pairs) as f64).exp2()
-                * code.n().div_ceil(self.rows_per_group()) as f64
-        };
-        self.pairs * code.k() <= MAX_TENSOR_PAIRS && work <= MAX_JOINT_WORK
-    }
-
-    /// The accepted output of `code`, for which [`Self::can_pass`] must hold, and the chance to
-    /// accept. `inputs` has one tensor for all rows, or one for each.
-    pub fn pass(inputs: &[&Self], code: &Code, control: &Control) -> Result<(Self, f64)> {
+    /// The accepted output of `code`, and the probability to accept. `inputs` has one tensor for
+    /// all rows, or one for each. The caller checks the limits on size and work.
+    pub fn through_code(inputs: &[&Self], code: &Code, control: &Control) -> Result<(Self, f64)> {
         if let ([input], true) = (inputs, code.is_repetition()) {
-            return input.repeat(code, control).map(|(output, sums)| (output, sums.accept));
+            return input
+                .through_repetition(code, control)
+                .map(|(output, sums)| (output, sums.accept));
         }
         let (operators, width, k) = (code.operators(), inputs[0].pairs, code.k());
-        let chances = |row: usize| &inputs[row % inputs.len()].p[..];
+        let probabilities = |row: usize| &inputs[row % inputs.len()].p[..];
         let table = |rows: &[usize]| {
             let times = |table: Cow<[f64]>, &row: &usize| {
-                table.iter().flat_map(|a| chances(row).iter().map(move |b| a * b)).collect()
+                table.iter().flat_map(|a| probabilities(row).iter().map(move |b| a * b)).collect()
             };
-            rows[1..].iter().fold(Cow::Borrowed(chances(rows[0])), times)
+            rows[1..].iter().fold(Cow::Borrowed(probabilities(rows[0])), times)
         };
-        // The two bits of an output's letter stand for its X and its Y.
+        // The two bits of an output's pauli stand for its X and its Y.
         let output_images = |row: usize| -> Vec<usize> {
             let of_pair = |pair: usize| {
                 let (x, z) =
                     (operators.logical_x[pair % k][row], operators.logical_z[pair % k][row]);
-                [x, x ^ z].map(|letter| usize::from(letter) << shift(width, pair / k))
+                [x, x ^ z].map(|pauli| usize::from(pauli) << shift(width, pair / k))
             };
             (0..width * k).rev().flat_map(of_pair).collect()
         };
@@ -72,27 +72,33 @@ impl Tensor {
                 rows.iter().map(|&row| images(row)).reduce(join).unwrap_or_default()
             };
             let outputs = side_by_side(&output_images);
-            Group {
+            RowGroup {
                 table: table(rows),
                 inner: span(&outputs[..inner_bits]),
                 outer: outputs[inner_bits..].to_vec(),
                 checks: side_by_side(&|row| check_images(&operators.checks, width, row)),
             }
         };
-        let groups: Vec<Group> = rows.chunks(inputs[0].rows_per_group()).map(group).collect();
+        let groups: Vec<RowGroup> = rows.chunks(rows_per_group(width)).map(group).collect();
         let mut p = vec![0.0; 1 << (2 * width * k)];
         (p.par_chunks_mut(1 << inner_bits).enumerate())
             .try_for_each(|(outer, sums)| dispatch!(Level::new(), _ => add_stabilizers(&groups, outer, sums, control)))?;
-        let lossy = inputs.iter().any(|input| input.loses_in(code));
+        let may_have_underflowed = inputs.iter().any(|input| input.may_underflow_in(code));
         // Rows that differ are single pairs, which have no rounding.
-        Ok(Self { pairs: width * k, p, lossy, rounding: inputs[0].rounding_in(code) }.normalized())
+        Ok(Self {
+            pairs: width * k,
+            p,
+            may_have_underflowed,
+            rounding: inputs[0].rounding_in(code),
+        }
+        .normalized())
     }
 }
 
-/// Adds to each of a run of outputs the errors that differ from its own by a stabilizer.
+/// Adds up the coset of each output entry in `sums`, which are those whose high bits are `outer`.
 #[inline(always)]
 fn add_stabilizers(
-    groups: &[Group],
+    groups: &[RowGroup],
     outer: usize,
     sums: &mut [f64],
     control: &Control,

@@ -1,8 +1,10 @@
-//! A level's probabilities from its input tensor alone.
+//! A level's probabilities with perfect operations, from its input tensor alone.
 //!
-//! Acceptance is the mean, over the grid's stabilizers, of a product of Walsh-Hadamard
-//! coefficients. Those sums cancel almost completely, so they run in fixed point, with more words
-//! until every result stands clear of the rounding.
+//! Acceptance is the mean, over the grid's stabilizers, of a product of one Walsh-Hadamard
+//! coefficient for each row. The probability of a harmless error is the sum of the rows' own
+//! probabilities over the same group ("SumsAndWorst over the stabilizers" in `docs/proofs.md`). Their
+//! difference cancels almost completely, so the sums are in fixed point, with more words until
+//! every result is far above the rounding.
 
 use super::indexing::{check_images, combine, shift, span};
 use super::tensor::Tensor;
@@ -17,34 +19,37 @@ use crate::simd::Possible;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
-/// Rounding reaches 2^40 units in the last place (4096 rows, 2^24 terms), and a result must be
-/// 2^36 times larger than that.
+/// Rounding reaches 2^40 units in the last place (4096 rows, 2^24 terms), and a result must be 2^36
+/// times that to be accurate to 1.5e-11.
 const GUARD_BITS: i32 = 76;
+/// A thread takes 2^10 terms at a time. This affects only speed.
 const INNER_BITS: usize = 10;
 
-/// The level's sums, and if they include the classes, the most that is accepted with one output wrong.
-pub type Sums = (Column<f64>, Option<f64>);
+/// The level's sums. If they include the classes, also the greatest probability, over the outputs,
+/// to accept with that output wrong.
+pub type SumsAndWorst = (Column<f64>, Option<f64>);
 
-/// Nothing, if the precision that the level needs does not fit in memory.
+/// The sums of `code` on rows with the tensor `input`, of which only the `possible` ones can be
+/// above zero. Nothing, if the precision that they need does not fit in memory. The classes are
+/// left out if they would take too long.
 pub fn sums(
     input: &Tensor,
     code: &Code,
     possible: &Column<Possible>,
     wants_classes: bool,
     control: &Control,
-) -> Result<Option<Sums>> {
-    let level =
-        Level { input, code, operators: code.operators(), possible, wants_classes, control };
+) -> Result<Option<SumsAndWorst>> {
+    let operators = code.operators();
+    let sum = StabilizerSum { input, code, operators, possible, wants_classes, control };
     let mut best = None;
-    for attempt in [Level::attempt::<3>, Level::attempt::<6>, Level::attempt::<15>] {
-        if attempt(&level, &mut best)? {
-            break;
-        }
+    if !sum.with_words::<3>(&mut best)? && !sum.with_words::<6>(&mut best)? {
+        sum.with_words::<15>(&mut best)?;
     }
     Ok(best)
 }
 
-struct Level<'a> {
+/// The arguments of [`sums`].
+struct StabilizerSum<'a> {
     input: &'a Tensor,
     code: &'a Code,
     operators: Operators,
@@ -53,28 +58,33 @@ struct Level<'a> {
     control: &'a Control,
 }
 
-/// Rows on which every operator agrees share one factor of the product.
+/// Rows on which every operator acts alike, so that they contribute a power of one factor.
 struct Factor {
+    /// The row's index for each product of the first generators.
     inner: Vec<u32>,
+    /// What each further generator does to that index.
     outer: Vec<usize>,
+    /// What the logical operator does to it.
     offset: usize,
+    /// The number of such rows.
     rows: usize,
 }
 
-impl Level<'_> {
+impl StabilizerSum<'_> {
+    /// The number of generators of the grid's stabilizer group.
     fn bits(&self) -> usize {
         self.operators.checks.len() * self.input.pairs
     }
 
-    /// Stores what `N` words resolve, and says whether more words would be of no use.
-    fn attempt<const N: usize>(&self, best: &mut Option<Sums>) -> Result<bool> {
+    /// Stores in `best` what `N` words resolve, and returns whether more words would be of no use.
+    fn with_words<const N: usize>(&self, best: &mut Option<SumsAndWorst>) -> Result<bool> {
         let classes_fit =
             self.wants_classes && self.class_work() * (N * N) as f64 <= MAX_JOINT_WORK / 4.0;
         if self.input.p.len() * 8 * (N + 1) > MAX_JOINT_BYTES || (best.is_some() && !classes_fit) {
             return Ok(true);
         }
         let smallest = f64::from(GUARD_BITS - Fixed::<N>::FRACTION_BITS).exp2();
-        let last = smallest < self.input.least_chance(self.code.n()).max(SMALLEST_ERROR);
+        let last = smallest < self.input.least_probability(self.code.n()).max(SMALLEST_ERROR);
         let mut resolved = true;
         let read = |value: Fixed<N>, possible: Possible, resolved: &mut bool| {
             let p = value.to_probability();
@@ -87,13 +97,11 @@ impl Level<'_> {
         let harmless = self.sum(&table, None)?;
         by_commutation(&mut table);
         let accept = self.sum(&table, None)?.halved(self.bits());
+        // The rounded probabilities of a row may add up to slightly less than 1.
+        let total = table[0].power(self.code.n());
         let mut column = Column {
             accept: read(accept, self.possible.accept, &mut resolved),
-            reject: read(
-                table[0].power(self.code.n()) - accept,
-                self.possible.reject,
-                &mut resolved,
-            ),
+            reject: read(total - accept, self.possible.reject, &mut resolved),
             undetected: read(accept - harmless, self.possible.undetected, &mut resolved),
             classes: [0.0; 4],
         };
@@ -112,24 +120,21 @@ impl Level<'_> {
         Ok(resolved)
     }
 
-    /// The outputs of a family code are all alike, so one stands for them.
+    /// The outputs of a family code are all repeats, so one stands for them.
     fn distinct_outputs(&self) -> usize {
         if matches!(self.code.kind(), Kind::Family(_)) { 1 } else { self.code.k() }
     }
 
-    /// About how many products the classes take.
+    /// An estimate of the products that the classes take. The rows of a family code share a few
+    /// factors, which are counted as 10 products.
     fn class_work(&self) -> f64 {
-        let products = self.code.n().min(if self.distinct_outputs() < self.code.k() {
-            10
-        } else {
-            usize::MAX
-        });
-        (3 * self.input.pairs * self.distinct_outputs() * products) as f64
-            * (self.bits() as f64).exp2()
+        let (n, outputs) = (self.code.n(), self.distinct_outputs());
+        let products = if outputs < self.code.k() { n.min(10) } else { n };
+        (3 * self.input.pairs * outputs * products) as f64 * (self.bits() as f64).exp2()
     }
 
-    /// The classes, summed over a number of outputs, four times that number, and the worst
-    /// output's errors.
+    /// Four times the classes, added up over some outputs; the number to divide them by; and the
+    /// greatest probability to accept with one output wrong.
     fn classes<const N: usize>(
         &self,
         table: &[Fixed<N>],
@@ -160,15 +165,15 @@ impl Level<'_> {
         logical: Option<(&Letters, usize)>,
     ) -> Result<Fixed<N>> {
         let (width, inner_bits) = (self.input.pairs, self.bits().min(INNER_BITS));
-        let mut alike = BTreeMap::new();
+        let mut repeats = BTreeMap::new();
         for row in 0..self.code.n() {
             let offset = logical
-                .map_or(0, |(letters, column)| usize::from(letters[row]) << shift(width, column));
-            *alike
+                .map_or(0, |(paulis, column)| usize::from(paulis[row]) << shift(width, column));
+            *repeats
                 .entry((check_images(&self.operators.checks, width, row), offset))
                 .or_insert(0) += 1;
         }
-        let factors: Vec<Factor> = (alike.into_iter())
+        let factors: Vec<Factor> = (repeats.into_iter())
             .map(|((images, offset), rows)| Factor {
                 inner: span(&images[..inner_bits]),
                 outer: images[inner_bits..].to_vec(),

@@ -1,4 +1,6 @@
-//! How a code's operators act on a grid of rows.
+//! The bit operations that say how a code's operators act on the index of a row's tensor.
+//!
+//! An index has two bits for each pair, so multiplying by a Pauli is an XOR with its *image*.
 
 use crate::codes::Letters;
 

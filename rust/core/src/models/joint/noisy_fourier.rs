@@ -1,7 +1,9 @@
-//! Means over the parities of a grid with faults, in fixed point.
+//! Means over the parities of a noisy grid, in fixed point.
 //!
-//! The columns' faults are independent, so a parity of the whole grid has the product of their
-//! means, times a Walsh-Hadamard coefficient of the tensor for each row.
+//! The columns' faults are independent, and so are the rows' errors. So the expected sign of a
+//! parity of the whole grid is a product: the faults' expected sign for each column, times a
+//! Walsh-Hadamard coefficient of the input tensor for each row. The sum runs over the columns
+//! recursively.
 
 use super::indexing::shift;
 use super::tensor::Tensor;
@@ -10,29 +12,37 @@ use crate::algebra::fixed::Fixed;
 use crate::algebra::walsh::par_walsh_hadamard;
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
-use crate::models::faults::FineSpectrum;
+use crate::models::faults::FixedSpectrum;
 use crate::models::faults::strings::BLOCK_BITS;
 use rayon::prelude::*;
 
-/// Rows are looked up together, in a table of at most 2^this products.
+/// Several rows are looked up together, in a table of at most 2^12 products. This affects only
+/// speed.
 const GROUP_BITS: usize = 12;
 
+/// The transform of the input rows, arranged for sums over a grid's parities.
 pub struct GridParities<'a, const N: usize> {
+    /// Those of one column.
     faults: &'a Faults,
+    /// The number of columns.
     width: usize,
     rows_per_group: usize,
-    /// The product of the coefficients of a group of rows. That of an absent row is 1.
+    /// The product of the coefficients of a group of rows. If the last group is short, its missing
+    /// rows have the index 0, whose coefficient is 1.
     table: Vec<Fixed<N>>,
     control: &'a Control,
 }
 
-/// For each parity of one column: its mean, and what it is on each group of rows.
-struct Listed<const N: usize> {
+/// A group of parities of one column.
+struct ColumnParities<const N: usize> {
+    /// The expected sign of each under the faults.
     means: Vec<Fixed<N>>,
+    /// For each in turn, its part of the index of every group of rows.
     on_groups: Vec<u32>,
 }
 
-/// The generators, with the first output last, since in a tensor it is the top digit.
+/// The generators of all parities, with the first output last, since it is the most significant
+/// digit of a tensor's index.
 pub fn in_tensor_order(faults: &Faults) -> Vec<Effect> {
     let mut generators = faults.generators();
     generators[faults.checks..].as_chunks_mut::<2>().0.reverse();
@@ -52,18 +62,18 @@ impl<'a, const N: usize> GridParities<'a, N> {
         Self { faults, width, rows_per_group, table, control }
     }
 
-    /// At least the units in the last place by which a mean can be off.
+    /// A bound on the error of a mean, in units of the last place.
     pub fn rounding(&self) -> f64 {
         let of_row = 2.0 * (2.0 * self.width as f64).exp2() + 1.0;
         self.faults.inputs.len() as f64 * of_row
-            + self.width as f64 * (FineSpectrum::<N>::rounding(self.faults) + 2.0)
+            + self.width as f64 * (FixedSpectrum::<N>::rounding(self.faults) + 2.0)
     }
 
     fn groups(&self) -> usize {
         self.faults.inputs.len().div_ceil(self.rows_per_group)
     }
 
-    fn list(&self, generators: &[Effect], spectrum: &FineSpectrum<N>) -> Listed<N> {
+    fn list(&self, generators: &[Effect], spectrum: &FixedSpectrum<N>) -> ColumnParities<N> {
         let (coset, mut on_groups) =
             (spectrum.on(generators, Effect::NONE), vec![0; self.groups()]);
         let blocks = 1 << generators.len().saturating_sub(BLOCK_BITS);
@@ -76,14 +86,18 @@ impl<'a, const N: usize> GridParities<'a, N> {
             let moved = on_groups.iter().zip(image.iter().cycle()).map(|(own, bits)| own ^ bits);
             on_groups.extend(moved.collect::<Vec<_>>());
         }
-        Listed { means: (0..blocks).flat_map(|number| coset.block(number)).collect(), on_groups }
+        ColumnParities {
+            means: (0..blocks).flat_map(|number| coset.block(number)).collect(),
+            on_groups,
+        }
     }
 
-    /// The sum over the first `count` parities from each column's `starts`. `indices` has those of
-    /// the groups so far, and room for as many for each later column.
+    /// The sum over every choice of one parity for each remaining column, out of the `count` from
+    /// its entry in `starts`. `indices` holds the index of each group of rows so far, and has room
+    /// for as many for each later column.
     fn sum(
         &self,
-        listed: &Listed<N>,
+        parities: &ColumnParities<N>,
         starts: &[usize],
         count: usize,
         indices: &mut [u32],
@@ -91,8 +105,8 @@ impl<'a, const N: usize> GridParities<'a, N> {
         let groups = indices.len() / starts.len();
         let (own, deeper) = indices.split_at_mut(groups);
         let (at, mut sum) = (2 * (starts.len() - 1), Fixed::ZERO);
-        let on_groups = listed.on_groups[starts[0] * groups..].chunks_exact(groups);
-        for (&mean, on_groups) in listed.means[starts[0]..][..count].iter().zip(on_groups) {
+        let on_groups = parities.on_groups[starts[0] * groups..].chunks_exact(groups);
+        for (&mean, on_groups) in parities.means[starts[0]..][..count].iter().zip(on_groups) {
             let indices = own.iter().zip(on_groups).map(|(index, bits)| index | bits << at);
             sum = sum
                 + if starts.len() == 1 {
@@ -101,32 +115,33 @@ impl<'a, const N: usize> GridParities<'a, N> {
                     })
                 } else {
                     deeper.iter_mut().zip(indices).for_each(|(slot, index)| *slot = index);
-                    mean.signed_times(self.sum(listed, &starts[1..], count, deeper))
+                    mean.signed_times(self.sum(parities, &starts[1..], count, deeper))
                 };
         }
         sum
     }
 
-    /// The chance that the first `checks` of each column pass.
-    pub fn passing(&self, checks: usize, spectrum: &FineSpectrum<N>) -> Result<Fixed<N>> {
-        let (listed, groups) =
+    /// The probability that the first `checks` of every column pass.
+    pub fn passing(&self, checks: usize, spectrum: &FixedSpectrum<N>) -> Result<Fixed<N>> {
+        let (parities, groups) =
             (self.list(&self.faults.generators()[..checks], spectrum), self.groups());
         let of_first_column = |(mean, on_groups): (&Fixed<N>, &[u32])| {
             self.control.check()?;
             let mut indices: Vec<u32> =
                 on_groups.iter().map(|bits| bits << shift(self.width, 0)).collect();
             indices.resize(groups * (self.width - 1), 0);
-            let rest = self.sum(&listed, &vec![0; self.width - 1], 1 << checks, &mut indices);
-            Ok(mean.signed_times(rest))
+            let others = self.sum(&parities, &vec![0; self.width - 1], 1 << checks, &mut indices);
+            Ok(mean.signed_times(others))
         };
-        let terms = listed.means.par_iter().zip(listed.on_groups.par_chunks(groups));
+        let terms = parities.means.par_iter().zip(parities.on_groups.par_chunks(groups));
         Ok(terms.map(of_first_column).sum::<Result<Fixed<N>>>()?.halved(checks * self.width))
     }
 
-    /// For each parity of the outputs, its mean times the chance to pass.
-    pub fn of_outputs(&self, spectrum: &FineSpectrum<N>) -> Result<Vec<Fixed<N>>> {
+    /// The Fourier transform of the accepted outputs: for each parity of the outputs, its expected
+    /// sign times the probability to pass.
+    pub fn of_outputs(&self, spectrum: &FixedSpectrum<N>) -> Result<Vec<Fixed<N>>> {
         let (checks, k, width) = (self.faults.checks, self.faults.outputs, self.width);
-        let listed = self.list(&in_tensor_order(self.faults), spectrum);
+        let parities = self.list(&in_tensor_order(self.faults), spectrum);
         let mut means = vec![Fixed::ZERO; 1 << (2 * k * width)];
         let room = || (vec![0; width * self.groups()], vec![0; width]);
         means.par_iter_mut().enumerate().try_for_each_init(
@@ -137,7 +152,7 @@ impl<'a, const N: usize> GridParities<'a, N> {
                     *start =
                         (outputs >> (k * shift(width, column)) & ((1 << (2 * k)) - 1)) << checks;
                 }
-                *mean = self.sum(&listed, starts, 1 << checks, indices).halved(checks * width);
+                *mean = self.sum(&parities, starts, 1 << checks, indices).halved(checks * width);
                 Ok(())
             },
         )?;

@@ -1,4 +1,8 @@
-//! What a level with faults gives, with as many words as its figures need.
+//! Chooses how many words of fixed point a noisy level needs, and accounts for its rounding.
+//!
+//! A level is summed with 2, 4 and then 15 words, with_enough_words its results are *resolved*: far above the
+//! bound on their rounding. A result that never is becomes an upper bound. See "Fixed point" in
+//! `docs/proofs.md`.
 
 use super::tensor::Tensor;
 use crate::Result;
@@ -6,45 +10,49 @@ use crate::algebra::fixed::Fixed;
 use crate::algebra::walsh::par_walsh_hadamard;
 use crate::limits::{MAX_JOINT_BYTES, MAX_JOINT_WORK};
 use crate::models::column::Column;
-use crate::models::stage::Stage;
 use crate::models::sums::ColumnSums;
 use crate::simd::Possible;
 use rayon::prelude::*;
 
-/// The words that hold any figure down to the smallest error.
-const MOST_WORDS: usize = 15;
-/// An entry is resolved if its rounding is below this share of it, which later levels multiply.
-const ENTRY_RESOLVED: f64 = 1e-12;
-/// The most products with [`MOST_WORDS`] for a figure, and for an entry that may never matter.
-const MOST_PRODUCTS: [f64; 2] = [MAX_JOINT_WORK / 256.0, MAX_JOINT_WORK / 8192.0];
+/// With 928 bits after the point, any figure down to the smallest error of 1e-250 is resolved.
+const MAX_WORDS: usize = 15;
+/// An entry of a tensor is resolved if its rounding is below this share of it. That is stricter
+/// than for a figure, since later levels multiply an entry's relative error.
+const MAX_ENTRY_ROUNDING: f64 = 1e-12;
+/// The most products that are taken with [`MAX_WORDS`]: 2^28 for a figure, and 2^23 for tensor
+/// entries, which may never matter. They are budgets of time, below the general one because such a
+/// product is slow.
+const MAX_PRODUCTS: [f64; 2] = [MAX_JOINT_WORK / 256.0, MAX_JOINT_WORK / 8192.0];
 
-pub struct Delivered {
-    /// They have classes just if the tensor is within the limits.
+/// The result of a noisy level, with its rounding allowed for.
+pub struct LevelSums {
+    /// They have classes exactly if the output tensor is within the limits.
     pub sums: ColumnSums,
-    /// Nothing, unless these words were also enough for its every entry.
+    /// The output tensor, if the words that resolved the figures also resolved each of its entries.
     pub tensor: Option<Tensor>,
-    /// The letters that an output can have.
-    pub letters: [Possible; 4],
+    /// The Paulis that an output can have.
+    pub paulis: [Possible; 4],
 }
 
-/// What one number of words gives, before any allowance for rounding.
-pub struct Unsettled {
+/// The result with one number of words, before any allowance for rounding.
+pub struct RawSums {
     pub column: Column<f64>,
+    /// A bound on the error of each sum in `column`.
     pub rounding: f64,
-    /// Its own `rounding` is zero if every entry is resolved.
+    /// The output tensor, if it was summed. Its own `rounding` is zero if every entry is resolved.
     pub tensor: Option<Tensor>,
 }
 
-impl Unsettled {
-    /// From the chance of each accepted error. `rounding` is at least the root of the sum of their
-    /// squared errors.
-    pub fn of_errors(p: Vec<f64>, reject: f64, rounding: f64, letters: [Possible; 4]) -> Self {
+impl RawSums {
+    /// From the probability `p` of each accepted error. `rounding` bounds the Euclidean norm of
+    /// their errors, and an output can have only the `paulis` marked.
+    pub fn of_errors(p: Vec<f64>, reject: f64, rounding: f64, paulis: [Possible; 4]) -> Self {
         let (pairs, in_all) = (p.len().ilog(4) as usize, rounding * (p.len() as f64).sqrt());
-        let mut tensor = Tensor { pairs, p, lossy: true, rounding: 0.0 };
+        let mut tensor = Tensor { pairs, p, may_have_underflowed: true, rounding: 0.0 };
         for index in 0..tensor.p.len() {
-            if !tensor.is_within(index, letters) {
+            if !tensor.is_within(index, paulis) {
                 tensor.p[index] = 0.0;
-            } else if rounding > ENTRY_RESOLVED * tensor.p[index] {
+            } else if rounding > MAX_ENTRY_ROUNDING * tensor.p[index] {
                 tensor.rounding = in_all;
             }
         }
@@ -54,20 +62,22 @@ impl Unsettled {
         Self { column, rounding: in_all, tensor: Some(tensor) }
     }
 
-    /// From the `means` of the outputs' parities, each off by at most so many `units`.
+    /// From the Fourier transform of the accepted outputs, in which each mean is off by at most so
+    /// many `units` in the last place.
     pub fn of_means<const N: usize>(
         mut means: Vec<Fixed<N>>,
         units: f64,
-        letters: [Possible; 4],
+        paulis: [Possible; 4],
     ) -> Self {
         let (reject, size) = ((Fixed::ONE - means[0]).to_probability(), means.len() as f64);
         par_walsh_hadamard(&mut means);
         let p = means.into_par_iter().map(|sum| sum.to_probability() / size).collect();
-        // By Parseval's identity.
-        Self::of_errors(p, reject, Fixed::<N>::units(units), letters)
+        // By Parseval's identity, the norm of the errors in `p` is at most the error of one mean.
+        Self::of_errors(p, reject, Fixed::<N>::units(units), paulis)
     }
 
-    /// With an allowance for its own rounding and what it has `inherited`, and whether none was needed.
+    /// The sums, with an allowance for their own rounding and for what they have `inherited` from
+    /// the input tensor. Also returns whether they were resolved.
     fn sums(&self, possible: Column<Possible>, inherited: f64) -> (ColumnSums, bool) {
         let mut sums = ColumnSums {
             column: self.column,
@@ -84,54 +94,51 @@ impl Unsettled {
         self.tensor.as_ref().is_some_and(|tensor| tensor.rounding == 0.0)
     }
 
-    /// `inherited` is the rounding that the rows bring.
+    /// The output tensor. `inherited` bounds what the rounding of the input rows does to any sum.
     pub fn into_tensor(self, inherited: f64) -> Option<Tensor> {
         let inherited = 2.0 * inherited / self.column.accept;
         self.tensor.map(|tensor| Tensor { rounding: tensor.rounding + inherited, ..tensor })
     }
 
-    pub fn settled(self, possible: Column<Possible>, inherited: f64) -> Delivered {
+    /// Allows for rounding, with `inherited` as in [`Self::into_tensor`].
+    pub fn finish(self, possible: Column<Possible>, inherited: f64) -> LevelSums {
         let (sums, is_whole) = (self.sums(possible, inherited).0, self.has_every_entry());
         let tensor = self.into_tensor(inherited).filter(|_| is_whole);
-        Delivered { sums, tensor, letters: possible.classes }
+        LevelSums { sums, tensor, paulis: possible.classes }
     }
 }
 
-/// A level whose sums cancel, so that they can be taken with more and more words.
-pub trait Cancelling {
-    fn attempt<const N: usize>(&self) -> Result<Unsettled>;
+/// A level that can be summed with any number of words.
+pub trait FixedPointLevel {
+    fn with_words<const N: usize>(&self) -> Result<RawSums>;
 
-    /// The products that an attempt takes, and the pairs in its largest tensor.
+    /// The products that one sum takes, and the pairs in its largest table.
     fn cost(&self) -> (f64, usize);
 
-    fn until(
+    /// The first result that `is_enough`, or else the most precise one that fits in memory and in
+    /// `most_products`.
+    fn with_enough_words(
         &self,
         most_products: f64,
-        is_enough: impl Fn(&Unsettled) -> bool,
-    ) -> Result<Unsettled> {
+        is_enough: impl Fn(&RawSums) -> bool,
+    ) -> Result<RawSums> {
         let (products, pairs) = self.cost();
-        let most_fit =
-            products <= most_products && (8 * MOST_WORDS) << (2 * pairs) <= MAX_JOINT_BYTES;
-        if let Some(enough) = Some(self.attempt::<2>()?).filter(&is_enough) {
+        let max_words_fit =
+            products <= most_products && (8 * MAX_WORDS) << (2 * pairs) <= MAX_JOINT_BYTES;
+        if let Some(enough) = Some(self.with_words::<2>()?).filter(&is_enough) {
             return Ok(enough);
         }
-        let enough = Some(self.attempt::<4>()?).filter(|sums| !most_fit || is_enough(sums));
-        enough.map_or_else(|| self.attempt::<MOST_WORDS>(), Ok)
+        let enough = Some(self.with_words::<4>()?).filter(|sums| !max_words_fit || is_enough(sums));
+        enough.map_or_else(|| self.with_words::<MAX_WORDS>(), Ok)
     }
 
     /// With enough words for each figure that is `possible`, as far as the limits allow.
-    fn for_figures(&self, possible: Column<Possible>) -> Result<Unsettled> {
-        self.until(MOST_PRODUCTS[0], |unsettled| unsettled.sums(possible, 0.0).1)
+    fn for_figures(&self, possible: Column<Possible>) -> Result<RawSums> {
+        self.with_enough_words(MAX_PRODUCTS[0], |raw| raw.sums(possible, 0.0).1)
     }
 
-    /// The same for each entry of the tensor, any of which a later level may rest on.
-    fn for_entries(&self) -> Result<Unsettled> {
-        self.until(MOST_PRODUCTS[1], Unsettled::has_every_entry)
+    /// The same for each entry of the tensor, since a later level may depend on the rarest of them.
+    fn for_entries(&self) -> Result<RawSums> {
+        self.with_enough_words(MAX_PRODUCTS[1], RawSums::has_every_entry)
     }
-}
-
-/// Those of a sum over every parity of a grid.
-pub fn products(stage: &Stage, width: usize) -> f64 {
-    let (n, k) = (stage.code().n(), stage.code().k());
-    (((n + k) * width) as f64).exp2() * (n - 1) as f64
 }

@@ -1,4 +1,9 @@
-//! The tensor that a repetition code delivers, by convolutions.
+//! The output tensor of a repetition code with perfect operations, by convolutions.
+//!
+//! Write a row's error as a pattern of bit flips and a pattern of phase flips. The checks pass
+//! exactly if all rows have the same bit flips. The output has those, and the XOR of the rows'
+//! phase flips. So for each pattern of bit flips the output is an n-fold XOR-convolution, taken by
+//! repeated squaring.
 
 use super::convolution::convolve;
 use super::indexing::span;
@@ -14,23 +19,26 @@ use rayon::prelude::*;
 impl Tensor {
     /// The index of the Pauli with these flips and phases, as a repetition `code` sees them.
     fn by_flips_and_phases(&self, code: &Code) -> impl Fn(usize, usize) -> usize + use<> {
-        let [flip, phase] = [X, Z].map(|letter| {
+        let [flip, phase] = [X, Z].map(|pauli| {
             let images: Vec<usize> =
-                (0..self.pairs).map(|c| code.orientation().image(letter) << (2 * c)).collect();
+                (0..self.pairs).map(|c| code.orientation().image(pauli) << (2 * c)).collect();
             span(&images)
         });
         move |x: usize, z: usize| (flip[x] ^ phase[z]) as usize
     }
 
-    /// The chance of each pattern of flips, as a repetition `code` sees them.
+    /// The probability of each pattern of bit flips, as a repetition `code` sees them.
     pub fn flip_shares(&self, code: &Code) -> Vec<f64> {
         let (side, index) = (1 << self.pairs, self.by_flips_and_phases(code));
         (0..side).map(|x| (0..side).map(|z| self.p[index(x, z)]).sum()).collect()
     }
 
-    /// The output and sums of a repetition code. All rows must have the same flips, and the
-    /// output's phases are the XOR of theirs.
-    pub fn repeat(&self, code: &Code, control: &Control) -> Result<(Self, Column<f64>)> {
+    /// The output tensor and the sums of a repetition `code` on rows with this tensor.
+    pub fn through_repetition(
+        &self,
+        code: &Code,
+        control: &Control,
+    ) -> Result<(Self, Column<f64>)> {
         let side = 1 << self.pairs;
         let index = self.by_flips_and_phases(code);
         let line = |x: usize| (0..side).map(|z| self.p[index(x, z)]).collect::<Vec<f64>>();
@@ -47,17 +55,17 @@ impl Tensor {
         let mut out = Self {
             pairs: self.pairs,
             p: vec![0.0; side * side],
-            lossy: self.loses_in(code),
+            may_have_underflowed: self.may_underflow_in(code),
             rounding: self.rounding_in(code),
         };
         let mut classes = [0.0; 4];
         for (x, line) in lines.iter().enumerate() {
             for (z, &p) in line.iter().enumerate() {
                 out.p[index(x, z)] = p;
-                for (letter, pairs) in
+                for (pauli, pairs) in
                     [(I, !(x | z) & (side - 1)), (X, x & !z), (Y, x & z), (Z, z & !x)]
                 {
-                    classes[letter] += p * f64::from(pairs.count_ones());
+                    classes[pauli] += p * f64::from(pairs.count_ones());
                 }
             }
         }
@@ -75,5 +83,23 @@ impl Tensor {
             classes: code.orientation().push(classes.map(|sum| sum / self.pairs as f64)),
         };
         Ok((out.normalized().0, column))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codes::parse_code;
+    use crate::noise::Channel;
+
+    #[test]
+    fn two_pairs_give_the_table_in_the_docs() -> Result<()> {
+        let pair = Tensor::of_pair(&Channel::depolarizing(0.15)?);
+        let (output, sums) =
+            pair.through_repetition(&parse_code("[2,1,2]_Z")?, &Control::default())?;
+        for (p, expected) in output.p.iter().zip([0.725, 0.005, 0.005, 0.085]) {
+            assert!((p * sums.accept / expected - 1.0).abs() < 1e-14);
+        }
+        Ok(())
     }
 }

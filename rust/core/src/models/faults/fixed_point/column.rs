@@ -1,152 +1,161 @@
-//! A column's sums with faults, in fixed point.
+//! The sums of one noisy column, with 224 bits after the point.
+//!
+//! For identical pairs, each mean is a polynomial in their three eigenvalues, which is kept for later
+//! channels. For unequal pairs it is summed anew each time.
 
-use super::spectrum::{FineSpectrum, fine_misread};
-use super::unequal_pairs::{Rows, factors};
+use super::spectrum::{FixedSpectrum, flip_probabilities};
+use super::sums::raw_sums;
+use super::unequal_pairs::{UnequalPairs, probabilities_and_eigenvalues};
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::circuits::Faults;
-use crate::control::Control;
 use crate::lazy::Lazy;
-use crate::models::column::Column;
-use crate::models::faults::cancellation::enumerated::Undone;
-use crate::models::faults::parity_groups::{ByMean, Mean, fine_classes};
-use crate::models::faults::strings::{Span, Tally, kind, of_parity, xor};
+use crate::models::faults::cancellation::Cancellations;
+use crate::models::faults::noisy_column::NoisyColumn;
+use crate::models::faults::parity_groups::{ParityGroup, PerGroup};
+use crate::models::faults::possible::possibilities;
+use crate::models::faults::strings::{ByComposition, GroupBlocks, composition, of_parity, xor};
 use crate::models::sums::{ColumnSums, Pairs};
-use crate::noise::Operations;
 use fearless_simd::{Level, dispatch};
 
 const WORDS: usize = 4;
-type Fine = Fixed<WORDS>;
-/// A last place is 2^-224. A sum has under 2^32 strings, each with under 2^8 roundings, and a mean is
-/// off by far less.
-pub const FINE_ROUNDING: f64 = 1e-55;
+type Number = Fixed<WORDS>;
+/// A bound on the rounding of any sum here. A unit in the last place is 2^-224, and a sum has under
+/// 2^32 strings, each with under 2^8 roundings. That makes 2^-184, which is 4e-56.
+const ROUNDING: f64 = 1e-55;
 
 /// Each term's numbers of X, Y and Z, and its coefficient.
-type Polynomial = Vec<([usize; 3], Fine)>;
+type Polynomial = Vec<([usize; 3], Number)>;
 
-/// For pairs that are alike.
+/// The polynomials of one circuit with its fault rates, for identical pairs.
 #[derive(Debug, Default)]
-pub struct FineTables {
-    means: ByMean<Polynomial>,
-    misread_away: Lazy<Polynomial>,
+pub struct FixedPointTables {
+    /// In the eigenvalues: the sum of the expected signs over each group of parities.
+    groups: PerGroup<Polynomial>,
+    /// In the probabilities: what is harmless if measurement errors are the only faults.
+    harmless_with_flips: Lazy<Polynomial>,
 }
 
-/// One evaluation.
-pub struct FineSums<'a> {
-    tables: &'a FineTables,
-    faults: &'a Faults,
-    operations: &'a Operations,
-    pairs: Pairs<'a>,
-    unequal: Option<Rows<'a, WORDS>>,
-    control: &'a Control,
+/// The fixed-point sums of one column.
+pub struct FixedPointSum<'a> {
+    column: NoisyColumn<'a>,
+    tables: &'a FixedPointTables,
+    faults: Faults,
 }
 
-/// With `factors` for I, X, Y and Z on each of `n` inputs.
-fn evaluate(polynomial: &Polynomial, factors: [Fine; 4], n: usize) -> Fine {
+/// The value of `polynomial` on `n` inputs that each have these `factors` for I, X, Y and Z.
+fn evaluate(polynomial: &Polynomial, factors: [Number; 4], n: usize) -> Number {
     let powers = factors.map(|factor| factor.powers(n));
-    let term = |&([x, y, z], coefficient): &([usize; 3], Fine)| {
+    let term = |&([x, y, z], coefficient): &([usize; 3], Number)| {
         let factors =
             powers.iter().zip([n - x - y - z, x, y, z]).map(|(powers, count)| powers[count]);
-        factors.fold(coefficient, Fine::signed_times)
+        factors.fold(coefficient, Number::signed_times)
     };
     polynomial.iter().map(term).sum()
 }
 
-impl<'a> FineSums<'a> {
-    pub fn new(
-        tables: &'a FineTables,
-        (faults, operations): (&'a Faults, &'a Operations),
-        pairs: Pairs<'a>,
-        control: &'a Control,
-    ) -> Self {
-        let unequal =
-            if let Pairs::Each(each) = pairs { Some(Rows::new(each, faults)) } else { None };
-        Self { tables, faults, operations, pairs, unequal, control }
+impl<'a> FixedPointSum<'a> {
+    pub fn new(column: NoisyColumn<'a>, tables: &'a FixedPointTables) -> Self {
+        Self { column, tables, faults: Faults::of(column.circuit) }
     }
 
-    /// The means over the cosets of `mean`, added up.
-    fn total(&self, mean: Mean) -> Result<Fine> {
-        let Self { faults, control, .. } = *self;
-        let spectrum = || FineSpectrum::new(faults, self.operations);
-        if let Some(rows) = &self.unequal {
-            return rows.total(mean, &spectrum(), control);
+    /// The sums, without survival, from all 2^(n + k) parities. They are exact if they are resolved.
+    pub fn exact_sums(&self) -> Result<ColumnSums> {
+        self.sums(self.sum_of_means(ParityGroup::All)?, 0.0)
+    }
+
+    /// The sums, without survival, with the block error bounded by these `cancellations`. The cases
+    /// with a gate or idle fault are taken in doubles, and `rounding_per_rate` bounds their rounding.
+    pub fn bounded_sums(
+        &self,
+        cancellations: &Cancellations,
+        rounding_per_rate: f64,
+    ) -> Result<ColumnSums> {
+        let (harmless, rate) = (self.harmless_with_flips(cancellations)?, cancellations.gate_rate);
+        // `harmless` holds only if there is no gate or idle fault. The other part of it is replaced
+        // by the cancellations that have such a fault.
+        let [_, with_gate_fault] = cancellations.by_kind_of_fault(&self.column);
+        let correction = rounding_per_rate * rate
+            - (-rate).exp_m1() * harmless.to_probability()
+            - with_gate_fault;
+        Ok(ColumnSums { exact: false, ..self.sums(harmless, correction)? })
+    }
+
+    /// The same figures as the perfect column has. What is accepted counts as undetected unless it is
+    /// `harmless`, and `correction` is added to that.
+    fn sums(&self, harmless: Number, correction: f64) -> Result<ColumnSums> {
+        let NoisyColumn { perfect, operations, pairs, .. } = self.column;
+        let wanted = (perfect.has_classes, perfect.wrong.len());
+        let mut sums = raw_sums(&self.faults, harmless, wanted, |group| self.sum_of_means(group))?;
+        sums.column.undetected += correction;
+        let possible = possibilities(&self.faults, operations, pairs.paulis());
+        sums.exact = sums.allow_for_rounding(possible, ROUNDING);
+        Ok(sums)
+    }
+
+    /// The mean expected sign over each coset of `group`, added up over the cosets.
+    fn sum_of_means(&self, group: ParityGroup) -> Result<Number> {
+        let NoisyColumn { operations, pairs, control, circuit, .. } = self.column;
+        let spectrum = || FixedSpectrum::new(&self.faults, operations);
+        if let Pairs::Each(each) = pairs {
+            return UnequalPairs::new(each, &self.faults).sum_of_means(group, &spectrum(), control);
         }
-        let (n, (generators, offsets)) = (faults.inputs.len(), mean.cosets(faults));
-        let table = self.tables.means.of(mean, [n, faults.outputs]).try_get(control, || {
-            let (span, spectrum) = (Span::of_parities(faults, &generators), spectrum());
-            let mut tally = Tally::new(n, Fine::ZERO);
-            for &offset in &offsets {
-                let (means, start) = (spectrum.on(&generators, offset), of_parity(faults, offset));
-                for number in 0..span.blocks() {
-                    control.check()?;
-                    let (first, means) = (span.first(number, start), means.block(number));
-                    // For the instruction that counts bits.
-                    dispatch!(Level::new(), _ => for (&added, &mean) in span.block.iter().zip(&means) {
-                        let sum = tally.of(kind(xor(first, added)));
-                        *sum = *sum + mean;
-                    });
-                }
+        let build = || Ok(self.by_composition(group, &spectrum())?.terms);
+        let table = self.tables.groups.of(group, self.column.shape()).try_get(control, build)?;
+        let (_, eigenvalues) = probabilities_and_eigenvalues(pairs.of(0));
+        Ok(evaluate(table, eigenvalues, circuit.n).halved(group.cosets(&self.faults).0.len()))
+    }
+
+    /// The faults' expected signs on `group`, added up by the composition of each parity on the inputs.
+    fn by_composition(
+        &self,
+        group: ParityGroup,
+        spectrum: &FixedSpectrum<WORDS>,
+    ) -> Result<ByComposition<Number>> {
+        let (generators, offsets) = group.cosets(&self.faults);
+        let blocks = GroupBlocks::new(&self.faults, &generators);
+        let mut sums = ByComposition::new(self.faults.inputs.len(), Number::ZERO);
+        for offset in offsets {
+            let (signs, start) =
+                (spectrum.on(&generators, offset), of_parity(&self.faults, offset));
+            for number in 0..blocks.count() {
+                self.column.control.check()?;
+                let (first, signs) = (blocks.first(number, start), signs.block(number));
+                // The dispatch makes the processor's population count available.
+                dispatch!(Level::new(), _ => for (&added, &sign) in blocks.subgroup.iter().zip(&signs) {
+                    let sum = sums.of(composition(xor(first, added)));
+                    *sum = *sum + sign;
+                });
             }
-            Ok(tally.terms)
-        })?;
-        Ok(evaluate(table, factors(self.pairs.of(0))[1], n).halved(generators.len()))
-    }
-
-    /// At most the chance that all is well, if the only faults are misread checks.
-    pub fn misread_away(&self, undone: impl Fn() -> Undone) -> Result<Fine> {
-        let n = self.faults.inputs.len();
-        let misread = fine_misread(self.operations.check_flip(), self.faults.checks);
-        if let Some(rows) = &self.unequal {
-            let mut sum = Fine::ZERO;
-            undone().visit(self.control, |error, undoing| {
-                undoing
-                    .flips
-                    .inspect(|&flips| sum = sum + rows.chance(error).times(misread[flips]));
-            })?;
-            return Ok(sum);
         }
-        let table = self.tables.misread_away.try_get(self.control, || {
-            let mut tally = Tally::new(n, Fine::ZERO);
-            undone().visit_kinds(n, self.control, |kind, count, undoing| {
-                if let Some(flips) = undoing.flips {
-                    let sum = tally.of(kind);
-                    *sum = *sum + misread[flips].times(Fine::from_probability(count.into()));
-                }
-            })?;
-            Ok(tally.terms)
-        })?;
-        Ok(evaluate(table, factors(self.pairs.of(0))[0], n))
+        Ok(sums)
     }
 
-    /// The chance that all is well.
-    pub fn harmless(&self) -> Result<Fine> {
-        self.total(Mean::Everything)
-    }
-
-    /// Those that `perfect` has, but for survival, with no allowance for rounding. What is accepted
-    /// counts as undetected unless it is `harmless`.
-    pub fn sums(&self, perfect: &ColumnSums, harmless: Fine) -> Result<ColumnSums> {
-        let (accept, k) = (self.total(Mean::Checks(self.faults.checks))?, self.faults.outputs);
-        let mut classes = [1.0; 4];
-        if perfect.has_classes {
-            let sums = fine_classes(accept, k, |mean| self.total(mean))?;
-            classes = sums.map(|sum| sum.to_probability() / (4 * k) as f64);
+    /// A lower bound on the probability of a harmless result, given that there is no gate or idle fault:
+    /// any stabilizer with no flipped check, or a listed error with exactly its checks flipped.
+    fn harmless_with_flips(&self, cancellations: &Cancellations) -> Result<Number> {
+        let NoisyColumn { operations, pairs, control, circuit, .. } = self.column;
+        let flips = flip_probabilities(operations.check_flip(), self.faults.checks);
+        let listed = cancellations.errors.iter().filter_map(|&(error, cancellation)| {
+            cancellation.flips.filter(|&j| j > 0).map(|j| (error, flips[j]))
+        });
+        if let Pairs::Each(each) = pairs {
+            let pairs = UnequalPairs::new(each, &self.faults);
+            let listed =
+                listed.map(|(error, flipped)| pairs.probability(error).times(flipped)).sum();
+            return Ok(pairs.stabilizer_probability(control)?.times(flips[0]) + listed);
         }
-        let of_output = |output| {
-            Ok((accept + accept + accept - self.total(Mean::Output(output))?).to_probability()
-                / 4.0)
-        };
-        Ok(ColumnSums {
-            column: Column {
-                accept: accept.to_probability(),
-                reject: (Fine::ONE - accept).to_probability(),
-                undetected: (accept - harmless).to_signed(),
-                classes,
-            },
-            has_classes: perfect.has_classes,
-            wrong: (0..perfect.wrong.len()).map(of_output).collect::<Result<_>>()?,
-            survival: Vec::new(),
-            exact: false,
-        })
+        let table = self.tables.harmless_with_flips.try_get(control, || {
+            // On the inputs, the parities of the checks are the stabilizers, so this counts those.
+            let checks = ParityGroup::Checks(self.faults.checks);
+            let mut sums = self.by_composition(checks, &FixedSpectrum::PERFECT)?;
+            sums.terms.iter_mut().for_each(|term| term.1 = term.1.times(flips[0]));
+            for (error, flipped) in listed {
+                let sum = sums.of(composition(error));
+                *sum = *sum + flipped;
+            }
+            Ok(sums.terms)
+        })?;
+        Ok(evaluate(table, probabilities_and_eigenvalues(pairs.of(0)).0, circuit.n))
     }
 }

@@ -1,8 +1,8 @@
-//! The mean of each parity under a circuit's faults, in fixed point.
+//! The expected sign of each parity under a circuit's faults, in fixed point.
 //!
-//! Faults that are nearly all detected leave figures far below the rounding of a [`super::Spectrum`].
-//! A parity's mean is a product of one eigenvalue for each place that it touches, so it takes only
-//! the number of such places of each kind, which doubles hold exactly.
+//! That sign is a product of one eigenvalue for each location of a fault that the parity acts on. A
+//! circuit has at most five distinct eigenvalues, so it is enough to count the locations of each.
+//! Those counts are a Walsh-Hadamard transform of small dyadic numbers, which doubles hold exactly.
 
 use crate::algebra::fixed::Fixed;
 use crate::circuits::{Effect, Faults};
@@ -11,103 +11,109 @@ use crate::models::faults::strings::BLOCK_BITS;
 use crate::noise::Operations;
 use fearless_simd::{Level, dispatch};
 
-pub struct FineSpectrum<const N: usize>(Vec<Places<N>>);
+/// The locations of a circuit's faults, grouped by eigenvalue. Those with an eigenvalue of 1 are
+/// left out.
+pub struct FixedSpectrum<const N: usize>(Vec<Locations<N>>);
 
-/// The places that share one eigenvalue.
-struct Places<const N: usize> {
-    /// With the signs of a parity, these add up to the number of places at which it has that eigenvalue.
+/// The locations that share one eigenvalue.
+struct Locations<const N: usize> {
+    /// Multiplied by the signs of a parity and added up, these give the number of locations at
+    /// which the parity has this eigenvalue.
     weights: Vec<(Effect, f64)>,
+    /// The powers of the eigenvalue, up to the greatest such number.
     powers: Vec<Fixed<N>>,
 }
 
-/// A [`FineSpectrum`] on one coset.
-pub struct CosetMeans<'a, const N: usize> {
-    places: Vec<(SignedSums, &'a [Fixed<N>])>,
+/// A [`FixedSpectrum`] on one coset.
+pub struct CosetSigns<'a, const N: usize> {
+    locations: Vec<(SignedSums, &'a [Fixed<N>])>,
     block_size: usize,
 }
 
-/// For each number up to `checks`, the chance that a given set of that many is misread.
-pub fn fine_misread<const N: usize>(flip: f64, checks: usize) -> Vec<Fixed<N>> {
+/// For each j up to `checks`, the probability that a given j checks are flipped and the others are
+/// not.
+pub fn flip_probabilities<const N: usize>(flip: f64, checks: usize) -> Vec<Fixed<N>> {
     let flip = Fixed::from_probability(flip);
-    let (wrongly, rightly) = (flip.powers(checks), (Fixed::ONE - flip).powers(checks));
-    (0..=checks).map(|flips| wrongly[flips].times(rightly[checks - flips])).collect()
+    let (flipped, unflipped) = (flip.powers(checks), (Fixed::ONE - flip).powers(checks));
+    (0..=checks).map(|flips| flipped[flips].times(unflipped[checks - flips])).collect()
 }
 
-impl<const N: usize> FineSpectrum<N> {
+impl<const N: usize> FixedSpectrum<N> {
     pub const PERFECT: Self = Self(Vec::new());
 
     pub fn new(faults: &Faults, operations: &Operations) -> Self {
-        // Each kind has 1 less its eigenvalue, and its weights.
+        // Each kind of location has 1 minus its eigenvalue, and its weights.
         let mut kinds: Vec<(Fixed<N>, Vec<(Effect, f64)>)> = Vec::new();
-        let mut add = |drop: Fixed<N>, weights: &mut dyn Iterator<Item = (Effect, f64)>| match kinds
-            .iter_mut()
-            .find(|kind| kind.0 == drop)
-        {
-            Some(kind) => kind.1.extend(weights),
-            None => kinds.push((drop, weights.collect())),
+        let mut add = |deficit: Fixed<N>, weights: &[(Effect, f64)]| {
+            match kinds.iter_mut().find(|kind| kind.0 == deficit) {
+                Some(kind) => kind.1.extend(weights),
+                None => kinds.push((deficit, weights.to_vec())),
+            };
         };
-        // The mean sign on a group of faults is 1 if the parity touches none of them, and else 0.
-        let spread = Fixed::from_probability(operations.gate_depolarization());
+        // The mean sign over the 16 Paulis after a gate is 1 if the parity acts on neither pair,
+        // and otherwise 0. So 1 minus that mean counts the gate exactly if the parity acts on it.
+        let depolarization = Fixed::from_probability(operations.gate_depolarization());
         for [first, second] in &faults.gates {
-            let all = (0..16).map(|letters| (first[letters & 3] ^ second[letters >> 2], -0.0625));
-            add(spread, &mut all.chain([(Effect::NONE, 1.0)]));
+            let fault = |paulis: usize| (first[paulis & 3] ^ second[paulis >> 2], -0.0625);
+            add(depolarization, &std::array::from_fn::<_, 16, _>(fault));
+            add(depolarization, &[(Effect::NONE, 1.0)]);
         }
         let flip = Fixed::from_probability(operations.check_flip());
         for check in 0..faults.checks {
-            add(
-                flip + flip,
-                &mut [(Effect::NONE, 0.5), (Effect::of_check(check), -0.5)].into_iter(),
-            );
+            add(flip + flip, &[(Effect::NONE, 0.5), (Effect::of_check(check), -0.5)]);
         }
+        // These weights count the idle layers in which the parity is the Pauli `even`.
         let idle = operations.pair_idle().0.map(Fixed::from_probability);
         for (site, layers) in &faults.waits {
             for even in 1..4 {
                 let flips = idle[1] + idle[2] + idle[3] - idle[even];
-                let sign = |letter| if letter == 0 || letter == even { 0.25 } else { -0.25 };
-                let mut weights = (0..4).map(|l| (site[l], sign(l) * f64::from(*layers)));
-                add(flips + flips, &mut weights);
+                let sign = |pauli| if pauli == 0 || pauli == even { 0.25 } else { -0.25 };
+                add(flips + flips, &[0, 1, 2, 3].map(|p| (site[p], sign(p) * f64::from(*layers))));
             }
         }
-        let places = |(drop, weights): (Fixed<N>, Vec<(Effect, f64)>)| {
+        let locations = |(deficit, weights): (Fixed<N>, Vec<(Effect, f64)>)| {
             let most: f64 = weights.iter().map(|weight| weight.1.abs()).sum();
-            Places { weights, powers: (Fixed::ONE - drop).powers(most as usize) }
+            Locations { weights, powers: (Fixed::ONE - deficit).powers(most as usize) }
         };
-        Self(kinds.into_iter().filter(|kind| kind.0 != Fixed::ZERO).map(places).collect())
+        Self(kinds.into_iter().filter(|kind| kind.0 != Fixed::ZERO).map(locations).collect())
     }
 
-    /// At least the units in the last place by which a mean can be off. Those of an eigenvalue that
-    /// rounds to 1 are within it too.
+    /// A bound on the error of an expected sign, in units of the last place. It also covers an
+    /// eigenvalue that was dropped because it rounds to 1.
     pub fn rounding(faults: &Faults) -> f64 {
         let layers: f64 = faults.waits.iter().map(|wait| f64::from(wait.1)).sum();
         5.0 * ((faults.gates.len() + faults.checks + 1) as f64 + layers)
     }
 
-    pub fn on(&self, generators: &[Effect], offset: Effect) -> CosetMeans<'_, N> {
-        let sums = self.0.iter().map(|places| SignedSums::new(&places.weights, generators, offset));
-        CosetMeans {
-            places: sums.zip(self.0.iter().map(|places| &places.powers[..])).collect(),
+    /// The expected signs on the coset of `offset` in the span of `generators`.
+    pub fn on(&self, generators: &[Effect], offset: Effect) -> CosetSigns<'_, N> {
+        let sums =
+            self.0.iter().map(|locations| SignedSums::new(&locations.weights, generators, offset));
+        CosetSigns {
+            locations: sums.zip(self.0.iter().map(|locations| &locations.powers[..])).collect(),
             block_size: 1 << generators.len().min(BLOCK_BITS),
         }
     }
 }
 
-impl<const N: usize> CosetMeans<'_, N> {
-    /// Whether every mean is 1.
+impl<const N: usize> CosetSigns<'_, N> {
+    /// Whether every expected sign is 1.
     pub fn is_perfect(&self) -> bool {
-        self.places.is_empty()
+        self.locations.is_empty()
     }
 
-    /// In the order of a [`crate::models::faults::strings::Span`].
+    /// The expected signs of one block, in the order of
+    /// [`crate::models::faults::strings::GroupBlocks`].
     pub fn block(&self, number: usize) -> Vec<Fixed<N>> {
-        let (mut counts, mut means) =
+        let (mut counts, mut signs) =
             (vec![0.0; self.block_size], vec![Fixed::ONE; self.block_size]);
-        for (kind, (sums, powers)) in self.places.iter().enumerate() {
+        for (kind, (sums, powers)) in self.locations.iter().enumerate() {
             dispatch!(Level::new(), _ => sums.fill(number, &mut counts));
-            for (mean, &count) in means.iter_mut().zip(&counts) {
+            for (sign, &count) in signs.iter_mut().zip(&counts) {
                 let power = powers[count as usize];
-                *mean = if kind == 0 { power } else { mean.signed_times(power) };
+                *sign = if kind == 0 { power } else { sign.signed_times(power) };
             }
         }
-        means
+        signs
     }
 }

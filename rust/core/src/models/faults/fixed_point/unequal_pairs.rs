@@ -1,76 +1,85 @@
-//! Sums over cosets of parities on unequal pairs, in fixed point.
+//! Means over cosets of parities for pairs that each have their own channel, in fixed point.
+//!
+//! The inputs' expected sign is a product of one eigenvalue for each pair. It is looked up four
+//! pairs at a time, while the coset is walked in Gray-code order.
 
-use super::spectrum::FineSpectrum;
+use super::spectrum::FixedSpectrum;
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
-use crate::models::faults::parity_groups::Mean;
-use crate::models::faults::strings::{BLOCK_BITS, Masks, letter, of_parity};
+use crate::models::faults::parity_groups::ParityGroup;
+use crate::models::faults::strings::{BLOCK_BITS, WidePauli, of_parity, pauli_at};
 use rayon::prelude::*;
 
-/// Inputs are looked up four at a time, by a byte of their letters.
-const GROUP: usize = 4;
+/// Four inputs have 256 Pauli strings, so one byte indexes their table.
+const INPUTS_PER_TABLE: usize = 4;
 
-/// For each group of inputs, the product of their factors for each byte.
+/// A number for each of I, X, Y and Z.
+type ByPauli<const N: usize> = [Fixed<N>; 4];
+/// For each four inputs, the product of their factors for each Pauli string on them.
 type Tables<const N: usize> = Vec<Vec<Fixed<N>>>;
 
-pub struct Rows<'a, const N: usize> {
+/// The channels of a circuit's inputs, with `N` words.
+pub struct UnequalPairs<'a, const N: usize> {
     faults: &'a Faults,
-    chances: Tables<N>,
+    probabilities: Tables<N>,
     eigenvalues: Tables<N>,
 }
 
-/// One pair's chances and eigenvalues, by letter.
-pub fn factors<const N: usize>(p: [f64; 4]) -> [[Fixed<N>; 4]; 2] {
-    let mut chances = p.map(Fixed::from_probability);
-    Fixed::complete(&mut chances, &p);
-    let ([_, x, y, z], eigenvalue) = (chances, |flips: Fixed<N>| Fixed::ONE - flips - flips);
-    [chances, [Fixed::ONE, eigenvalue(y + z), eigenvalue(x + z), eigenvalue(x + y)]]
+/// One pair's probabilities, adjusted to add up to exactly 1, and its eigenvalues. Both are indexed
+/// by Pauli.
+pub fn probabilities_and_eigenvalues<const N: usize>(p: [f64; 4]) -> (ByPauli<N>, ByPauli<N>) {
+    let mut probabilities = p.map(Fixed::from_probability);
+    Fixed::complete(&mut probabilities, &p);
+    let ([_, x, y, z], eigenvalue) = (probabilities, |flips: Fixed<N>| Fixed::ONE - flips - flips);
+    (probabilities, [Fixed::ONE, eigenvalue(y + z), eigenvalue(x + z), eigenvalue(x + y)])
 }
 
-impl<'a, const N: usize> Rows<'a, N> {
+impl<'a, const N: usize> UnequalPairs<'a, N> {
     pub fn new(pairs: &[[f64; 4]], faults: &'a Faults) -> Self {
-        let [chances, eigenvalues] = [0, 1]
-            .map(|which| grouped(&pairs.iter().map(|&p| factors(p)[which]).collect::<Vec<_>>()));
-        Self { faults, chances, eigenvalues }
+        let (probabilities, eigenvalues): (Vec<_>, Vec<_>) =
+            pairs.iter().map(|&p| probabilities_and_eigenvalues(p)).unzip();
+        Self { faults, probabilities: grouped(&probabilities), eigenvalues: grouped(&eigenvalues) }
     }
 
-    /// At least the units in the last place by which a mean over parities can be off.
+    /// A bound on the error of a mean over parities, in units of the last place.
     pub fn rounding(&self) -> f64 {
-        (9 * self.faults.inputs.len() + 2) as f64 + FineSpectrum::<N>::rounding(self.faults)
+        (9 * self.faults.inputs.len() + 2) as f64 + FixedSpectrum::<N>::rounding(self.faults)
     }
 
-    pub fn chance(&self, error: Masks) -> Fixed<N> {
-        product(&self.chances, &bytes(error, self.faults.inputs.len()))
+    /// The probability that the inputs have exactly this `error`.
+    pub fn probability(&self, error: WidePauli) -> Fixed<N> {
+        product(&self.probabilities, &bytes(error, self.faults.inputs.len()))
     }
 
-    /// The chance that the error is a stabilizer.
-    pub fn harmless(&self, control: &Control) -> Result<Fixed<N>> {
+    /// The probability that the error is a stabilizer.
+    pub fn stabilizer_probability(&self, control: &Control) -> Result<Fixed<N>> {
         let checks = &self.faults.generators()[..self.faults.checks];
-        let coset = (checks, Effect::NONE);
-        Ok(self.sums(&self.chances, coset, checks.len(), &FineSpectrum::PERFECT, control)?[0])
+        let (coset, no_faults) = ((checks, Effect::NONE), &FixedSpectrum::PERFECT);
+        Ok(self.sums(&self.probabilities, coset, checks.len(), no_faults, control)?[0])
     }
 
-    /// The means over the cosets of `mean`, added up.
-    pub fn total(
+    /// The mean expected sign over each coset of `group`, added up over the cosets.
+    pub fn sum_of_means(
         &self,
-        mean: Mean,
-        spectrum: &FineSpectrum<N>,
+        group: ParityGroup,
+        spectrum: &FixedSpectrum<N>,
         control: &Control,
     ) -> Result<Fixed<N>> {
-        let (generators, offsets) = mean.cosets(self.faults);
+        let (generators, offsets) = group.cosets(self.faults);
         let own =
             |offset| Ok(self.means((&generators, offset), generators.len(), spectrum, control)?[0]);
         offsets.into_iter().map(own).sum()
     }
 
-    /// The mean over the first `bits` generators of a coset, for each sum of the others.
+    /// The mean expected sign over the span of the first `bits` generators, in each of its cosets
+    /// within `coset`. That is given as generators and an offset.
     pub fn means(
         &self,
         coset: (&[Effect], Effect),
         bits: usize,
-        spectrum: &FineSpectrum<N>,
+        spectrum: &FixedSpectrum<N>,
         control: &Control,
     ) -> Result<Vec<Fixed<N>>> {
         let mut sums = self.sums(&self.eigenvalues, coset, bits, spectrum, control)?;
@@ -78,15 +87,16 @@ impl<'a, const N: usize> Rows<'a, N> {
         Ok(sums)
     }
 
+    /// As [`Self::means`], but sums of the products from any `tables`.
     fn sums(
         &self,
         tables: &Tables<N>,
         (generators, offset): (&[Effect], Effect),
         bits: usize,
-        spectrum: &FineSpectrum<N>,
+        spectrum: &FixedSpectrum<N>,
         control: &Control,
     ) -> Result<Vec<Fixed<N>>> {
-        let means = spectrum.on(generators, offset);
+        let signs = spectrum.on(generators, offset);
         let image =
             |parity: Effect| bytes(of_parity(self.faults, parity), self.faults.inputs.len());
         let (offset, images) =
@@ -102,7 +112,7 @@ impl<'a, const N: usize> Rows<'a, N> {
             (0..outer.len())
                 .filter(|bit| number >> bit & 1 == 1)
                 .for_each(|bit| add(&mut string, &outer[bit]));
-            let weights = (!means.is_perfect()).then(|| means.block(number));
+            let weights = (!signs.is_perfect()).then(|| signs.block(number));
             for step in 0..1_usize << inner.len() {
                 if step > 0 {
                     add(&mut string, &inner[step.trailing_zeros() as usize]);
@@ -117,17 +127,20 @@ impl<'a, const N: usize> Rows<'a, N> {
         let mut sums = vec![Fixed::ZERO; 1 << (images.len() - within)];
         sums.par_chunks_mut(1 << (inner.len() - within)).enumerate().try_for_each(block)?;
         if bits > within {
-            sums = sums.chunks(1 << (bits - within)).map(|run| run.iter().copied().sum()).collect();
+            sums =
+                sums.chunks(1 << (bits - within)).map(|part| part.iter().copied().sum()).collect();
         }
         Ok(sums)
     }
 }
 
-fn bytes(string: Masks, n: usize) -> Vec<u8> {
+/// The index of `string` in each table.
+fn bytes(string: WidePauli, n: usize) -> Vec<u8> {
     let group = |first: usize| {
-        (first..n.min(first + GROUP)).fold(0, |byte, input| byte << 2 | letter(string, input) as u8)
+        (first..n.min(first + INPUTS_PER_TABLE))
+            .fold(0, |byte, input| byte << 2 | pauli_at(string, input) as u8)
     };
-    (0..n).step_by(GROUP).map(group).collect()
+    (0..n).step_by(INPUTS_PER_TABLE).map(group).collect()
 }
 
 #[inline]
@@ -140,5 +153,8 @@ fn grouped<const N: usize>(factors: &[[Fixed<N>; 4]]) -> Tables<N> {
     let extend = |table: Vec<Fixed<N>>, next: &[Fixed<N>; 4]| {
         table.into_iter().flat_map(|a| next.map(|b| a.signed_times(b))).collect()
     };
-    factors.chunks(GROUP).map(|group| group[1..].iter().fold(group[0].to_vec(), extend)).collect()
+    factors
+        .chunks(INPUTS_PER_TABLE)
+        .map(|group| group[1..].iter().fold(group[0].to_vec(), extend))
+        .collect()
 }

@@ -1,6 +1,10 @@
-//! Every error on each small set, where the only faults are misread checks. No term is negative.
+//! Small sets with measurement errors as the only faults, by listing all 4^|T| errors on each.
+//!
+//! An error that violates j of the r checks passes with probability q^j (1 - q)^(r - j), where q is
+//! the probability of a flipped check. So it is enough to count a set's errors by j. No term is
+//! negative.
 
-use super::table::{Erasures, Fate};
+use super::table::{SetClass, SetTable};
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
 use crate::circuits::{Effect, Faults};
@@ -9,79 +13,78 @@ use crate::limits::MAX_CHECKS;
 use fearless_simd::{Level, dispatch};
 use std::collections::BTreeMap;
 
-/// The most errors that each tier of table walks. The last has every set of up to 12 pairs.
-const BUDGETS: [f64; ERASURE_TIERS] = [2e4, 1e7, 2.5e8];
-pub const ERASURE_TIERS: usize = 3;
+/// The most errors that each tier of table lists. They are budgets of time. The last is enough for
+/// every set of a code on 12 pairs, which takes 5^12 errors.
+const BUDGETS: [f64; ENUMERATION_TIERS] = [2e4, 1e7, 2.5e8];
+pub const ENUMERATION_TIERS: usize = 3;
 
-/// The errors on a set, by the checks that they trip: those that leave the outputs right, and the rest.
-type CompositionCounts = [[u32; 2]; MAX_CHECKS + 1];
+/// The errors on one set, by the number of checks that they violate: those that leave the outputs
+/// right, and the others.
+type ErrorCounts = [[u32; 2]; MAX_CHECKS + 1];
 
-/// A walk over the sets of up to `counts.len() - 1` pairs.
-struct Walk<'a> {
+/// A depth-first search over the sets of up to `counts.len() - 1` pairs.
+struct SetEnumeration<'a> {
     /// The effect of each error on the set so far.
     effects: Vec<Effect>,
-    counts: Vec<BTreeMap<CompositionCounts, u32>>,
+    /// For each size, how many sets have each [`ErrorCounts`].
+    counts: Vec<BTreeMap<ErrorCounts, u32>>,
     control: &'a Control,
 }
 
+/// Adds the errors that are one of `effects` times one of `paulis`.
 #[inline(always)]
-fn count(census: &mut CompositionCounts, effects: &[Effect], letters: &[Effect]) {
+fn count(errors: &mut ErrorCounts, effects: &[Effect], paulis: &[Effect]) {
     for &effect in effects {
-        for both in letters.iter().map(|&letter| letter ^ effect) {
+        for both in paulis.iter().map(|&pauli| pauli ^ effect) {
             let is_wrong = both.on_outputs() != Effect::NONE;
-            census[both.syndrome.count_ones() as usize][usize::from(is_wrong)] += 1;
+            errors[both.syndrome.count_ones() as usize][usize::from(is_wrong)] += 1;
         }
     }
 }
 
-impl Walk<'_> {
+impl SetEnumeration<'_> {
     /// Counts the set so far, which has this `size`, and those that extend it by some of `sites`.
-    fn from(
-        &mut self,
-        sites: &[[Effect; 3]],
-        size: usize,
-        census: CompositionCounts,
-    ) -> Result<()> {
-        *self.counts[size].entry(census).or_default() += 1;
+    fn extend(&mut self, sites: &[[Effect; 3]], size: usize, errors: ErrorCounts) -> Result<()> {
+        *self.counts[size].entry(errors).or_default() += 1;
         let known = self.effects.len();
-        for (pair, letters) in sites.iter().enumerate() {
+        for (pair, paulis) in sites.iter().enumerate() {
             if size + 1 == self.counts.len() {
                 break;
             }
             self.control.check()?;
-            let mut larger = census;
-            dispatch!(Level::new(), _ => count(&mut larger, &self.effects, letters));
+            let mut larger = errors;
+            dispatch!(Level::new(), _ => count(&mut larger, &self.effects, paulis));
             if pair > 0 && size + 2 < self.counts.len() {
-                for &letter in letters {
+                for &pauli in paulis {
                     self.effects.extend_from_within(..known);
-                    self.effects.iter_mut().rev().take(known).for_each(|e| *e = *e ^ letter);
+                    self.effects.iter_mut().rev().take(known).for_each(|e| *e = *e ^ pauli);
                 }
             }
-            self.from(&sites[..pair], size + 1, larger)?;
+            self.extend(&sites[..pair], size + 1, larger)?;
             self.effects.truncate(known);
         }
         Ok(())
     }
 }
 
-impl Erasures {
-    /// For the first `checks`, each misread with the chance `flip`. With fewer than all of them, only
-    /// acceptance has a meaning.
-    pub fn walked(
+impl SetTable {
+    /// The table for the first `checks`, each flipped with probability `flip`. With fewer than all
+    /// the checks, only acceptance has a meaning, and pairs that they do not act on are left out.
+    pub fn enumerated(
         faults: &Faults,
         checks: usize,
         flip: f64,
         tier: usize,
         control: &Control,
     ) -> Result<Self> {
-        let seen = |mut effect: Effect| {
+        let restricted = |mut effect: Effect| {
             effect.syndrome &= (1 << checks) - 1;
             effect
         };
         let mut sites: Vec<_> =
-            faults.inputs.iter().map(|site| [1, 2, 3].map(|l| seen(site[l]))).collect();
+            faults.inputs.iter().map(|site| [1, 2, 3].map(|p| restricted(site[p]))).collect();
         if checks < faults.checks {
-            sites.retain(|letters| letters.iter().any(|effect| effect.syndrome != 0));
+            sites.retain(|paulis| paulis.iter().any(|effect| effect.syndrome != 0));
         }
         let (pairs, mut work) = (sites.len(), 0.0);
         let fits = |&size: &usize| {
@@ -89,29 +92,48 @@ impl Erasures {
             work <= BUDGETS[tier]
         };
         let counts = (0..=pairs).take_while(fits).map(|_| BTreeMap::new()).collect();
-        let (mut walk, mut empty) =
-            (Walk { effects: vec![Effect::NONE], counts, control }, [[0; 2]; _]);
+        let (mut search, mut empty) =
+            (SetEnumeration { effects: vec![Effect::NONE], counts, control }, [[0; 2]; _]);
         empty[0][0] = 1;
-        walk.from(&sites, 0, empty)?;
+        search.extend(&sites, 0, empty)?;
 
-        let (odds, read_rightly) = (flip / (1.0 - flip), checks as f64 * (-flip).ln_1p());
-        let of_size = |(size, counts): (usize, BTreeMap<CompositionCounts, u32>)| {
-            let fate = |(census, count): (CompositionCounts, u32)| {
-                let [right, wrong] = [0, 1].map(|side| {
-                    census
+        let (odds, log_no_flips) = (flip / (1.0 - flip), checks as f64 * (-flip).ln_1p());
+        let of_size = |(size, counts): (usize, BTreeMap<ErrorCounts, u32>)| {
+            let class = |(errors, count): (ErrorCounts, u32)| {
+                let [harmless, wrong] = [0, 1].map(|side| {
+                    errors
                         .iter()
                         .rev()
                         .fold(0.0, |sum, counts| sum * odds + f64::from(counts[side]))
                 });
-                Fate {
+                SetClass {
                     share: f64::from(count) / choose_float(pairs, size),
-                    accept: read_rightly + ((right + wrong) / power(4.0, size)).ln(),
-                    right: -(wrong / right).ln_1p(),
-                    doubt: 0.0,
+                    log_accept: log_no_flips + ((harmless + wrong) / power(4.0, size)).ln(),
+                    log_harmless: -(wrong / harmless).ln_1p(),
+                    log_truncation: 0.0,
                 }
             };
-            counts.into_iter().map(fate).collect()
+            counts.into_iter().map(class).collect()
         };
-        Ok(Self { pairs, sizes: walk.counts.into_iter().enumerate().map(of_size).collect() })
+        Ok(Self { pairs, sizes: search.counts.into_iter().enumerate().map(of_size).collect() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuits::{Schedule, unencoding};
+    use crate::codes::parse_code;
+
+    #[test]
+    fn one_depolarized_pair_passes_a_zz_check_half_the_time_whatever_the_flips() -> Result<()> {
+        let faults = Faults::of(&unencoding(&parse_code("[2,1,2]_Z")?, Schedule::Batch)?);
+        let table = SetTable::enumerated(&faults, 1, 0.25, 0, &Control::default())?;
+        // Z passes with probability 3/4 and is wrong. X and Y pass with 1/4, and of those two errors
+        // on each of the two pairs, only X on the measured pair leaves the output right.
+        let [accept, _, undetected, _] = table.mean(1, 1.0);
+        assert!((accept - 0.5).abs() < 1e-15);
+        assert!((undetected - (2.0 * 0.75 + 3.0 * 0.25) / 8.0).abs() < 1e-15);
+        Ok(())
     }
 }

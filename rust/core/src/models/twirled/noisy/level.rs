@@ -1,31 +1,23 @@
-//! What faults, those of the twirls included, can add to a level on twirled rows.
+//! A noisy level on twirled rows, and the general bound from which every method starts.
+//!
+//! See "A grid" and "Faults in twirls" in `docs/proofs.md`.
 
-use super::by_sets::BySets;
-use super::two_columns::error_with_waits;
 use crate::Result;
 use crate::algebra::binomial::power;
 use crate::control::Control;
 use crate::models::column::Column;
-use crate::models::faults::{CLOSE, ERASURE_TIERS, GridFaults, NoisyCode, Spectrum, TwirlFaults};
+use crate::models::faults::{GridFaults, NoisyCode, TwirlFaults};
 use crate::models::outcome::Outcome;
 use crate::models::stage::Stage;
-use crate::models::twirled::rows::{Rows, Sums, to_go_on_from};
+use crate::models::twirled::rows::{GridSums, TwirledRows, bound_for_next_level};
 
-/// Where the twirls have no fault, a code of up to this many pairs is summed in full.
-const SHORT: usize = 10;
-/// Beside other faults, misread checks are summed only if their bound is this share of the whole.
-const TELLING: f64 = 0.05;
-/// The tables for misread checks by rising cost: a tier of walked sets, and one of larger sets.
-const EFFORTS: [(usize, Option<usize>); 5] =
-    [(0, None), (1, None), (1, Some(1)), (2, Some(1)), (2, Some(2))];
-const _: () = assert!(ERASURE_TIERS == 3);
-
-/// One level.
+/// A level to evaluate.
+#[derive(Clone, Copy)]
 pub struct NoisyRows<'a> {
-    pub rows: &'a Rows,
+    pub rows: &'a TwirledRows,
     pub stage: &'a Stage,
-    /// With perfect operations.
-    pub sums: &'a Sums,
+    /// The sums of the same level with perfect operations.
+    pub sums: &'a GridSums,
     /// How many tiers of each kind of table may be built.
     pub tiers: usize,
     /// Whether the error of the rows is known to be exact, and not an upper bound.
@@ -33,131 +25,73 @@ pub struct NoisyRows<'a> {
     pub control: &'a Control,
 }
 
-impl NoisyRows<'_> {
-    /// An upper bound, unless it is marked exact, from the `perfect` outcome. `column` gives what
-    /// some of the faults do to one column of perfect pairs.
-    pub fn outcome(
-        &self,
+/// A level with what all the methods need of it.
+pub struct NoisyLevel<'a> {
+    pub input: NoisyRows<'a>,
+    /// The outcome with perfect operations.
+    pub perfect: Outcome,
+    /// What a circuit's faults do to one column with no input error.
+    pub on_perfect_pairs: &'a dyn Fn(&NoisyCode) -> Result<Column<f64>>,
+    /// The result of that for all of this level's faults.
+    pub faults: Column<f64>,
+    /// [`GridFaults::syndrome_ratio`]. A non-zero syndrome needs a depolarized row, and given the set
+    /// of those it is no likelier than zero.
+    pub syndrome_ratio: f64,
+}
+
+impl<'a> NoisyLevel<'a> {
+    pub fn new(
+        input: &NoisyRows<'a>,
         perfect: Outcome,
-        column: impl Fn(&NoisyCode) -> Result<Column<f64>>,
-    ) -> Result<Outcome> {
-        let Self { rows, stage, tiers, control, .. } = *self;
-        // A syndrome that is not zero needs a row that is touched, and is then no likelier than zero.
-        let (coincidence, faults) = (self.touched()? / perfect.p_accept, column(stage.noisy())?);
-        let mut best = self.added_to(perfect.clone(), faults, coincidence, 0.0);
-        if !rows.is_mixture() || rows.error == 1.0 {
-            return Ok(best);
-        }
-        let by_sets = BySets { rows, stage, perfect: &perfect, tiers, control };
-        if self.can_sum_waits() {
-            if stage.code().n() <= SHORT {
-                let tables = stage.noisy().sets(stage.check_ends(), control)?.with_waits()?;
-                return Ok(by_sets.level(tables, None, true)?.map_or(best, |level| level.0));
-            }
-            if 2.0 * (faults.reject + faults.undetected) * coincidence
-                > CLOSE / 4.0 * best.block_error
-            {
-                let error = error_with_waits(rows, stage, self.sums, &faults, control)?;
-                let error = to_go_on_from(error.min(best.block_error), best.block_size);
-                best = Outcome { block_error: error, worst_marginal: error, ..best };
-            }
-        }
-        if stage.operations().measure == 0.0 {
-            return Ok(best);
-        }
-        self.with_misreads_summed(best, &by_sets, coincidence, column)
+        on_perfect_pairs: &'a dyn Fn(&NoisyCode) -> Result<Column<f64>>,
+    ) -> Result<Self> {
+        let syndrome_ratio = input.passes_with_depolarized_row()? / perfect.p_accept;
+        let faults = on_perfect_pairs(input.stage.noisy())?;
+        Ok(Self { input: *input, perfect, on_perfect_pairs, faults, syndrome_ratio })
     }
 
-    /// No gate of a twirl on two pairs leaves a qubit to wait. The error is proved to rise with that
-    /// of the rows only if no fault has a negative rate.
-    fn can_sum_waits(&self) -> bool {
-        let operations = self.stage.operations();
-        self.tiers > 1
-            && (self.rows.width, operations.gate) == (2, 0.0)
-            && operations.idle.error() > 0.0
-            && (self.is_exact || Spectrum::rates_of(operations).iter().all(|&rate| rate >= 0.0))
+    /// The bound that holds for any faults.
+    pub fn general_bound(&self) -> Outcome {
+        self.add_faults(self.perfect.clone(), self.faults, self.syndrome_ratio, 0.0)
     }
 
-    /// The lowest of `best` and the bounds that take misread checks set by set.
-    fn with_misreads_summed(
-        &self,
-        mut best: Outcome,
-        by_sets: &BySets,
-        coincidence: f64,
-        column: impl Fn(&NoisyCode) -> Result<Column<f64>>,
-    ) -> Result<Outcome> {
-        let Self { rows, stage, control, .. } = *self;
-        let (code, noisy, operations) = (stage.code(), stage.noisy(), stage.operations());
-        let flip = operations.check_flip();
-        let read_rightly = operations.log_no_check_flips(rows.checks(code));
-        let is_alone = operations.has_only_measurement_errors();
-        let negligible = match is_alone {
-            true if code.n() <= SHORT => 0.0,
-            false if !self.can_sum_waits() => TELLING,
-            _ => CLOSE / 4.0,
-        };
-        // Misread checks that meet an error, or that cancel in ways that `column` may not count.
-        let misread = (-read_rightly).exp_m1();
-        let mut doubt =
-            (coincidence + misread * misread + Spectrum::rounding(1.0, code.n())) * misread;
-        for (walked, larger) in EFFORTS.into_iter().take_while(|effort| effort.0 < self.tiers) {
-            if doubt < negligible * best.block_error {
-                break;
-            }
-            let sets = noisy.sets(stage.check_ends(), control)?;
-            let tables = sets.with_misreads(walked)?;
-            let larger = larger.map_or(Ok(None), |tier| sets.past(tables, tier))?;
-            let Some((mut outcome, left)) = by_sets.level(tables, larger.as_ref(), false)? else {
-                break;
-            };
-            if !is_alone {
-                // Untouched rows now have any one syndrome too, if it is misread.
-                let coincidence = coincidence * (-read_rightly).exp() + flip / (1.0 - flip);
-                let column = column(noisy.without_misreads())?;
-                outcome = self.added_to(outcome, column, coincidence, read_rightly);
-            }
-            if outcome.exact {
-                return Ok(outcome);
-            }
-            (best, doubt) =
-                (if outcome.block_error < best.block_error { outcome } else { best }, left);
-        }
-        Ok(best)
-    }
-
-    /// At least the chance that some row is scrambled, and the grid passes without faults.
-    fn touched(&self) -> Result<f64> {
-        let (rows, code) = (self.rows, self.stage.code());
-        let rest = (self.sums.at_best().0 - power(1.0 - rows.spread(), code.n())).max(0.0);
-        let rounding = 2.0 * (code.n() + 8) as f64 * f64::EPSILON;
-        if rounding < 1e-6 * rest || !rows.is_mixture() {
-            return Ok(rest + rounding);
-        }
-        let direct = rows.in_sets_from(1).deepen(code, self.control, |_, _| false)?;
-        Ok((direct.accept + direct.doubt).min(rest + rounding))
-    }
-
-    fn added_to(
+    /// Adds the faults of the twirls, and those that `column` describes, to a level that has neither.
+    /// The last two arguments are as in [`GridFaults`] and [`TwirlFaults`].
+    pub fn add_faults(
         &self,
         before: Outcome,
         column: Column<f64>,
-        coincidence: f64,
-        read_rightly: f64,
+        syndrome_ratio: f64,
+        log_no_flips: f64,
     ) -> Outcome {
-        let (code, width, spread) = (self.stage.code(), self.rows.width, self.rows.spread());
+        let NoisyRows { rows, stage, .. } = self.input;
         let twirl = Some(TwirlFaults {
-            chance: TwirlFaults::chance(self.stage.operations(), width),
-            rows: code.n(),
-            distance: code.quantum_distance(),
-            spread,
-            read_rightly,
+            probability: TwirlFaults::probability(stage.operations(), rows.width),
+            rows: stage.code().n(),
+            distance: stage.code().quantum_distance(),
+            depolarization: rows.depolarization(),
+            log_no_flips,
         });
-        let outcome = GridFaults { column, width, coincidence, twirl }.added_to(before);
-        let error = if self.rows.is_mixture() {
-            to_go_on_from(outcome.block_error, outcome.block_size)
-        } else {
-            1.0
-        };
-        Outcome { block_error: error, worst_marginal: error, ..outcome }
+        let outcome =
+            GridFaults { column, width: rows.width, syndrome_ratio, twirl }.added_to(before);
+        let error = if rows.is_mixture() { outcome.block_error } else { 1.0 };
+        let error = bound_for_next_level(error, outcome.block_size);
+        outcome.with_error(error)
+    }
+}
+
+impl NoisyRows<'_> {
+    /// An upper bound on the probability that some row is depolarized and the perfect level passes.
+    fn passes_with_depolarized_row(&self) -> Result<f64> {
+        let (rows, code) = (self.rows, self.stage.code());
+        let none_depolarized = power(1.0 - rows.depolarization(), code.n());
+        let difference = (self.sums.at_best().0 - none_depolarized).max(0.0);
+        let rounding = 2.0 * (code.n() + 8) as f64 * f64::EPSILON;
+        if rounding < 1e-6 * difference || !rows.is_mixture() {
+            return Ok(difference + rounding);
+        }
+        // At a tiny error that difference is mostly rounding, so sum the non-empty sets directly.
+        let direct = rows.in_sets_from(1).converged_sums(code, self.control, |_, _| false)?;
+        Ok((direct.accept + direct.doubt).min(difference + rounding))
     }
 }

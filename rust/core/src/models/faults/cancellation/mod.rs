@@ -1,2 +1,0 @@
-pub mod enumerated;
-pub mod low_order;
