@@ -11,7 +11,7 @@ import mpmath
 import numpy as np
 
 mpmath.mp.dps = 300
-LETTERS = "IXYZ"
+PAULIS = "IXYZ"
 
 
 class Step(NamedTuple):
@@ -31,11 +31,11 @@ def anticommute(a, b):
 
 
 def multiply(a, b):
-    return "".join(LETTERS[LETTERS.index(p) ^ LETTERS.index(q)] for p, q in zip(a, b, strict=True))
+    return "".join(PAULIS[PAULIS.index(p) ^ PAULIS.index(q)] for p, q in zip(a, b, strict=True))
 
 
 def effect(code, error):
-    """The error on the outputs, or None if a check trips."""
+    """The error on the outputs, or None if a check fails."""
     if any(anticommute(check, error) for check in code.stabilizers):
         return None
     pairs = zip(code.logical_x, code.logical_z, strict=True)
@@ -45,18 +45,18 @@ def effect(code, error):
 @functools.cache
 def effects(code):
     """Every one of the 4^n errors that passes, with what it does."""
-    errors = map("".join, itertools.product(LETTERS, repeat=code.n))
+    errors = map("".join, itertools.product(PAULIS, repeat=code.n))
     return [(error, out) for error in errors if (out := effect(code, error)) is not None]
 
 
 def brute_force(code, p):
     accept, wrong, classes = 0, 0, [0] * 4
     for error, out in effects(code):
-        chance = math.prod(p[LETTERS.index(letter)] for letter in error)
+        chance = math.prod(p[PAULIS.index(pauli)] for pauli in error)
         accept += chance
         wrong += chance * (out != "I" * code.k)
-        for letter in out:
-            classes[LETTERS.index(letter)] += chance
+        for pauli in out:
+            classes[PAULIS.index(pauli)] += chance
     return Step(accept, wrong / accept, [c / (accept * code.k) for c in classes])
 
 
@@ -67,7 +67,7 @@ def brute_force_grid(code, tensor):
         rows = map("".join, zip(*(error for error, _ in columns), strict=True))
         out["".join(effect for _, effect in columns)] += math.prod(tensor[row] for row in rows)
     accept, clean = sum(out.values()), "I" * (width * code.k)
-    channel = [sum(p * s.count(a) for s, p in out.items()) / (accept * len(clean)) for a in LETTERS]
+    channel = [sum(p * s.count(a) for s, p in out.items()) / (accept * len(clean)) for a in PAULIS]
     return Step(accept, 1 - out[clean] / accept, channel), {s: p / accept for s, p in out.items()}
 
 
@@ -81,16 +81,16 @@ def _group(code):
     group = np.zeros((1, code.n), np.uint8)
     for check in code.stabilizers:
         group = np.vstack([group, group ^ _numbers(check)])
-    # By columns, so that NumPy counts the letters of many strings at once.
+    # By columns, so that NumPy counts the Paulis of many strings at once.
     return np.asfortranarray(group)
 
 
 def _numbers(string):
-    return np.array([LETTERS.index(letter) for letter in string], np.uint8)
+    return np.array([PAULIS.index(pauli) for pauli in string], np.uint8)
 
 
 def _total(cosets, values):
-    """The sum, over the strings of all `cosets`, of the product of their letters' values."""
+    """The sum, over the strings of all `cosets`, of the product of their Paulis' values."""
     tally = Counter()
     for strings in cosets:
         x, y, z = ((strings == a).sum(axis=1, dtype=np.uint8).astype(int) for a in (1, 2, 3))
@@ -105,7 +105,7 @@ def _total(cosets, values):
 
 
 def _signs(p):
-    """The mean sign that an error gives each letter of a check."""
+    """The mean sign that an error gives each Pauli of a check."""
     i, x, y, z = p
     return [i + x + y + z, i + x - y - z, i - x + y - z, i - x - y + z]
 
@@ -174,15 +174,15 @@ def twirled_interval(code, width, error, largest):
 
 def paper_bound(n, d, error):
     error = Fraction(error)
-    light = sum(math.comb(n, j) * error**j * (1 - error) ** (n - j) for j in range(d))
-    return Step((1 - error) ** n, min(1, (1 - light) / (1 - error) ** n))
+    few_wrong = sum(math.comb(n, j) * error**j * (1 - error) ** (n - j) for j in range(d))
+    return Step((1 - error) ** n, min(1, (1 - few_wrong) / (1 - error) ** n))
 
 
 def random_checks(rng, n, k):
     """Independent commuting checks, drawn one at a time."""
     checks, group = [], {"I" * n}
     while len(checks) < n - k:
-        check = "".join(rng.choice(LETTERS) for _ in range(n))
+        check = "".join(rng.choice(PAULIS) for _ in range(n))
         if check not in group and not any(anticommute(check, other) for other in checks):
             checks.append(check)
             group |= {multiply(check, member) for member in group}

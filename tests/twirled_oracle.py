@@ -30,7 +30,7 @@ def last_level(code, width, error, faults, schedule="batch"):
 
 
 class BySets:
-    """A parity of the detectors and observables has a mean of 0 if it sees a scrambled row, and
+    """A parity of the detectors and observables has a mean of 0 if it sees a depolarized row, and
     otherwise that of the faults. These sums cancel, so they resolve errors down to about 1e-12.
     """
 
@@ -48,7 +48,7 @@ class BySets:
         self.accept, self.right = self.silent(self.checks), self.silent(bits)
 
     def silent(self, bits):
-        """For each set of scrambled rows, the chance that one column has none of the first bits."""
+        """For each set of depolarized rows, the chance that the first bits of a column are 0."""
         sums = np.bincount(self.unseen[: 1 << bits], self.means[: 1 << bits], 1 << self.n)
         for row in range(self.n):
             halves = sums.reshape(-1, 2, 1 << row)

@@ -112,7 +112,7 @@ def thirty_pairs(block, error, *others):
     rows = qedd.evaluate(["[[4,2,2]]", code], error, "twirled").to_dicts()
     row_error = rows[1]["block_error"]
     part, _ = oracle.twirled_interval(block, 2, row_error, block.n)
-    # 12 of the 15 errors on a row of two pairs trip a check on that row alone.
+    # 12 of the 15 errors on a row of two pairs violate a check on that row alone.
     accept = part.accept**copies * (1 - 0.8 * row_error) ** len(others)
     return rows[2], oracle.Step(accept, 1 - (1 - mpmath.mpf(part.block_error)) ** copies)
 

@@ -298,7 +298,7 @@ def test_refusals(call, message):
 
 
 def test_a_bound_stays_one_where_rounding_swamps_the_error():
-    """An X on any of the 13 pairs passes the check, and a Y or a Z if that is misread."""
+    """An X on any of the 13 pairs passes the check, and a Y or a Z if that is flipped."""
     row = qedd.evaluate("[13,12,2]_X", 1e-15, operations=Operations(measure=3e-3)).row(
         1, named=True
     )

@@ -23,7 +23,7 @@ def strings(n):
 
 
 def matrix(string):
-    return reduce(np.kron, (MATRICES[letter] for letter in string))
+    return reduce(np.kron, (MATRICES[pauli] for pauli in string))
 
 
 def span(generators, n):
@@ -60,9 +60,9 @@ def test_the_table_of_two_pairs():
     for error in strings(2):
         # The axes are Alice's halves of pairs 1 and 2, and then Bob's.
         state = (np.kron(cnot, cnot @ matrix(error)) @ perfect).reshape(2, 2, 2, 2)
-        for letter, bit in itertools.product("IXYZ", (0, 1)):
-            overlap = np.vdot(np.transpose(MATRICES[letter]), state[:, bit, :, bit])
-            table[letter] += abs(overlap) ** 2 / 2 * chance[error[0]] * chance[error[1]]
+        for pauli, bit in itertools.product("IXYZ", (0, 1)):
+            overlap = np.vdot(np.transpose(MATRICES[pauli]), state[:, bit, :, bit])
+            table[pauli] += abs(overlap) ** 2 / 2 * chance[error[0]] * chance[error[1]]
     assert table == approx({"I": 0.725, "Z": 0.085, "X": 0.005, "Y": 0.005})
 
 
@@ -83,8 +83,8 @@ def test_memory_is_reached_when_no_check_fails(sizes):
 def test_a_parity_codes_outputs_are_alike():
     chance, channels = single_pairs((0.02, 0.05, 0.11)), [Counter() for _ in range(4)]
     for error, outputs in oracle.effects(qedd.code("[[6,4,2]]")):
-        for channel, letter in zip(channels, outputs, strict=True):
-            channel[letter] += math.prod(map(chance.get, error))
+        for channel, pauli in zip(channels, outputs, strict=True):
+            channel[pauli] += math.prod(map(chance.get, error))
     assert channels[0] == channels[1] == channels[2] == channels[3]
 
 
@@ -93,11 +93,11 @@ def test_a_block_whose_sibling_failed_is_more_often_wrong():
     _, row = oracle.brute_force_grid(
         code, dict(zip("IXYZ", oracle.weights(0.0125, float), strict=True))
     )
-    fate, wrong, accepted = dict(oracle.effects(code)), Counter(), Counter()
-    for mine, sibling in itertools.product(fate, strings(4)):
+    outputs, wrong, accepted = dict(oracle.effects(code)), Counter(), Counter()
+    for mine, sibling in itertools.product(outputs, strings(4)):
         chance = math.prod(row[a + b] for a, b in zip(mine, sibling, strict=True))
-        accepted[sibling in fate] += chance
-        wrong[sibling in fate] += chance * (fate[mine] != "II")
+        accepted[sibling in outputs] += chance
+        wrong[sibling in outputs] += chance * (outputs[mine] != "II")
     overall = wrong.total() / accepted.total()
     assert f"{overall:.1e} {wrong[False] / accepted[False]:.1e}" == "1.5e-07 3.2e-04"
     assert oracle.close(qedd.evaluate([code, code], 0.0125)["block_error"][-1], overall)
@@ -190,3 +190,15 @@ def test_the_papers_bound_holds_for_any_rows(seed):
     bound = oracle.paper_bound(code.n, code.d, error)
     assert step.accept >= bound.accept
     assert step.block_error <= bound.block_error
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_rank_with_the_logical_operators_counts_the_stabilizers_on_a_set(seed):
+    code = random_code(seed, 5, 1 + seed % 2)
+    stabilizers = span(code.stabilizers, 5)
+    normalizer = span(code.stabilizers + code.logical_x + code.logical_z, 5)
+    for inside in itertools.product((False, True), repeat=5):
+        restricted = {tuple(itertools.compress(member, inside)) for member in normalizer}
+        outside = [not own for own in inside]
+        on_set = [h for h in stabilizers if set(itertools.compress(h, outside)) <= {"I"}]
+        assert len(on_set) * len(restricted) == 4 ** sum(inside)

@@ -49,7 +49,7 @@ def test_every_entry_of_such_a_tensor():
 @pytest.mark.parametrize("model", ["pauli", "joint"])
 @pytest.mark.parametrize("gate", [0, 1e-15])
 @pytest.mark.parametrize("is_unequal", [False, True])
-def test_a_column_too_wide_to_carry(model, gate, is_unequal):
+def test_a_column_too_wide_to_propagate(model, gate, is_unequal):
     rng, code = random.Random(1), qedd.code("[[13,1,5]]")
     noise = Inputs(rng.uniform(0, 1e-12) for _ in range(code.n)) if is_unequal else 1e-12
     check([code], noise, [Operations(gate, 1e-3)], model)
@@ -68,7 +68,7 @@ def test_the_rarest_component_of_a_very_biased_channel():
     assert 0 < truth.channel[1] < 1e-20
 
 
-def test_a_twirl_to_werner_gives_wide_rows_every_letter():
+def test_a_twirl_to_werner_gives_wide_rows_every_pauli():
     first, faults = Code.from_stabilizers(["ZII"]), Operations(measure=0.01)
     column = qedd.evaluate("bbpssw -> [2,1,2]_X", (0, 0, 0.05), operations=faults)[-1]
     grid = qedd.evaluate(
@@ -79,7 +79,7 @@ def test_a_twirl_to_werner_gives_wide_rows_every_letter():
 
 
 @pytest.mark.parametrize("error", [1e-12, 1e-15, 1e-30])
-def test_a_later_level_may_rest_on_the_rarest_entries(error):
+def test_a_later_level_may_depend_on_the_rarest_entries(error):
     first, faults = "[[4,2,2]] -> [3,2,2]_YZX", [Operations(), Operations(measure=1e-3)]
     rows = stim_oracle.convolve_scaled(
         *stim_oracle.scaled(first, (0, error, 0), faults)
@@ -98,7 +98,7 @@ def test_a_later_level_may_rest_on_the_rarest_entries(error):
 
 
 @pytest.mark.parametrize("model", ["pauli", "joint"])
-def test_a_letter_of_idling_that_is_lost_beside_another_is_no_zero(model):
+def test_a_pauli_of_idle_noise_that_is_lost_beside_another_is_no_zero(model):
     def px(rare):
         faults = Operations(idle=(rare, 0, 1e-3))
         return qedd.evaluate("[[8,3,3]]", 0.0, model, operations=faults)["px"][1]
@@ -106,7 +106,7 @@ def test_a_letter_of_idling_that_is_lost_beside_another_is_no_zero(model):
     assert px(1e-20) == approx(px(1e-10) * 1e-10, rel=1e-6)
 
 
-def test_a_sure_error_whose_letters_add_up_to_over_one_in_doubles():
+def test_a_sure_error_whose_components_add_up_to_over_one_in_doubles():
     def block_error(first):
         noise = Inputs([first, *[0.0] * 15])
         return qedd.evaluate("[[16,14,2]]", noise, operations=Operations(measure=0.2))[
@@ -116,10 +116,10 @@ def test_a_sure_error_whose_letters_add_up_to_over_one_in_doubles():
     assert block_error((0.1, 0.9, 0)) == approx(block_error((0.1, 0.9 - 1e-9, 0)), rel=1e-6)
 
 
-def test_misread_checks_pass_what_perfect_ones_never_do():
+def test_measurement_errors_pass_what_perfect_checks_never_do():
     sequence, faults = "[4,3,2]_Z -> [3,2,2]_Z", [None, Operations(measure=1e-3)]
     levels = qedd.evaluate(sequence, (1, 0, 0), "joint", operations=faults)
-    # Each of the three columns has three flips, so its check must be misread.
+    # Each of the three columns has three flips, so its check must be flipped.
     assert levels["overhead"][2] == approx(2 / (2e-3 * 0.999) ** 3, rel=1e-9)
 
 

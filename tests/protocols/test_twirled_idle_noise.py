@@ -1,4 +1,4 @@
-"""Waits on twirled rows of two pairs, whose twirls have no fault while gates are perfect."""
+"""Idle noise on twirled rows of two pairs, whose twirls have no fault while gates are perfect."""
 
 import math
 
@@ -19,7 +19,7 @@ def shor(blocks, size):
 
 
 @pytest.mark.parametrize("width", [2, 3])
-def test_a_twirl_has_waits_only_past_two_pairs(width):
+def test_a_twirl_has_idle_qubits_only_past_two_pairs(width):
     sequence = [Code.from_stabilizers(["Z" + "I" * width]), "[[4,2,2]]"]
     plain, twirled = (
         qedd.to_stim(sequence, 0.0, operations=[None, Operations(idle=1e-3)], **options)
@@ -73,7 +73,7 @@ def test_a_long_code_is_bounded_within_one_percent(code, faults):
         assert -1e-9 < row["p_fail"] / p_fail - 1 < 0.01
 
 
-def test_waits_far_weaker_than_misread_checks_are_within_one_percent():
+def test_idle_noise_far_weaker_than_measurement_errors_is_within_one_percent():
     """Rows so good that the level is nearly two columns on perfect pairs."""
     code, faults = qedd.code("[[11,1,5]]"), Operations(0, 2.4e-4, Channel(0, 0, 1e-16))
     row = last_level(code, 2, 1e-12, faults, "streamed")[0]
@@ -84,7 +84,7 @@ def test_waits_far_weaker_than_misread_checks_are_within_one_percent():
     assert -1e-5 < row["block_error"] / (2 * column.block_error) - 1 < 0.01
 
 
-def test_light_stabilizers_among_21_pairs_take_the_sum_over_every_set():
+def test_low_weight_stabilizers_among_21_pairs_take_the_sum_over_every_set():
     code, faults = shor(7, 3), Operations(idle=2e-6)
     row, before, _ = last_level(code, 2, 0.1, faults)
     assert row["block_error"] == approx(BySets(code, faults).level(2, before)[0], rel=1e-6)

@@ -1,4 +1,4 @@
-"""Misread checks on twirled rows, against a convolution of every error that each row can hold."""
+"""Measurement errors on twirled rows, against a convolution of every error on each row."""
 
 import itertools
 import math
@@ -73,7 +73,7 @@ def test_a_long_code_is_bounded_within_one_percent(error):
 
 
 @pytest.mark.parametrize("name", ["[[17,1,7]]", "[[18,2,6]]"])
-def test_sets_too_large_to_walk_are_within_two_thousandths(name):
+def test_sets_too_large_to_enumerate_are_within_two_thousandths(name):
     code, faults = qedd.code(name), Operations(measure=1.5e-4)
     truth = BySets(code, faults)
     for width, error in itertools.product([2, 3], [0.1, 0.2, 0.3]):
@@ -85,7 +85,7 @@ def test_sets_too_large_to_walk_are_within_two_thousandths(name):
 
 @pytest.mark.parametrize("schedule", ["batch", "streamed"])
 def test_a_repetition_code_past_24_checks_is_within_a_thousandth(schedule):
-    """So few rows are scrambled that one at a time is the truth."""
+    """So few rows are depolarized that one at a time is the truth."""
     code, measure = qedd.code("[30,1,30]_Z"), 8e-5
     row, before, _ = last_level(code, 2, 1e-12, Operations(measure=measure), schedule)
     odds, wrong = 1 / (1 / (2 * measure * (1 - measure)) - 1), 0
@@ -98,8 +98,8 @@ def test_a_repetition_code_past_24_checks_is_within_a_thousandth(schedule):
     assert -1e-9 < row["block_error"] / wrong - 1 < 0.001
 
 
-def test_a_light_stabilizer_does_not_stop_the_count_of_a_long_code():
-    """The check on one pair passes only its stabilizer, or a misread X or Y, and has no output."""
+def test_a_low_weight_stabilizer_does_not_stop_the_count_of_a_long_code():
+    """The last pair has a check of its own and no output, so it leaves the block error alone."""
     blocks = [qedd.code("[[6,2,2]]").stabilizers] * 5
     code = stim_oracle.side_by_side(*blocks, ["Z"])
     row, before, _ = last_level(code, 2, 0.01, Operations(measure=1e-4))
@@ -124,7 +124,7 @@ def test_a_gate_fault_never_lowers_the_bound():
     assert exact["block_error"] < bound["block_error"] < 1.01 * exact["block_error"]
 
 
-def test_misread_checks_set_no_floor():
+def test_measurement_errors_set_no_floor():
     errors = [
         last_level("[[22,14,3]]", 2, error, Operations(measure=1e-4))[0]["block_error"]
         for error in (1e-14, 1e-30, 0.0)
