@@ -1,11 +1,12 @@
 """The public interface, as recorded in data/interface.txt.
 
 A released line must stay true for ever. After adding to the interface, record it with
-`python tests/test_interface.py`, and check that the diff only adds.
+`python tests/test_interface.py`, which only ever adds lines.
 """
 
 import dataclasses
 import inspect
+import re
 from pathlib import Path
 
 import typer.main
@@ -66,9 +67,18 @@ def interface():
             yield f"qedd {name} {flag}" + (" required" if p.required else f" = {p.default!r}")
 
 
+def as_if_required(line):
+    """A call that had to give an argument still works once that argument has a default."""
+    return re.sub(r" = None\)$", ")", line)
+
+
 def test_the_interface_is_as_recorded():
-    assert set(interface()) == set(RECORD.read_text().splitlines())
+    now, recorded = set(interface()), set(RECORD.read_text().splitlines())
+    assert now - recorded == set()
+    assert recorded - now - set(map(as_if_required, now)) == set()
 
 
 if __name__ == "__main__":
-    RECORD.write_text("".join(f"{line}\n" for line in interface()))
+    recorded = set(RECORD.read_text().splitlines())
+    with RECORD.open("a") as record:
+        record.writelines(f"{line}\n" for line in interface() if line not in recorded)

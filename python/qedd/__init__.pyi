@@ -37,6 +37,7 @@ from ._noise.density_matrices import aligning_rotation as aligning_rotation
 from ._noise.injection import Link as Link
 from ._noise.inputs import Inputs as Inputs
 from ._noise.operations import Operations as Operations
+from ._noise.state_files import MeasuredChannel as MeasuredChannel
 from ._noise.state_files import read_state as read_state
 from ._noise.swapping import swap as swap
 from ._paper.bottlenecks import Bottleneck as Bottleneck
@@ -47,6 +48,7 @@ from ._paper.comparison import compare as compare
 from ._paper.reproduction import reproduce as reproduce
 from ._patches.boosting import boost as boost
 from ._patches.circuits import boost_circuit as boost_circuit
+from ._patches.table import Source as Source
 from ._protocols.baselines import bdsw as bdsw
 from ._protocols.baselines import hashing_overhead as hashing_overhead
 from ._protocols.baselines import least_overhead as least_overhead

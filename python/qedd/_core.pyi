@@ -17,7 +17,8 @@ _Layers: TypeAlias = tuple[list[_Layer], list[tuple[int, int, int]]]
 _Totals: TypeAlias = tuple[float, int, float]
 _Point: TypeAlias = tuple[_Source, int, float]
 _PlanRows: TypeAlias = tuple[_Levels, list[tuple[int, int, float, float, list[float]]]]
-_Machine: TypeAlias = tuple[float, float, float, float, bool] | None
+_Machine: TypeAlias = tuple[float, float, float, float, bool, float] | None
+_PatchSource: TypeAlias = tuple[int, int, float, float, Sequence[float]]
 _Supply: TypeAlias = tuple[int, _Source, tuple[float, float] | None, float]
 _Progress: TypeAlias = Callable[[int], object] | None
 _Errors: TypeAlias = tuple[float, float, float]
@@ -122,14 +123,15 @@ class Plan:
         cls,
         machine: _Machine,
         supply: _Supply,
-        levels: Sequence[tuple[Code, int]],
+        levels: Sequence[tuple[Code, int, str]],
         final_distance: int | None,
         model: str,
-        schedule: str,
+        source: _PatchSource | None,
     ) -> Plan: ...
     @property
     def totals(self) -> tuple[float, int, int, float, float, float, float, float, str]: ...
-    def design(self) -> tuple[list[tuple[Code, int]], int]: ...
+    def design(self) -> tuple[list[tuple[Code, int, str]], int]: ...
+    def output_error(self, metric: str) -> float: ...
     def rows(self) -> _PlanRows: ...
     def simulate(
         self, arrivals: int, poisson: bool, paced: bool, seed: int
@@ -143,16 +145,16 @@ class Planner:
         model: str,
         named: Sequence[str],
         codes: Sequence[Code],
-        schedule: str,
+        schedules: Sequence[str],
     ) -> Planner: ...
     def search(
         self,
-        supply: _Supply,
+        supply: tuple[_Supply, bool, Sequence[_PatchSource]],
         asked: tuple[tuple[float, str, bool], _Options],
         tick: float | None,
         threads: int | None,
         progress: Callable[[int, float | None], object],
-    ) -> tuple[Plan, bool, tuple[int, int]]: ...
+    ) -> tuple[Plan, int | None, bool, tuple[int, int]]: ...
 
 def logical_error(prefactor: float, ratio: float, distance: int) -> float: ...
 def patch_qubits(distance: int) -> int: ...
@@ -166,6 +168,9 @@ def bias(px: float, py: float, pz: float) -> tuple[float, int]: ...
 def evaluate(
     sequence: Sequence[Stage], noise: _Source, model: str, inputs: _Triples = ...
 ) -> _Levels: ...
+def output_error(
+    sequence: Sequence[Stage], noise: _Source, model: str, metric: str, inputs: _Triples
+) -> tuple[float, bool]: ...
 def survival(
     sequence: Sequence[Stage], noise: _Source, model: str, inputs: _Triples
 ) -> list[list[float]]: ...

@@ -12,8 +12,6 @@ import stim
 
 import qedd
 
-PERFECT = "are taken as perfect (see --gate-noise, --measure-noise and --idle-noise)"
-
 
 def test_search_and_evaluate_print_what_the_library_returns(cli):
     best = qedd.search(0.0125, 30)
@@ -21,7 +19,7 @@ def test_search_and_evaluate_print_what_the_library_returns(cli):
     assert (found["sequence"], found["overhead"]) == (str(best.sequence), best.overhead)
     assert found["levels"] == best.levels.to_dicts()
     again = json.loads(cli("evaluate", *found["sequence"].split(), "--error", 0.0125, "--json").out)
-    assert again | {"optimal": False} == found
+    assert again | {name: found[name] for name in ("optimal", "max_input_error", "note")} == found
 
 
 @pytest.mark.parametrize(
@@ -51,7 +49,7 @@ def test_json_has_no_infinity(cli):
         ("search --error -1 --buffer 30", "not a probability"),
         ("search --error nan --buffer 30", "'--error': 'nan' is not a number"),
         ("search --error 0.01", "--buffer"),
-        ("search --buffer 30", "--error"),
+        ("search --buffer 30", "--input-error"),
         ("search --error 0.01 --buffer many", "many"),
         ("search --error 0.01 --buffer 30 --model paul", "did you mean 'pauli'"),
         ("search --error 0.1 --buffer 3", "buffer of 3 binds"),
@@ -157,24 +155,6 @@ def test_a_one_value_flag_given_twice_warns(cli, command, flag, first, last):
 
 def test_a_switch_given_twice_is_no_conflict(cli):
     assert cli("codes", "[[4,2,2]]", "--json", "--json").err == ""
-
-
-@pytest.mark.parametrize(
-    ("command", "gates"),
-    [
-        ("evaluate [[4,2,2]] --json", PERFECT),
-        ("sweep --sequence [[4,2,2]]", PERFECT),
-        ("design 4 2 --steps 10", "are taken as perfect"),
-        ("circuit [[4,2,2]] --gate-noise 1%", "have only --gate-noise"),
-    ],
-)
-def test_the_gate_error_is_said_to_be_that_of_injection(cli, command, gates):
-    words = *command.split(), "--error", 0.01
-    told, plain = cli(*words, "--gate-error", 0.001), cli(*words, "--inject")
-    assert (told.status, told.out, plain.err) == (0, plain.out, "")
-    assert (
-        told.err == f"note: --gate-error is that of injection; the distillation's gates {gates}\n"
-    )
 
 
 def run(command, **streams):

@@ -28,7 +28,7 @@ def test_search_and_evaluate(cli):
     assert found["levels"] == qedd.search(0.05, 4, 0.01, **SETTINGS).levels.to_dicts()
     assert found.items() >= SHOWN.items()
     again = json.loads(cli("evaluate", found["sequence"], "--error", 0.05, *FLAGS, "--json").out)
-    assert again.items() < found.items()
+    assert (again | {"note": found["note"]}).items() < found.items()
 
 
 def test_frontier_and_circuit(cli):
@@ -64,7 +64,7 @@ def test_compare_says_that_hashing_counts_the_faults_but_has_no_schedule(cli):
 def test_settings_are_shown_only_in_play(cli, command):
     words = *command.split(), *GOAL
     plain, noisy = cli(*words).out, cli(*words, *FLAGS).out
-    assert not re.search("schedule|faults|operations", plain)
+    assert not re.search("^schedule|^faults|faults not|operations", plain, re.M)
     assert cli(*words, "--gate-noise", 0, "--idle-noise", 0, "--schedule", "batch").out == plain
     assert "schedule  streamed\nfaults    gate 0.001, measure 0.002, idle [" in noisy
     assert "operations_share" in noisy
@@ -96,7 +96,7 @@ def test_a_circuit_file(cli, encoding):
     found = json.loads(cli(*words, "--json").out)
     # The parity is odd with chance 0.18, and just one node misreads with the same chance.
     assert found["levels"][0]["p_fail"] == approx(2 * 0.18 * 0.82)
-    assert cli(*words).out.startswith("circuit   c.stim\nfaults    measure 0.1\n")
+    assert cli(*words).out.splitlines()[1:3] == ["circuit   c.stim", "faults    measure 0.1"]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 
 import qedd
 import reference
+from tolerance import approx
 
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text()
@@ -63,6 +64,13 @@ def test_the_readmes_table():
         for cell, base in zip(printed, ("published", "`bound`"), strict=True):
             ratios = [a / b for a, b in zip(expected[base](), expected[name](), strict=True)]
             assert cell == f"{geometric_mean(ratios):.{len(cell) - 2}f}"
+
+
+@pytest.mark.parametrize(("error", "buffer"), [(0.0125, 30), (0.0035, 30), (0.052, 30)])
+def test_cells_of_adaptive_hashing_are_reached_again(error, buffer):
+    """The published run and this one each have a standard error, of 1% and 1.5%."""
+    found = qedd.adaptive(error, buffer, precision=0.015, seed=1).overhead.value
+    assert found == approx(hashed()[reference.CELLS.index((error, buffer))], rel=0.06)
 
 
 def test_the_table_of_the_papers_page():

@@ -10,6 +10,7 @@ from .. import _core
 from .._codes.codes import Code, code
 from .._codes.stages import stage
 from .._support import arguments
+from .._support.names import Schedule
 from ..errors import warn
 from .layers import Gate, Layers, conjugated, conjugation, line
 
@@ -99,7 +100,7 @@ def paper_depth(n: int, k: int) -> int:
     return _core.Stage.paper_depth(n, k)
 
 
-def unencoding_circuit(name: str | Code, *, schedule: str = "batch") -> Circuit:
+def unencoding_circuit(name: str | Code, *, schedule: Schedule = "batch") -> Circuit:
     """Alice's circuit for a code, which realises the code's own logical operators.
 
     Of many candidate circuits it is the one with the fewest undetected faults, and it depends only

@@ -15,7 +15,9 @@ from .._noise.injection import Noise
 from .._noise.inputs import Inputs, source, triples
 from .._noise.operations import Operations, OperationsLike, by_level
 from .._support import arguments
+from .._support.names import Schedule
 from .._support.progress import status
+from .._support.results import FoundSequence, accepts_result, required, resolved
 from ..errors import InputError, import_extra
 from .layers import TO_XZ, Layers, rotations
 from .stim_writer import Columns, Writer
@@ -29,22 +31,27 @@ MAX_TWIRL_WIDTH = _core.MAX_CIRCUIT_LENGTH // 4
 Row = list[int]
 
 
+@accepts_result
 def to_stim(
-    sequence: SequenceLike,
-    noise: Noise | Inputs,
+    sequence: SequenceLike | FoundSequence,
+    noise: Noise | Inputs | None = None,
     *,
     twirl: bool = False,
     seed: int = 0,
     gate_error: float = 0.0,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> "stim.Circuit":
     """One attempt at the top level, with every attempt below it taken to succeed.
 
     Pair i is qubit 2i at Alice and 2i + 1 at Bob. There is one detector a check, with coordinates
     (level, attempt, column, check). Observables 2j and 2j + 1 are XX and ZZ on output pair j.
     Post-selecting on all detectors gives the `joint` protocol or, with `twirl` and averaged over
-    `seed`, the `twirled` one. `gate_error` is short for `operations=Operations(gate=gate_error)`.
+    `seed`, the `twirled` one. `operations` gives the faults of the distillation's gates, and
+    `gate_error` is another way to write `operations=Operations(gate=gate_error)`.
+
+    `sequence` may be the result of `search`, which then supplies the noise, the operations, the
+    schedule and `twirl`, unless they are given.
 
     A batch holds every attempt at once. Streamed, the attempts follow one another and reuse the
     qubits that are freed, so each node has just M.
@@ -55,7 +62,8 @@ def to_stim(
     >>> to_stim("[7,1,7]_X -> [[4,2,2]]", 0.0125, schedule="streamed").num_qubits
     10
     """
-    text = stim_text(sequence, noise, twirl, seed, gate_error, operations, schedule)
+    noise = required("noise", noise)
+    text = stim_text(resolved(sequence), noise, twirl, seed, gate_error, operations, schedule)
     return import_extra("stim", "stim").Circuit(text)
 
 

@@ -13,6 +13,7 @@ from .._noise.inputs import Inputs, source, triples
 from .._noise.operations import OperationsLike
 from .._protocols.evaluation import evaluate
 from .._support import arguments
+from .._support.names import Model, Schedule
 from ..errors import InputError
 
 
@@ -33,9 +34,9 @@ class Attempt(NamedTuple):
 def attempts(
     codes: CodeSequence,
     noise: Noise | Inputs,
-    model: str,
+    model: Model,
     operations: OperationsLike,
-    schedule: str,
+    schedule: Schedule,
 ) -> tuple[list[Attempt], list[int]]:
     """Each level's attempt and outputs, from level 0."""
     if isinstance(operations, Iterator):

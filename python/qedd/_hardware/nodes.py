@@ -1,8 +1,8 @@
 """A node's physical qubits, gates and clock."""
 
 import math
-from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, Self
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 from .._noise.injection import PAPER_GATE_ERROR, Link, Noise, delivered
 from .._support import arguments, units
@@ -24,7 +24,9 @@ class Node:
     `cycle_time` is that of one round of surface-code checks: seconds, or text such as "1us".
     A layer of logical `gates` takes one cycle if "transversal", and d if "lattice_surgery".
     `idle_error` is what a bare qubit suffers in a cycle, by default `gate_error`. `threshold` and
-    `prefactor` are as in `surface_code`.
+    `prefactor` are as in `surface_code`. `round_trip` is the time that the nodes take to exchange
+    their bits and decode, 0 by default: whatever waits for that verdict holds its qubits and takes
+    noise meanwhile.
 
     >>> Node(20_000, gate_error=1e-3, cycle_time="5 ms").cycle_time
     0.005
@@ -39,6 +41,7 @@ class Node:
     threshold: float
     prefactor: float
     accounting: str
+    round_trip: float = 0.0
 
     def __init__(
         self,
@@ -51,6 +54,7 @@ class Node:
         threshold: float = THRESHOLD,
         prefactor: float = PREFACTOR,
         accounting: str = "circuits",
+        round_trip: units.Quantity = 0.0,
     ) -> None:
         gate_error = arguments.probability("gate_error", gate_error)
         below_threshold("the gate error", gate_error, threshold)
@@ -64,6 +68,7 @@ class Node:
             threshold=float(threshold),
             prefactor=arguments.within("prefactor", prefactor, 1e-30, 1),
             accounting=arguments.choice("accounting", accounting, ACCOUNTINGS),
+            round_trip=units.time("round_trip", round_trip, zero=True),
         )
         if not self._runs_circuits:
             fixed = vars(Node(self.qubits, cycle_time=1)) | {"accounting": self.accounting}
@@ -72,6 +77,60 @@ class Node:
                     f"the grow_and_distil accounting fixes {changed[0]} at {fixed[changed[0]]}: "
                     "use Node.grow_and_distil(qubits), or an ordinary Node"
                 )
+
+    @classmethod
+    def calibrated(
+        cls,
+        qubits: int,
+        gate_error: float = PAPER_GATE_ERROR,
+        cycle_time: units.Quantity = 1e-6,
+        *,
+        idle_error: float = 0.0,
+        gates: str = "transversal",
+        round_trip: units.Quantity = 0.0,
+        precision: float = 0.15,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: bool = True,
+    ) -> Self:
+        """A node whose `threshold` and `prefactor` are fitted to samples of its own patches.
+
+        Patches of distances 5 to 11 are measured as in `boost`, which takes some seconds and needs
+        the boost extra. The fit holds for this gate error and idle error only.
+
+        Args:
+            qubits: The physical qubits that each node gives to distillation.
+            gate_error: The error of each physical reset, CNOT and measurement. By default 0.1%.
+            cycle_time: The time of one round of checks, in seconds or with a unit. By default 1 us.
+            idle_error: The error of a data qubit in each round, and of a bare qubit that waits.
+                By default 0, as in `boost`.
+            gates: "transversal", the default, or "lattice_surgery".
+            round_trip: The time to exchange bits and decode. By default 0.
+            precision: The relative standard error of each patch's error. By default 0.15.
+            seed: The same seed gives the same node on any number of cores. By default 0.
+            threads: The number of cores to use. By default all.
+            progress: Whether a terminal or a notebook shows progress. By default it does.
+
+        Raises:
+            ThresholdError: If a larger patch is no better than a smaller one.
+
+        >>> node = Node.calibrated(20_000, gate_error=2e-3, precision=0.3)
+        >>> 0.005 < node.threshold < 0.02
+        True
+        """
+        from .._patches.calibration import calibrate
+
+        node = cls(
+            qubits,
+            gate_error,
+            cycle_time,
+            gates=gates,
+            idle_error=idle_error,
+            round_trip=round_trip,
+        )
+        sampling: dict[str, Any] = {"seed": seed, "threads": threads, "progress": progress}
+        threshold, prefactor = calibrate(gate_error, idle_error, precision=precision, **sampling)
+        return replace(node, threshold=threshold, prefactor=prefactor)
 
     @classmethod
     def grow_and_distil(cls, qubits: int) -> Self:
@@ -96,8 +155,8 @@ class Node:
     def _machine(self) -> "_Machine":
         if not self._runs_circuits:
             return None
-        surgery = self.gates == "lattice_surgery"
-        return self.gate_error, self.idle_error, self.threshold, self.prefactor, surgery
+        surgery, cycles = self.gates == "lattice_surgery", self.round_trip / self.cycle_time
+        return self.gate_error, self.idle_error, self.threshold, self.prefactor, surgery, cycles
 
 
 def as_node(node: object) -> Node:

@@ -18,6 +18,8 @@ from .._noise.injection import Noise
 from .._noise.inputs import Inputs
 from .._noise.operations import OperationsLike
 from .._support import arguments
+from .._support.names import Model, Schedule
+from .._support.results import FoundSequence, accepts_result, required, resolved
 from ..errors import InputError
 from .attempts import Attempt, attempts
 from .series import geometric, product
@@ -132,13 +134,14 @@ class _Count(NamedTuple):
         return _Count(product(restarts, accept * total.exactly), product(restarts, above))
 
 
+@accepts_result
 def consumption(
-    sequence: SequenceLike,
-    noise: Noise | Inputs,
-    model: str = "pauli",
+    sequence: SequenceLike | FoundSequence,
+    noise: Noise | Inputs | None = None,
+    model: Model = "pauli",
     *,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> Consumption:
     """The mean, variance and tail of the pairs consumed for one block of outputs.
 
@@ -150,7 +153,8 @@ def consumption(
     >>> round(used.mean / used.outputs, 3)
     4.206
     """
-    levels, outputs = attempts(CodeSequence(sequence), noise, model, operations, schedule)
+    codes, noise = CodeSequence(resolved(sequence)), required("noise", noise)
+    levels, outputs = attempts(codes, noise, model, operations, schedule)
     mean, variance = 1.0, 0.0
     for attempt in levels:
         wasted, squares = (

@@ -11,7 +11,9 @@ from .._noise.injection import Noise
 from .._noise.inputs import Inputs
 from .._noise.operations import OperationsLike
 from .._protocols.models import MODELS
-from .._support import arguments
+from .._support import arguments, units
+from .._support.names import Model, Schedule
+from .._support.results import FoundSequence, accepts_result, required, resolved
 from ..errors import InputError
 from .timings import stage_timings
 
@@ -54,8 +56,8 @@ def stage_throughput(
     n: int,
     k: int,
     p_fail: float,
-    input_time: float,
-    distill_time: float,
+    input_time: units.Quantity,
+    distill_time: units.Quantity,
     space: int | None = None,
 ) -> Throughput:
     """One stage, fed a pair every `input_time`, with `space` qubits or as many as it needs.
@@ -67,8 +69,9 @@ def stage_throughput(
     kept = arguments.integer("k", k, 1, n) * (1 - arguments.probability("p_fail", p_fail))
     if kept == 0:
         raise InputError("p_fail = 1 lets no pair through: give less")
-    filling = n * arguments.within("input_time", input_time, 1e-30, 1e200, " seconds")
-    distill_time = arguments.seconds("distill_time", distill_time, zero=True)
+    # Deep in a pipeline the time between pairs can pass the range of the times that users give.
+    filling = n * units.time("input_time", input_time, most=1e200)
+    distill_time = units.time("distill_time", distill_time, zero=True)
     needed = _ceil(distill_time / filling)
     copies = math.inf if space is None else arguments.integer("space", space, n) // n
     if copies < needed:
@@ -76,23 +79,30 @@ def stage_throughput(
     return Throughput(filling / kept, "parallel" if needed > 1 else "fast")
 
 
+@accepts_result
 def pipeline(
-    sequence: SequenceLike,
-    noise: Noise | Inputs,
-    bell_time: float,
-    gate_time: float,
-    model: str = "pauli",
+    sequence: SequenceLike | FoundSequence,
+    noise: Noise | Inputs | None = None,
+    bell_time: units.Quantity | None = None,
+    gate_time: units.Quantity | None = None,
+    model: Model = "pauli",
     *,
+    bell_rate: units.Quantity | None = None,
     depth: str = "paper",
-    injection_time: float | None = None,
-    round_trip_time: float = 0.0,
+    injection_time: units.Quantity | None = None,
+    round_trip_time: units.Quantity = 0.0,
     space: Sequence[int | None] | None = None,
     operations: OperationsLike = None,
+    schedule: Schedule = "batch",
 ) -> Pipeline:
     """The space that keeps up with a pair every `bell_time`, and the time per output pair.
 
-    These are the paper's formulas, in which every level is a batch: for streamed levels use
-    `simulate`. `operations` changes the failure rates, as in `evaluate`.
+    `bell_rate` may take the place of `bell_time`, and `gate_time` is that of one layer of gates.
+    Times are in seconds or carry a unit, as in "1us". `sequence` may be the result of `search`,
+    which then supplies the noise, the model, the operations and the schedule.
+
+    These are the paper's formulas, in which every level is a batch, so another `schedule` is
+    refused: use `simulate`. `operations` changes the failure rates, as in `evaluate`.
 
     `depth` is "paper" (3n - 2 - k layers) or "circuit" (the real depth). Injection takes
     `gate_time` for a Link, and no time otherwise. `space` limits the qubits that each stage,
@@ -102,9 +112,15 @@ def pipeline(
     >>> plan.stages["regime"].to_list(), round(plan.total_space, 1)
     (['parallel', 'parallel', 'parallel'], 74.7)
     """
-    model, pair_time = arguments.model(model), arguments.seconds("bell_time", bell_time)
+    if arguments.schedule(schedule) != "batch":
+        raise InputError(
+            "the formulas of pipeline hold for batches: use simulate for a streamed sequence, or "
+            "give schedule='batch' to run its codes as batches"
+        )
+    model, pair_time = arguments.model(model), units.bell_interval(bell_time, bell_rate)
+    noise = required("noise", noise)
     times = gate_time, injection_time, round_trip_time
-    every = stage_timings(sequence, noise, model, depth, *times, operations)
+    every = stage_timings(resolved(sequence), noise, model, depth, *times, operations)
     limits = [None] * len(every) if space is None else space
     if not hasattr(limits, "__len__") or len(limits) != len(every):
         raise InputError(

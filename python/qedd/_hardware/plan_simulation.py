@@ -1,22 +1,15 @@
 """A plan, run event by event in its budget of physical qubits."""
 
-import functools
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ParamSpec, Protocol, TypeVar, cast, overload
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from .._support import arguments
 from .._support.estimates import Estimate
 from .._support.reports import Readable, Report, of_estimates
-from ..errors import InputError
 from .arrivals import arrival_count, is_poisson
 from .batch_means import ratio
 from .plans import Plan
-
-_Arguments = ParamSpec("_Arguments")
-_Result = TypeVar("_Result", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -42,9 +35,11 @@ class PlanSimulation(Readable):
     peak_qubits: int
     arrivals: int
     delivered: int
+    _plan: Plan | None = field(default=None, compare=False, repr=False)
 
     def _report(self) -> Report:
-        heading = {
+        heading = self._plan._noise_and_output() if self._plan else {}
+        heading |= {
             "pairs": f"{self.arrivals} in, {self.delivered} out",
             "qubits": f"at most {self.peak_qubits}",
             "waiting": ", ".join(f"{wait:.3g} s" for wait in self.waiting) or "none",
@@ -54,20 +49,9 @@ class PlanSimulation(Readable):
         return of_estimates(heading, estimates)
 
 
-def _simulate_plan(
-    plan: Plan,
-    *others: object,
-    arrivals: int = 1_000_000,
-    process: str = "periodic",
-    paced: bool = True,
-    seed: int = 0,
-    **unknown: object,
+def simulate_plan(
+    plan: Plan, arrivals: int, process: str, paced: bool, seed: int
 ) -> PlanSimulation:
-    if others or unknown:
-        raise InputError(
-            "a plan knows its noise, times and model, so simulate takes only arrivals=, process=, "
-            f"paced= and seed= with it, not {arguments.shown([*others, *unknown][0])}"
-        )
     batches, peak, waiting = plan._native().simulate(
         arrival_count(arrivals),
         is_poisson(process),
@@ -85,33 +69,5 @@ def _simulate_plan(
         peak,
         int(taken.sum()),
         int(delivered.sum()),
+        plan,
     )
-
-
-class _Simulate(Protocol[_Arguments, _Result]):
-    """Tells a type checker that the first argument decides the kind of result."""
-
-    @overload
-    def __call__(
-        self,
-        plan: Plan,
-        /,
-        *,
-        arrivals: int = ...,
-        process: str = ...,
-        paced: bool = ...,
-        seed: int = ...,
-    ) -> PlanSimulation: ...
-    @overload
-    def __call__(self, *given: _Arguments.args, **named: _Arguments.kwargs) -> _Result: ...
-
-
-def taking_plans(simulate: Callable[_Arguments, _Result]) -> _Simulate[_Arguments, _Result]:
-    """Lets a plan stand in for the sequence, the noise and the times."""
-
-    @functools.wraps(simulate)
-    def either(*given: Any, **named: Any) -> object:
-        is_plan = given and isinstance(given[0], Plan)
-        return _simulate_plan(*given, **named) if is_plan else simulate(*given, **named)
-
-    return cast("_Simulate[_Arguments, _Result]", either)

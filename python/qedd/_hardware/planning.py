@@ -10,16 +10,21 @@ from .. import _core
 from .._codes.codes import Code
 from .._codes.sequences import native, warn_of_unknown
 from .._noise.injection import Noise
-from .._protocols.models import searchable
+from .._protocols.models import MODELS, searchable
 from .._protocols.search_options import CATALOG, DEFAULT, CatalogLike, SearchOptions
 from .._support import arguments, units
+from .._support.names import Metric, Objective, PlanSchedule, SearchModel
 from .._support.progress import status
 from ..errors import InputError
+from . import sources
 from .nodes import Node, as_node, link_rate, supply
 from .plans import Plan, described
+from .sources import SourcesLike
 
 if TYPE_CHECKING:
     from .._core import _Machine
+
+SCHEDULES = (*_core.SCHEDULES, "best")
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class PlanOptions:
     model: str
     schedule: str
     single_distance: bool
+    source: object = "injection"
 
     @classmethod
     def among(cls, given: Mapping[str, Any]) -> Self:
@@ -39,8 +45,9 @@ class PlanOptions:
             SearchOptions.among(given),
             arguments.choice("objective", given["objective"], _core.OBJECTIVES),
             searchable(given["model"]),
-            arguments.schedule(given["schedule"]),
+            arguments.choice("schedule", given["schedule"], SCHEDULES),
             arguments.flag("single_distance", given["single_distance"]),
+            given.get("source", "injection"),
         )
 
     def planner(self, node: Node) -> _core.Planner:
@@ -48,7 +55,11 @@ class PlanOptions:
         search = self.search
         if search.metric != DEFAULT.metric and not node._runs_circuits:
             raise InputError("Node.grow_and_distil has its target on the block: give no metric")
-        return _planner(node._machine, self.model, search.named, search.codes, self.schedule)
+        schedules: tuple[str, ...] = (self.schedule,)
+        if self.schedule == "best":
+            can_stream = MODELS[self.model].needs_stabilizers
+            schedules = tuple(_core.SCHEDULES) if can_stream else ("batch",)
+        return _planner(node._machine, self.model, search.named, search.codes, schedules)
 
     def _so_far(self, node: Node, nodes: int, cost: float | None) -> str:
         """`cost` is the best overhead, or the least ticks between outputs."""
@@ -71,12 +82,18 @@ class PlanOptions:
         """Raises InfeasibleError, which with `advise` says what would be enough."""
         search, tick = self.search, node.cycle_time if advise else None
         given, planner = supply(noise, node, bell_rate), self.planner(node)
-        wish = target, self.objective, self.single_distance
+        injection, others = sources.chosen(self.source, noise, node, bell_rate, target)
+        starts = given, injection, list(map(sources.with_margin, others))
+        requirements = target, self.objective, self.single_distance
         with status(partial(self._so_far, node), show) as report:
-            found, optimal, (nodes, steps) = planner.search(
-                given, (wish, search), tick, threads, report
+            found, index, optimal, (nodes, steps) = planner.search(
+                starts, (requirements, search), tick, threads, report
             )
-        known = {"model": self.model, "schedule": self.schedule, "noise": noise}
+        schedule = "batch" if self.schedule == "best" else self.schedule
+        known: dict[str, Any] = {"model": self.model, "schedule": schedule, "noise": noise}
+        known |= {"target": target, "metric": search.metric}
+        if index is not None:
+            known |= {"source": others[index], "_is_shipped": isinstance(self.source, str)}
         return described(
             found, node, optimal=optimal, bell_rate=bell_rate, nodes=nodes, steps=steps, **known
         )
@@ -84,9 +101,13 @@ class PlanOptions:
 
 @lru_cache(maxsize=4)
 def _planner(
-    machine: "_Machine", model: str, named: tuple[str, ...], codes: tuple[Code, ...], schedule: str
+    machine: "_Machine",
+    model: str,
+    named: tuple[str, ...],
+    codes: tuple[Code, ...],
+    schedules: tuple[str, ...],
 ) -> _core.Planner:
-    return _core.Planner(machine, model, named, native(codes), schedule)
+    return _core.Planner(machine, model, named, native(codes), schedules)
 
 
 def plan(
@@ -95,15 +116,16 @@ def plan(
     bell_rate: units.Quantity = math.inf,
     target: float = 1e-12,
     *,
-    objective: str = "rate",
-    model: str = "pauli",
-    schedule: str = "batch",
+    objective: Objective = "rate",
+    model: SearchModel = "pauli",
+    schedule: PlanSchedule = "batch",
+    source: SourcesLike = "injection",
     single_distance: bool = False,
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
-    metric: str = DEFAULT.metric,
+    metric: Metric = DEFAULT.metric,
     exhaustive: bool = DEFAULT.exhaustive,
-    time_limit: float | None = DEFAULT.time_limit,
+    time_limit: units.Quantity | None = DEFAULT.time_limit,
     threads: int | None = None,
     progress: bool = True,
 ) -> Plan:
@@ -113,10 +135,15 @@ def plan(
     gives every level one full-size patch, as Pattison et al. do. `noise` and `bell_rate` are as in
     `evaluate_plan`, and the other options as in `search`.
 
+    `schedule="best"` makes each level a batch or streamed, as suits it. `source` is the way from
+    physical pairs to a first logical pair: "injection" by the paper's formula, "boosting" for the
+    shipped fit of boosting and soft injection, "best" for both, or a frame of your own sources,
+    such as that of `boost`.
+
     Raises InfeasibleError, which says what would be enough, if no plan is found.
 
     >>> best = plan(qedd.Link(0.01), Node(20_000, cycle_time="1us"), bell_rate="100 kHz")
-    >>> best.rate > 7000, best.error_per_pair < 1e-12, best.binds
+    >>> best.rate > 7000, best.error_per_pair < 1e-12, best.limited_by
     (True, True, 'link')
     """
     options, node = PlanOptions.among(locals()), as_node(node)

@@ -11,6 +11,7 @@ import polars as pl
 from .._noise.injection import Link, Noise, as_channel
 from .._protocols.search_options import CATALOG, DEFAULT, CatalogLike
 from .._support import arguments, units
+from .._support.names import Metric, Schedule, SearchModel
 from .._support.progress import bar
 from ..errors import InfeasibleError, InputError
 from .nodes import Node, as_node, link_rate
@@ -28,6 +29,7 @@ _SCHEMA: dict[str, Any] = {
     "binds": str,
     "sequence": str,
     "distances": pl.List(pl.Int64),
+    "limited_by": str,
 }
 # Marqversen et al. give a layer of logical gates, with its round of checks, this many gates.
 _GATES_A_CYCLE = 5
@@ -66,13 +68,13 @@ def plan_rates(
     target: float = 1e-12,
     *,
     qubits: int | Iterable[int] | None = None,
-    model: str = "pauli",
-    schedule: str = "batch",
+    model: SearchModel = "pauli",
+    schedule: Schedule = "batch",
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
-    metric: str = DEFAULT.metric,
+    metric: Metric = DEFAULT.metric,
     exhaustive: bool = DEFAULT.exhaustive,
-    time_limit: float | None = DEFAULT.time_limit,
+    time_limit: units.Quantity | None = DEFAULT.time_limit,
     threads: int | None = None,
     progress: bool = True,
 ) -> pl.DataFrame:
@@ -110,6 +112,7 @@ def plan_rates(
             rows.append({"scheme": scheme, "qubits": own.qubits, "bell_rate": rate})
             try:
                 rows[-1] |= measure(scheme, own, rate)
+                rows[-1]["limited_by"] = rows[-1]["binds"]
             except InfeasibleError:
                 continue
             finally:

@@ -1,30 +1,37 @@
 """A seeded discrete-event simulation of the pipeline."""
 
+import inspect
 import math
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any, overload
 
 import numpy as np
 
 from .. import _core
-from .._codes.sequences import SequenceLike
+from .._codes.sequences import CodeSequence, SequenceLike
 from .._noise.injection import Noise
 from .._noise.inputs import Inputs
 from .._noise.operations import OperationsLike
+from .._protocols.level_reports import noise_line, success_in_words
 from .._protocols.models import MODELS
-from .._support import arguments
+from .._support import arguments, units
 from .._support.estimates import Estimate
+from .._support.names import Model, Schedule
 from .._support.progress import bar
 from .._support.reports import Readable, Report, of_estimates
-from ..errors import warn
+from .._support.results import FoundSequence, accepts_result, required, resolved
+from ..errors import InputError, warn
 from .arrivals import arrival_count, is_poisson
 from .batch_means import ratio
-from .plan_simulation import taking_plans
+from .plan_simulation import PlanSimulation, simulate_plan
+from .plans import Plan
 from .timings import stage_timings
 
 QUANTILES = (0.5, 0.9, 0.99)
 # Fewer arrivals are over before a bar could be read.
 _LONG_RUN = 5_000_000
+_OF_PLANS = ("sequence", "arrivals", "process", "paced", "seed", "progress")
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,7 @@ class Simulation(Readable):
     dropped: Estimate
     arrivals: int
     delivered: int
+    _heading: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
 
     def _report(self) -> Report:
         pairs = f"{self.arrivals} in, {self.delivered} out, at most {self.peak_occupancy} held"
@@ -57,34 +65,70 @@ class Simulation(Readable):
         estimates |= {f"latency at {q:.0%}, in s": time for q, time in self.latency.items()}
         lost = ("discarded", "rejected", "dropped")
         estimates |= {f"{name}, an arrival": getattr(self, name) for name in lost}
-        return of_estimates({"status": self.status, "pairs": pairs}, estimates)
+        return of_estimates(
+            {**dict(self._heading), "status": self.status, "pairs": pairs}, estimates
+        )
 
 
-@taking_plans
+@overload
 def simulate(
-    sequence: SequenceLike,
-    noise: Noise | Inputs,
-    bell_time: float,
-    gate_time: float,
-    model: str = "pauli",
+    sequence: Plan,
     *,
+    arrivals: int = ...,
+    process: str = ...,
+    seed: int = ...,
+    progress: bool = ...,
+    paced: bool = ...,
+) -> PlanSimulation: ...
+@overload
+def simulate(
+    sequence: SequenceLike | FoundSequence,
+    noise: Noise | Inputs | None = ...,
+    bell_time: units.Quantity | None = ...,
+    gate_time: units.Quantity | None = ...,
+    model: Model = ...,
+    *,
+    bell_rate: units.Quantity | None = ...,
+    buffer: int | None = ...,
+    arrivals: int = ...,
+    process: str = ...,
+    one_at_a_time: bool = ...,
+    depth: str = ...,
+    injection_time: units.Quantity | None = ...,
+    round_trip_time: units.Quantity = ...,
+    seed: int = ...,
+    operations: OperationsLike = ...,
+    schedule: Schedule = ...,
+    progress: bool = ...,
+) -> Simulation: ...
+@accepts_result
+def simulate(
+    sequence: SequenceLike | FoundSequence | Plan,
+    noise: Noise | Inputs | None = None,
+    bell_time: units.Quantity | None = None,
+    gate_time: units.Quantity | None = None,
+    model: Model = "pauli",
+    *,
+    bell_rate: units.Quantity | None = None,
     buffer: int | None = None,
     arrivals: int = 1_000_000,
     process: str = "periodic",
     one_at_a_time: bool = False,
     depth: str = "paper",
-    injection_time: float | None = None,
-    round_trip_time: float = 0.0,
+    injection_time: units.Quantity | None = None,
+    round_trip_time: units.Quantity = 0.0,
     seed: int = 0,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
     progress: bool = True,
-) -> Simulation:
+    paced: bool = True,
+) -> Simulation | PlanSimulation:
     """Runs `arrivals` pairs through the pipeline, with failures at the rates of `model`.
 
     The `pauli` model drops a failed column and the others the grid. All stages share `buffer`
     qubits. `process` is "periodic" or "poisson". With `one_at_a_time`, no pair is taken while
-    any stage runs. The times are as in `pipeline`. A long run shows its progress on a terminal.
+    any stage runs. The times and `bell_rate` are as in `pipeline`, and there too `sequence` may be
+    the result of `search`. A long run shows its progress on a terminal.
 
     `operations` changes the failure rates, as in `evaluate`. With `schedule="streamed"` an attempt
     measures each check once its rows have arrived, which frees their qubits, and stops at the first
@@ -100,9 +144,15 @@ def simulate(
     >>> simulate("[7,1,7]_X", 0.01, 1, 1, one_at_a_time=True, schedule="streamed").peak_occupancy
     2
     """
-    model = arguments.model(model)
+    if isinstance(sequence, Plan):
+        _refuse_settings_of_sequences(locals())
+        return simulate_plan(sequence, arrivals, process, paced, seed)
+    if not arguments.flag("paced", paced):
+        raise InputError("paced= is for a plan: a sequence takes every pair that it has room for")
+    codes, noise = CodeSequence(resolved(sequence)), required("noise", noise)
+    model, interval = arguments.model(model), units.bell_interval(bell_time, bell_rate)
     times = gate_time, injection_time, round_trip_time
-    every = stage_timings(sequence, noise, model, depth, *times, operations, schedule)
+    every = stage_timings(codes, noise, model, depth, *times, operations, schedule)
     arrivals = arrival_count(arrivals)
     shown = arguments.flag("progress", progress) and arrivals >= _LONG_RUN
     with bar("Simulating", arrivals, True) if shown else nullcontext() as report:
@@ -110,13 +160,31 @@ def simulate(
             [stage.segments for stage in every],
             by_column=not MODELS[model].drops_grid,
             buffer=2**63 if buffer is None else arguments.integer("buffer", buffer, 1),
-            bell_time=arguments.seconds("bell_time", bell_time),
+            bell_time=interval,
             poisson=is_poisson(process),
             one_at_a_time=arguments.flag("one_at_a_time", one_at_a_time),
             arrivals=arrivals,
             seed=arguments.seed(seed),
             progress=report,
         )
+    chances = [stage.p_fail for stage in every[1:]]
+    heading = noise_line(noise, operations) | {"success": success_in_words(chances)}
+    return replace(_summary(batches, peak, stalled, arrivals), _heading=tuple(heading.items()))
+
+
+def _refuse_settings_of_sequences(given: dict[str, Any]) -> None:
+    for name, parameter in inspect.signature(simulate).parameters.items():
+        value, default = given[name], parameter.default
+        is_default = value is default or (type(value) is type(default) and value == default)
+        if name not in _OF_PLANS and not is_default:
+            raise InputError(
+                "a plan knows its noise, times and model, so simulate takes only arrivals=, "
+                f"process=, paced=, seed= and progress= with it, not {name}"
+            )
+
+
+def _summary(batches: Any, peak: int, stalled: bool, arrivals: int) -> Simulation:
+    """The estimates from the core's batches, each of seconds, counts and latencies."""
     if stalled:
         # From the stall on, nothing is delivered and every arrival is turned away.
         none = Estimate(0.0, 0.0)

@@ -70,7 +70,8 @@ def below_threshold(what: str, error: float, threshold: float) -> float:
     if error >= threshold * (1 - 1e-12):
         raise ThresholdError(
             f"{what} is {error:g}, at or above the threshold of {threshold:g}, "
-            f"so no distance suppresses it: any error below {threshold:g} would be enough"
+            "so no distance suppresses it. It must be well below the threshold, since the distance "
+            "that a target needs grows without limit as the error nears it"
         )
     return error / threshold
 

@@ -10,7 +10,9 @@ from .._noise.injection import Link, Noise
 from .._noise.inputs import Inputs
 from .._noise.operations import OperationsLike
 from .._protocols.models import MODELS
-from .._support import arguments
+from .._support import arguments, units
+from .._support.names import Model, Schedule
+from .._support.results import required
 from .attempts import Attempt, Segment, attempts, segments
 
 DEPTHS = ("paper", "circuit")
@@ -41,21 +43,21 @@ class StageTiming:
 def stage_timings(
     sequence: SequenceLike,
     noise: Noise | Inputs,
-    model: str,
+    model: Model,
     depth: str,
-    gate_time: float,
-    injection_time: float | None,
-    round_trip_time: float,
+    gate_time: units.Quantity | None,
+    injection_time: units.Quantity | None,
+    round_trip_time: units.Quantity,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> list[StageTiming]:
     """Injection and then each level, for the formulas and the simulation alike."""
     codes, depth = CodeSequence(sequence), arguments.choice("depth", depth, DEPTHS)
-    gate_time = arguments.seconds("gate_time", gate_time, zero=True)
-    round_trip_time = arguments.seconds("round_trip_time", round_trip_time, zero=True)
+    gate_time = units.time("gate_time", required("gate_time", gate_time), zero=True)
+    round_trip_time = units.time("round_trip_time", round_trip_time, zero=True)
     if injection_time is None:
         injection_time = gate_time if isinstance(noise, Link) else 0.0
-    injection_time = arguments.seconds("injection_time", injection_time, zero=True)
+    injection_time = units.time("injection_time", injection_time, zero=True)
     (injection, *levels), widths = attempts(codes, noise, model, operations, schedule)
     # The nodes must also tell each other whether their injections were accepted.
     injection_time += round_trip_time if injection.p_fail else 0.0

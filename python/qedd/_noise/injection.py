@@ -16,13 +16,14 @@ class _PaperRejection(float):
 PAPER_REJECTION = _PaperRejection(0.08)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Link:
     """Physical Bell pairs, and the state injection that turns them into logical ones.
 
     `bell_error` is a depolarizing error, a `(px, py, pz)` triple or a `Channel`. Injection at the
     two nodes adds depolarizing noise of 6/5 the two-qubit error and 4/3 the one-qubit error, to
-    first order. Both are `gate_error` unless given.
+    first order. Both are `injection_gate_error` unless given, which is 0.1% by default.
+    `gate_error` is another name for it: it never makes the gates of the distillation noisy.
 
     `rejection` is the chance that one node rejects its injection. The default is the paper's
     figure for gate errors of 0.1%; with other gate errors it draws a warning.
@@ -39,7 +40,26 @@ class Link:
     one_qubit_error: float | None = None
     two_qubit_error: float | None = None
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        bell_error: float | tuple[float, float, float] | Channel,
+        gate_error: float = PAPER_GATE_ERROR,
+        rejection: float = PAPER_REJECTION,
+        *,
+        one_qubit_error: float | None = None,
+        two_qubit_error: float | None = None,
+        injection_gate_error: float | None = None,
+    ) -> None:
+        if injection_gate_error is not None:
+            error = arguments.probability("injection_gate_error", injection_gate_error)
+            if arguments.probability("gate_error", gate_error) not in (PAPER_GATE_ERROR, error):
+                raise InputError("injection_gate_error and gate_error are one thing: give just one")
+            gate_error = error
+        vars(self).update(bell_error=bell_error, gate_error=gate_error, rejection=rejection)
+        vars(self).update(one_qubit_error=one_qubit_error, two_qubit_error=two_qubit_error)
+        self._check()
+
+    def _check(self) -> None:
         assumed = isinstance(self.rejection, _PaperRejection)
         for name in ("gate_error", "rejection", "one_qubit_error", "two_qubit_error"):
             if getattr(self, name) is not None or name in ("gate_error", "rejection"):
@@ -59,6 +79,11 @@ class Link:
                 "the default rejection of 0.08 holds only for gate errors of 0.001, "
                 "so overheads for this link may be off: give rejection= for your own gates"
             )
+
+    @property
+    def injection_gate_error(self) -> float:
+        """The error of the physical gates that inject a pair."""
+        return self.gate_error
 
     @property
     def _gate_errors(self) -> tuple[float, float]:
@@ -120,6 +145,17 @@ def as_channel(noise: object, name: str = "noise") -> Channel:
             + (". Unequal pairs go in qedd.Inputs, and several links to sweep" if is_list else "")
         )
     return Channel.depolarizing(arguments.number(name, noise))
+
+
+def as_noise(noise: object) -> Channel | Link:
+    """A checked noise that cannot change, as a list or an array could."""
+    return noise if isinstance(noise, Link) else as_channel(noise)
+
+
+def from_delivered(source: tuple[float, float, float, float]) -> Channel | Link:
+    """A noise of which `delivered` gives `source`, up to rounding in the rejection."""
+    channel, rejection = Channel(*source[:3]), source[3]
+    return Link(channel, 0.0, 1 - (1 - rejection) ** 0.5) if rejection else channel
 
 
 def delivered(noise: object) -> tuple[float, float, float, float]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from .._noise.injection import Link
-from .._support import arguments, forks
+from .._support import arguments, forks, units
+from .._support.results import required
 from .comparison import compare
 
 ALGORITHMS = ("adder", "clifford_adder", "random_circuit")
@@ -46,17 +47,24 @@ def algorithm_beta(algorithm: str, core_qubits: int | None = None) -> float:
 
 
 def bottleneck(
-    overhead: float, bell_time: float, local_time: float, beta: float = 1.0
+    overhead: float,
+    bell_time: units.Quantity | None = None,
+    local_time: units.Quantity | None = None,
+    beta: float = 1.0,
+    *,
+    bell_rate: units.Quantity | None = None,
 ) -> Bottleneck:
     """Tests a link that makes a pair every `bell_time` against layers that take `local_time`.
+
+    `bell_rate` may take the place of `bell_time`. Times are in seconds or carry a unit.
 
     >>> bottleneck(overhead=60, bell_time=1e-6, local_time=20e-6, beta=0.02).link_limited
     False
     """
     pair_time = arguments.within("overhead", overhead, 1, 1e100)
-    pair_time *= arguments.seconds("bell_time", bell_time)
+    pair_time *= units.bell_interval(bell_time, bell_rate)
     ratio = arguments.within("beta", beta, 0, 1e30) * pair_time
-    ratio /= arguments.seconds("local_time", local_time)
+    ratio /= units.time("local_time", required("local_time", local_time))
     return Bottleneck(pair_time, ratio, ratio >= 1 - 1e-12)
 
 

@@ -18,6 +18,7 @@ from .._protocols.hashing.tuning import adaptive
 from .._protocols.models import MODELS, SEARCHABLE
 from .._protocols.optimization import search
 from .._support import arguments
+from .._support.names import Model, Schedule
 from ..errors import InfeasibleError
 
 _SCHEMA = {
@@ -56,7 +57,7 @@ def compare(
     target: float = 1e-12,
     *,
     operations: Operations | None = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
     also: str | Iterable[str] = (),
 ) -> pl.DataFrame:
     """The Bell pairs and physical qubits that each scheme and model needs on one link.
@@ -64,6 +65,10 @@ def compare(
     `overhead` is physical pairs per logical pair, and `fits` says whether the scheme fits in
     `buffer` patches. A scheme that cannot meet the target has nulls, and a `note` that says why.
     Noise that is not a Link is taken to need no injection, with gate errors of 0.1%.
+
+    `physical_qubits` is `memory` patches, each just large enough to hold one pair below `target`
+    for one cycle. It leaves out the faults of the logical gates and the noise of waiting, so on
+    those qubits the error is well above the target. `plan` counts both.
 
     `also` adds the schemes "streamed" and "adaptive", whose overhead is an estimate. `best` marks
     the cheapest row that fits, and `needs` says what each asks of the hardware.
@@ -86,7 +91,7 @@ def compare(
 
     further = {arguments.choice("also", name, FURTHER) for name in arguments.several("also", also)}
 
-    def settings(model: str, schedule: str = schedule) -> dict[str, Any]:
+    def settings(model: str, schedule: Schedule = schedule) -> dict[str, Any]:
         given = {"operations": operations, "schedule": schedule}
         return {name: given[name] for name in followed("distillation", model)}
 
@@ -101,7 +106,7 @@ def compare(
         }
 
     def distil(
-        find: Callable[[], CodeSequence], model: str, schedule: str = schedule
+        find: Callable[[], CodeSequence], model: Model, schedule: Schedule = schedule
     ) -> dict[str, object]:
         sequence = find()
         last = evaluate(sequence, link, model, **settings(model, schedule)).row(-1, named=True)
@@ -114,7 +119,7 @@ def compare(
         }
 
     @cache
-    def best(model: str, schedule: str = schedule) -> CodeSequence:
+    def best(model: Any, schedule: Schedule = schedule) -> CodeSequence:
         return search(link, buffer, target, model, **settings(model, schedule)).sequence
 
     def hashing() -> dict[str, object]:
@@ -143,7 +148,7 @@ def compare(
             raise InfeasibleError("no sequence of the other models meets the target in this one")
         return min(confirmed, key=lambda pair: pair[0])[1]
 
-    distillations: list[tuple[str, str, Callable[[], CodeSequence]]] = [
+    distillations: list[tuple[str, Model, Callable[[], CodeSequence]]] = [
         ("bdsw", "bound", lambda: bdsw(link, target)),
         ("bdsw_y", "bound", lambda: bdsw(link, target, "best")),
         ("theorem", "bound", lambda: theorem.sequence(link, target)),

@@ -13,6 +13,7 @@ from .._protocols.baselines import bdsw
 from .._protocols.evaluation import evaluate
 from .._protocols.hashing.tuning import adaptive
 from .._protocols.optimization import frontier, search
+from .._support.names import Schedule, SearchModel
 from ..errors import QeddWarning
 from . import published
 from .comparison import FURTHER, QUICK_TUNING, compare
@@ -24,11 +25,15 @@ MAX_BUFFER = 100
 _THEOREM_ERRORS = (0.0025, 0.01, 0.05, 0.1, 0.15)
 _SHOWN_BUFFERS = (8, 10, 20, 30, 50, 70, 100)
 _ADAPTIVE_BUFFERS = (20, 30, 50, 100)
-_LABELS = {"bound": "bound, the paper's codes", "pauli": "pauli", "twirled": "twirled"}
+_LABELS: dict[SearchModel, str] = {
+    "bound": "bound, the paper's codes",
+    "pauli": "pauli",
+    "twirled": "twirled",
+}
 
 
 @cache
-def _frontier(error: float, model: str, schedule: str = "batch") -> pl.DataFrame:
+def _frontier(error: float, model: SearchModel, schedule: Schedule = "batch") -> pl.DataFrame:
     catalog = "paper" if model == "bound" else "known"
     steps = frontier(error, MAX_BUFFER, model=model, catalog=catalog, schedule=schedule)
     name = model if schedule == "batch" else f"{model}, {schedule}"

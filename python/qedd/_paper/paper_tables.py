@@ -7,10 +7,11 @@ from .._noise.injection import Link
 from .._protocols.baselines import bdsw
 from .._protocols.evaluation import evaluate
 from .._protocols.optimization import search
+from .._support.names import SearchModel
 from . import published
 
 # Each column's suffix, and the model and catalog behind it.
-_SEARCHES = {
+_SEARCHES: dict[str, tuple[SearchModel, str]] = {
     "": ("bound", "paper"),
     "_known": ("bound", "known"),
     "_pauli": ("pauli", "known"),

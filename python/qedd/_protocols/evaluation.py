@@ -12,24 +12,29 @@ from .._noise.injection import Noise, delivered
 from .._noise.inputs import Inputs, source, triples
 from .._noise.operations import OperationsLike
 from .._support import arguments
+from .._support.names import Model, Schedule
+from .._support.results import FoundSequence, accepts_result, required, resolved
 from . import frames
 from .level_rows import level_rows
 from .noise_arrays import Floats, noise_array
 
 
+@accepts_result
 def evaluate(
-    sequence: SequenceLike,
-    noise: Noise | Inputs,
-    model: str = "pauli",
+    sequence: SequenceLike | FoundSequence,
+    noise: Noise | Inputs | None = None,
+    model: Model = "pauli",
     *,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> pl.DataFrame:
     """Follows `noise` through `sequence`: one row a level, row 0 being the input.
 
     `model` is bound, pauli, joint or twirled. `operations` gives the faults of the nodes, as one
     `Operations` or one for each level. `schedule` is "batch" or "streamed". docs/interface.md lists
     the columns.
+
+    `sequence` may be the result of `search`, which then supplies every argument that is left out.
 
     >>> levels = evaluate("[3,1,3]_X -> [2,1,2]_Y -> [2,1,2]_X -> [[4,2,2]]", 0.01, "bound")
     >>> round(levels["overhead"][-1], 2), levels["memory"][-1]
@@ -38,21 +43,22 @@ def evaluate(
     >>> noisy["block_error"].round(3).to_list()
     [0.1, 0.082, 0.028]
     """
-    codes = CodeSequence(sequence)
+    codes, noise = CodeSequence(resolved(sequence)), required("noise", noise)
     staged = stages(codes, operations, schedule)
     levels = _core.evaluate(staged, source(noise), arguments.model(model), triples(noise))
     warn_of_unknown(codes)
     return frames.levels_frame(level_rows(codes, levels))
 
 
+@accepts_result
 def evaluate_many(
-    sequence: SequenceLike,
+    sequence: SequenceLike | FoundSequence,
     noise: ArrayLike | Iterable[Noise],
-    model: str = "pauli",
+    model: Model = "pauli",
     *,
     threads: int | None = None,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> pl.DataFrame:
     """The last level of `sequence` for each noise, in order, with the columns of `evaluate`.
 
@@ -62,7 +68,7 @@ def evaluate_many(
     >>> evaluate_many("[2,1,2]_Z", [0.03, 0.15])["p_fail"].round(4).to_list()
     [0.0392, 0.18]
     """
-    codes, model = CodeSequence(sequence), arguments.model(model)
+    codes, model = CodeSequence(resolved(sequence)), arguments.model(model)
     channels, rejections = noise_array(noise)
     table, counts = _core.evaluate_many(
         stages(codes, operations, schedule),
@@ -76,12 +82,13 @@ def evaluate_many(
     return frames.last_levels_frame(codes, table, counts)
 
 
+@accepts_result
 def joint_tensor(
-    sequence: SequenceLike,
+    sequence: SequenceLike | FoundSequence,
     noise: Noise | Inputs,
     *,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> Floats:
     """The distribution of the error on the K pairs that the `joint` protocol delivers.
 
@@ -92,7 +99,7 @@ def joint_tensor(
     >>> tensor.shape, round(float(tensor[0, 0]), 6)
     ((4, 4), 0.999678)
     """
-    staged = stages(CodeSequence(sequence), operations, schedule)
+    staged = stages(CodeSequence(resolved(sequence)), operations, schedule)
     flat = _core.joint_tensor(staged, source(noise), triples(noise))
     return flat.reshape((4,) * (flat.size.bit_length() // 2))
 
@@ -103,7 +110,7 @@ def meets(
     target: float,
     model: str,
     operations: OperationsLike = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
 ) -> bool:
     """Whether a search would take `sequence` to meet `target`, for each pair."""
     point, staged = (delivered(noise), target), stages(CodeSequence(sequence), operations, schedule)

@@ -1,9 +1,11 @@
 """What each model's protocol does. Ask these, never a model's name."""
 
 from dataclasses import dataclass
+from typing import cast
 
 from .. import _core
 from .._support import arguments
+from .._support.names import SearchModel
 
 
 @dataclass(frozen=True)
@@ -17,10 +19,11 @@ class Capabilities:
 
 
 MODELS = {name: Capabilities(**flags) for name, flags in _core.models()}
-SEARCHABLE = tuple(name for name, can in MODELS.items() if can.searchable)
+SEARCHABLE = tuple(arguments.model(name) for name, can in MODELS.items() if can.searchable)
 
 
-def searchable(value: object) -> str:
+def searchable(value: object) -> SearchModel:
     """As `arguments.model`, but a typo is not steered to a model that the core will then refuse."""
     is_known = isinstance(value, str) and value.strip().lower() in (*MODELS, "adaptive")
-    return arguments.model(value) if is_known else arguments.choice("model", value, SEARCHABLE)
+    name = arguments.model(value) if is_known else arguments.choice("model", value, SEARCHABLE)
+    return cast("SearchModel", name)

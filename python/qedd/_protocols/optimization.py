@@ -2,21 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from .. import _core
 from .._codes.codes import Code
 from .._codes.sequences import CodeSequence, warn_of_unknown
-from .._codes.stages import stages
-from .._noise.injection import Noise, delivered
+from .._noise.injection import Noise, as_noise, delivered, from_delivered
+from .._noise.margins import margin_in_words, max_input_error
 from .._noise.operations import Operations, fields
-from .._support import arguments
+from .._support import arguments, units
+from .._support.names import Metric, Schedule, SearchModel
 from .._support.progress import status
 from .._support.reports import Readable, Report
 from . import level_reports
-from .level_rows import Row, level_rows
-from .models import searchable
+from .evaluated import EvaluatedSequence
+from .models import MODELS, searchable
 from .search_options import CATALOG, DEFAULT, CatalogLike, SearchOptions
 
 # Importing Polars takes longer than most searches, so it waits until a frame is asked for.
@@ -30,8 +30,12 @@ if TYPE_CHECKING:
 class SearchResult(Readable):
     """The best sequence found. `optimal` is true only if every cut was provably safe.
 
-    `print` shows what the command line shows. `nodes` counts the states that the search expanded
-    and `steps` the codes that it evaluated.
+    `print` shows what the command line shows. `error_per_pair` is the error of a block divided
+    among its pairs, and `worst_output_error` is what one pair can have. `nodes` counts the states
+    that the search expanded and `steps` the codes that it evaluated.
+
+    `evaluate`, `simulate`, `to_stim` and `pipeline` take the result in place of a sequence. It
+    then also supplies the noise, model, operations and schedule, unless they are given.
     """
 
     sequence: CodeSequence
@@ -45,24 +49,57 @@ class SearchResult(Readable):
     _noise: "_Source" = field(repr=False)
     operations: Operations | None = field(default=None, repr=False)
     schedule: str = field(default="batch", repr=False)
+    # A result that was pickled before these were kept has None for the noise and the target.
+    noise: Noise | None = field(default=None, compare=False, repr=False)
+    target: float | None = field(default=None, compare=False, repr=False)
+    metric: str = field(default=DEFAULT.metric, compare=False, repr=False)
 
     @cached_property
     def levels(self) -> "pl.DataFrame":
         """What `evaluate` gives for the sequence."""
         from . import frames
 
-        return frames.levels_frame(self._rows)
+        return frames.levels_frame(self._evaluated.rows)
+
+    @property
+    def worst_output_error(self) -> float:
+        """The error of the worst output pair, or an upper bound where the levels are not exact."""
+        return self._evaluated.output.error
 
     @cached_property
-    def _rows(self) -> list[Row]:
-        staged = stages(self.sequence, self.operations, self.schedule)
-        return level_rows(self.sequence, _core.evaluate(staged, self._noise, self.model))
+    def max_input_error(self) -> float | None:
+        """The largest input error, with the same bias, at which the sequence meets the target.
+
+        For a `Link` it is the error of the physical pairs, before injection.
+
+        >>> round(qedd.search(0.0125, buffer=30).max_input_error, 5)
+        0.01273
+        """
+        if self.noise is None or self.target is None:
+            return None
+        error_at = partial(self._evaluated.error_at, metric=self.metric)
+        return max_input_error(self.noise, self.target, error_at)
+
+    @cached_property
+    def _evaluated(self) -> EvaluatedSequence:
+        noise = from_delivered(self._noise) if self.noise is None else self.noise
+        return EvaluatedSequence(self.sequence, noise, self.model, self.operations, self.schedule)
+
+    def _arguments(self) -> dict[str, Any]:
+        names = ("sequence", "noise", "model", "operations", "schedule")
+        given = {name: getattr(self._evaluated, name) for name in names}
+        return given | {"twirl": MODELS[self.model].twirls_rows}
 
     def _report(self) -> Report:
-        subject = {"sequence": str(self.sequence), "model": self.model}
-        return level_reports.report(
-            subject, self._rows, self.schedule, self.operations, self.optimal
-        )
+        found, claims = self._evaluated, {}
+        if self.noise is not None and self.target and self.max_input_error is not None:
+            measured = level_reports.METRICS_IN_WORDS[self.metric]
+            claims["margin"] = margin_in_words(
+                self.noise, self.target, measured, self.max_input_error
+            )
+        claims["optimal"] = "yes" if self.optimal else "not proved"
+        note = found.note(self.target, self.metric)
+        return level_reports.report(found.subject(), found.rows, found.output, claims, note)
 
 
 def _so_far(nodes: int, best: float | None) -> str:
@@ -93,6 +130,9 @@ def _search(given: Mapping[str, Any], buffer: int, *, per_buffer: bool) -> list[
             point[0],
             operations,
             schedule,
+            noise=as_noise(given["noise"]),
+            target=point[2],
+            metric=options.metric,
         )
         for codes, totals in found
     ]
@@ -106,16 +146,16 @@ def search(
     noise: Noise,
     buffer: int,
     target: float = 1e-12,
-    model: str = "pauli",
+    model: SearchModel = "pauli",
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
-    metric: str = DEFAULT.metric,
+    metric: Metric = DEFAULT.metric,
     exhaustive: bool = DEFAULT.exhaustive,
-    time_limit: float | None = DEFAULT.time_limit,
+    time_limit: units.Quantity | None = DEFAULT.time_limit,
     threads: int | None = None,
     *,
     operations: Operations | None = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
     progress: bool = True,
 ) -> SearchResult:
     """The sequence with the least overhead that fits in `buffer` and ends below `target`.
@@ -142,16 +182,16 @@ def frontier(
     noise: Noise,
     max_buffer: int = 200,
     target: float = 1e-12,
-    model: str = "pauli",
+    model: SearchModel = "pauli",
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
-    metric: str = DEFAULT.metric,
+    metric: Metric = DEFAULT.metric,
     exhaustive: bool = DEFAULT.exhaustive,
-    time_limit: float | None = DEFAULT.time_limit,
+    time_limit: units.Quantity | None = DEFAULT.time_limit,
     threads: int | None = None,
     *,
     operations: Operations | None = None,
-    schedule: str = "batch",
+    schedule: Schedule = "batch",
     progress: bool = True,
 ) -> "pl.DataFrame":
     """One row for each buffer, up to `max_buffer`, at which the least overhead drops.

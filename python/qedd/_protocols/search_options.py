@@ -1,6 +1,5 @@
 """The options that every kind of search takes."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,7 +9,8 @@ from .. import _core
 from .._codes.codes import Code
 from .._codes.sequences import codes_in, native
 from .._noise.operations import PERFECT, Fields
-from .._support import arguments
+from .._support import arguments, units
+from .._support.names import Metric
 
 CatalogLike = str | Iterable[str | Code]
 CATALOG = "known"
@@ -24,7 +24,7 @@ class SearchOptions:
     named: tuple[str, ...] = (CATALOG,)
     codes: tuple[Code, ...] = ()
     max_levels: int = 7
-    metric: str = "per_pair"
+    metric: Metric = "per_pair"
     exhaustive: bool = False
     time_limit: float | None = None
 
@@ -35,11 +35,9 @@ class SearchOptions:
         return cls(
             *_catalog(given["catalog"]),
             arguments.integer("max_levels", given["max_levels"], 0, _core.MAX_LEVELS),
-            arguments.choice("metric", given["metric"], _core.METRICS),
+            arguments.metric(given["metric"]),
             arguments.flag("exhaustive", given["exhaustive"]),
-            None
-            if limit is None
-            else arguments.within("time_limit", limit, 0, math.inf, " seconds"),
+            None if limit is None else units.time("time_limit", limit, zero=True, infinite=True),
         )
 
     def menus(self, model: str, schedule: str = "batch", faults: Fields = PERFECT) -> _core.Menus:

@@ -9,6 +9,7 @@ import polars as pl
 from .._noise.injection import Noise
 from .._noise.operations import FAULTS, Operations, fields
 from .._support import arguments
+from .._support.names import Schedule, SearchModel
 from .._support.progress import status
 from ..errors import InfeasibleError, InputError
 from .optimization import search
@@ -35,8 +36,8 @@ def tradeoff_points(
     *,
     target: float = 1e-12,
     max_overhead: float = 100.0,
-    model: str = "pauli",
-    schedule: str = "batch",
+    model: SearchModel = "pauli",
+    schedule: Schedule = "batch",
     catalog: CatalogLike = CATALOG,
 ) -> pl.DataFrame:
     """The data of the `tradeoff` plot: for each of `operations`, ever cleaner and dearer sequences.

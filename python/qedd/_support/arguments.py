@@ -8,10 +8,11 @@ from decimal import Decimal
 from itertools import islice
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeGuard
+from typing import Any, TypeGuard, cast
 
 from .. import _core
 from ..errors import InputError
+from .names import Metric, Model, Schedule
 
 MODELS = tuple(name for name, _ in _core.models())
 PathLike = str | os.PathLike[str]
@@ -50,13 +51,6 @@ def within(name: str, value: object, least: float, most: float, unit: str = "") 
     if not least <= result <= most:
         raise InputError(f"{name} = {result} must be from {least:g} to {most:g}{unit}")
     return result
-
-
-def seconds(name: str, value: object, *, zero: bool = False) -> float:
-    """A time. The range keeps every ratio of two times finite."""
-    if zero and number(name, value) == 0:
-        return 0.0
-    return within(name, value, 1e-30, 1e30, " seconds")
 
 
 def target(value: object) -> float:
@@ -132,16 +126,20 @@ def choice(name: str, value: object, options: Sequence[str]) -> str:
     return _core.choose(name, text(name, value), options)
 
 
-def model(value: object) -> str:
+def model(value: object) -> Model:
     if isinstance(value, str) and value == "adaptive":
         raise InputError(
             "adaptive hashing is no model of a sequence: use qedd.adaptive, or a sweep"
         )
-    return choice("model", value, MODELS)
+    return cast("Model", choice("model", value, MODELS))
 
 
-def schedule(value: object) -> str:
-    return choice("schedule", value, _core.SCHEDULES)
+def schedule(value: object) -> Schedule:
+    return cast("Schedule", choice("schedule", value, _core.SCHEDULES))
+
+
+def metric(value: object) -> Metric:
+    return cast("Metric", choice("metric", value, _core.METRICS))
 
 
 def path(name: str, value: object) -> Path:

@@ -8,5 +8,6 @@ from typing import Literal
 SearchModel = Literal["bound", "pauli", "twirled"]
 Model = Literal[SearchModel, "joint"]
 Schedule = Literal["batch", "streamed"]
+PlanSchedule = Literal[Schedule, "best"]
 Metric = Literal["per_pair", "marginal"]
 Objective = Literal["rate", "overhead"]

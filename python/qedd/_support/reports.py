@@ -9,14 +9,16 @@ from .estimates import Estimate
 
 
 class Report(NamedTuple):
-    """A few named values, above a table of the columns `names`."""
+    """A few named values, above a table of the columns `names`, above any notes."""
 
     heading: dict[str, Any]
     rows: list[dict[str, Any]]
     names: Sequence[str]
+    notes: Sequence[str] = ()
 
     def __str__(self) -> str:
-        return "\n".join([*tables.fields(**self.heading), "", *tables.lines(self.rows, self.names)])
+        table, notes = tables.lines(self.rows, self.names), tables.notes(self.notes)
+        return "\n".join([*tables.fields(**self.heading), "", *table, *notes])
 
     def html(self) -> str:
         def tagged(tag: str, text: str, *, words: bool) -> str:
@@ -37,7 +39,8 @@ class Report(NamedTuple):
             [tagged("td", tables.cell(name, row[name]), words=words[name]) for name in self.names]
             for row in self.rows
         ]
-        return f"<div>{table(heading)}{table(body)}</div>"
+        notes = "".join(f"<p>Note: {escape(note)}.</p>" for note in self.notes)
+        return f"<div>{table(heading)}{table(body)}{notes}</div>"
 
 
 def of_estimates(heading: dict[str, Any], estimates: dict[str, Estimate]) -> Report:

@@ -1,5 +1,6 @@
 """Results as lines of plain text."""
 
+import textwrap
 from collections.abc import Iterable
 from typing import Any
 
@@ -32,6 +33,12 @@ def lines(rows: list[dict[str, Any]], names: Iterable[str] | None = None) -> lis
         width = max(map(len, cells))
         columns.append([text.ljust(width) if words else text.rjust(width) for text in cells])
     return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
+def notes(texts: Iterable[str]) -> list[str]:
+    """Each note after a blank line, as a paragraph of 100 columns."""
+    wrapper = textwrap.TextWrapper(100, "note: ", " " * 6, break_on_hyphens=False)
+    return [line for text in texts for line in ("", *wrapper.wrap(f"{text}."))]
 
 
 def fields(**values: Any) -> list[str]:

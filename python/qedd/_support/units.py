@@ -33,12 +33,28 @@ def _typed(name: str, value: object, units: dict[str, Decimal], examples: str) -
     return float(Decimal(match[1]) * units[match[2] + match[3]])
 
 
-def time(name: str, value: object, *, zero: bool = False, infinite: bool = False) -> float:
-    """A time in seconds. The range keeps every ratio of two times finite."""
+def time(
+    name: str, value: object, *, zero: bool = False, infinite: bool = False, most: float = 1e30
+) -> float:
+    """A time in seconds. The default range keeps every ratio of two times finite."""
     seconds = _typed(name, value, _TIMES, "1e-6, 1us or 5 ms")
     if zero and seconds == 0:
         return 0.0
-    return arguments.within(name, seconds, 1e-30, math.inf if infinite else 1e30, " seconds")
+    return arguments.within(name, seconds, 1e-30, math.inf if infinite else most, " seconds")
+
+
+def bell_interval(bell_time: object, bell_rate: object) -> float:
+    """The seconds between the link's pairs, from either that time or their rate."""
+    if (bell_time is None) == (bell_rate is None):
+        raise InputError(
+            "give the link's speed by one of bell_time, such as '1us', and bell_rate, such as "
+            "'1 MHz'"
+        )
+    if bell_rate is None:
+        return time("bell_time", bell_time)
+    if (pairs_a_second := rate("bell_rate", bell_rate)) == math.inf:
+        raise InputError("bell_rate must be finite here")
+    return 1 / pairs_a_second
 
 
 def rate(name: str, value: object) -> float:

@@ -13,6 +13,7 @@ from .._core import __version__
 from ..errors import QeddError
 from . import (
     adaptive_command,
+    boost_command,
     code_commands,
     output,
     paper_commands,
@@ -30,6 +31,7 @@ for command in (
     adaptive_command.adaptive,
     sequence_commands.circuit,
     plan_command.plan,
+    boost_command.boost,
     sweep_command.sweep,
     code_commands.codes,
     code_commands.design,

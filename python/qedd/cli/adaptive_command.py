@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import qedd
 
 from .._noise.injection import as_channel
-from .._support import files, numerals
+from .._support import arguments, files, numerals
 from ..errors import InputError
-from . import code_arguments, options, output
+from . import code_arguments, noise_options, options, output
 from .options import Buffer, CodeFiles, Json, Layout, Seed, Target, Threads, expand, text
 
 
@@ -20,12 +20,12 @@ def _heralds(entries: list[str]) -> dict["qedd.Channel", float]:
         share, colon, errors = entry.partition(":")
         if not colon:
             raise InputError(f"--herald takes SHARE:ERROR, as in 5%:0.75, not {entry!r}")
-        channel = as_channel(options.error_or_channel(errors, "--herald"))
+        channel = as_channel(noise_options.error_or_channel(errors, "--herald"))
         heralds[channel] = heralds.get(channel, 0) + numerals.fraction(share)
     return heralds
 
 
-@expand(noise=options.noise, operations=options.faults)
+@expand(noise=noise_options.noise, operations=noise_options.faults)
 def adaptive(
     noise: Any,
     buffer: Buffer,
@@ -60,7 +60,7 @@ def adaptive(
         noise,
         buffer,
         target,
-        metric=metric,
+        metric=arguments.metric(metric),
         operations=operations,
         heralds=_heralds(herald or []),
         sources=sources or None,

@@ -10,7 +10,7 @@ import qedd
 from .._noise.injection import PAPER_GATE_ERROR, as_channel
 from .._support import arguments
 from ..errors import InputError
-from . import options, output
+from . import noise_options, output
 from .options import Json, Seed, Threads, count, expand, number, text
 
 # Unless all are asked for, the table has the highest threshold that keeps each of these shares.
@@ -37,9 +37,9 @@ def _printed(row: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-@expand(noise=options.plain_noise)
+@expand(given=noise_options.given_noise)
 def boost(
-    noise: Any,
+    given: noise_options.GivenNoise,
     side: Annotated[
         str, text("--side", "N|ROWSxCOLUMNS", "The square or rectangle of pairs; 1 is injection.")
     ],
@@ -66,6 +66,9 @@ def boost(
     json: Json = False,
 ) -> None:
     """Measure acceptance against error when physical pairs go into one patch."""
+    if given.is_physical is False:
+        raise InputError("boosting takes physical pairs: give --bell-error, not --input-error")
+    noise = given.noise
     rows = qedd.boost(
         noise,
         side=_side(side),

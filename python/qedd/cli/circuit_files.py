@@ -52,11 +52,6 @@ def evaluate_half(
     return row.hstack([pl.Series("worst_pair_error", [worst_pair_error])])
 
 
-def evaluate(name: str, noise: Any, operations: "qedd.Operations | None") -> Any:
-    """As `evaluate_circuit`, where an error names the file."""
-    return evaluate_half(name, read(name), noise, operations).drop("worst_pair_error")
-
-
 @contextmanager
 def _naming(name: str) -> Iterator[None]:
     """Puts the name of the file before the message of an error."""

@@ -10,8 +10,9 @@ import qedd
 
 from .. import _core
 from .._codes.code_files import code_text
+from .._noise.descriptions import noise_in_words
 from .._support import files
-from . import code_arguments, options, output
+from . import code_arguments, noise_options, options, output
 from .options import Json, Layout, Seed, Threads, expand, text
 
 
@@ -43,7 +44,7 @@ def codes(
     output.frame(rows, json, [name for name in shipped.columns if name != "arrival_order"])
 
 
-@expand(noise=options.noise)
+@expand(noise=noise_options.noise)
 def design(
     n: Annotated[int, options.size("N", "Input pairs.")],
     k: Annotated[int, options.size("K", "Output pairs.")],
@@ -83,7 +84,10 @@ def design(
             )
         else:
             last = qedd.evaluate(code, noise).row(-1, named=True)
-            _show(code, json, **{name: last[name] for name in ("block_error", "marginal_error")})
+            figures = {name: last[name] for name in ("block_error", "marginal_error", "p_fail")}
+            if not json:
+                print(f"# designed for {noise_in_words(noise)}")
+            _show(code, json, **figures)
     finally:
         # Neither a closed pipe nor a full disk alone may lose the code.
         if out:

@@ -21,19 +21,3 @@ class Command(TyperCommand):
                     f"only the last, {values[flag.name]}, is used",
                 )
         return super().parse_args(ctx, args)
-
-    def invoke(self, ctx: Any) -> Any:
-        _explain_gate_error(ctx.params)
-        return super().invoke(ctx)
-
-
-def _explain_gate_error(flags: dict[str, Any]) -> None:
-    """The flag's name reads as if it made the distillation noisy."""
-    # With a budget of qubits it is the error of all gates.
-    if flags.get("gate_error") is not None and not flags.get("qubits"):
-        gates = "are taken as perfect"
-        if flags.get("gate_noise"):
-            gates = "have only --gate-noise"
-        elif "gate_noise" in flags:
-            gates += " (see --gate-noise, --measure-noise and --idle-noise)"
-        output.say("note", f"--gate-error is that of injection; the distillation's gates {gates}")

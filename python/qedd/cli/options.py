@@ -9,8 +9,6 @@ from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
-import qedd
-
 from .. import _core
 from .._protocols.models import SEARCHABLE
 from .._protocols.search_options import CATALOG, DEFAULT
@@ -37,11 +35,11 @@ def count(flag: str, help: str) -> Any:
     return Option(flag, metavar="N", help=help, parser=_parser(numerals.count))
 
 
-def number(flag: str, metavar: str, help: str) -> Any:
+def number(flag: str, metavar: str, help: str, *, hidden: bool = False) -> Any:
     def read(value: str) -> float:
         return math.inf if value.lower() == "inf" else numerals.fraction(value)
 
-    return Option(flag, metavar=metavar, help=help, parser=_parser(read))
+    return Option(flag, metavar=metavar, help=help, parser=_parser(read), hidden=hidden)
 
 
 def size(metavar: str, help: str) -> Any:
@@ -54,8 +52,6 @@ def _one_of(names: Iterable[str]) -> str:
 
 
 Json = Annotated[bool, Option("--json", help="Print JSON, with full precision.")]
-GateError = Annotated[float | None, number("--gate-error", "P", "For injection: 0.1%.")]
-Rejection = Annotated[float | None, number("--rejection", "P", "For injection, a node: 8%.")]
 Buffer = Annotated[int, count("--buffer", "Logical qubits at each node.")]
 Target = Annotated[float, number("--target", "P", "The output error to get below.")]
 Model = Annotated[str, text("--model", "NAME", _one_of(arguments.MODELS))]
@@ -78,71 +74,6 @@ CodeFiles = Annotated[
 Layout = Annotated[
     str | None, text("--layout", "NAME", "That of the code files, such as css or xz.")
 ]
-_Error = Annotated[float | None, number("--error", "P", "Input error, as 0.0125 or 1.25%.")]
-_Fidelity = Annotated[float | None, number("--fidelity", "F", "Or the input fidelity.")]
-_Pauli = Annotated[str | None, text("--pauli", "PX,PY,PZ", "Or the three errors.")]
-
-
-def shape(
-    bias: Annotated[
-        float | None, number("--bias", "B", "The error on --axis over the rest.")
-    ] = None,
-    axis: Annotated[str | None, text("--axis", "X|Y|Z", "The biased axis: Z by default.")] = None,
-    inject: Annotated[
-        bool, Option("--inject", help="The noise is physical: add injection.")
-    ] = False,
-    gate_error: GateError = None,
-    rejection: Rejection = None,
-) -> Callable[[Any], Any]:
-    """Returns what turns an error or a channel into the noise that these options describe."""
-    if axis is not None and bias is None:
-        raise InputError("--axis needs --bias")
-    given = {"gate_error": gate_error, "rejection": rejection}
-    link: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
-
-    def apply(noise: Any) -> Any:
-        if bias is not None:
-            if not isinstance(noise, float):
-                raise InputError("--bias goes with --error or --fidelity alone")
-            noise = qedd.Channel.biased(noise, bias, axis or "Z")
-        return qedd.Link(noise, **link) if inject or link else noise
-
-    return apply
-
-
-def channel(pauli: str) -> "qedd.Channel":
-    parts = [numerals.fraction(part) for part in pauli.split(",")]
-    if len(parts) != 3:
-        raise InputError(f"--pauli takes px,py,pz, three numbers, not {len(parts)}")
-    return qedd.Channel(*parts)
-
-
-def error_or_channel(typed: str, flag: str) -> "float | qedd.Channel":
-    """P or PX,PY,PZ. One comma could be a decimal comma or a short list, so it is refused."""
-    if typed.count(",") not in (0, 2):
-        raise InputError(
-            f"{flag} takes one error, with a decimal point, or px,py,pz, "
-            f"not {arguments.shown(typed)}"
-        )
-    try:
-        return channel(typed) if "," in typed else numerals.fraction(typed)
-    except InputError as error:
-        raise InputError(f"{flag}: {error}") from None
-
-
-def faults(
-    gate_noise: Annotated[
-        float, number("--gate-noise", "P", "After each two-qubit gate of the distillation.")
-    ] = 0,
-    measure_noise: Annotated[float, number("--measure-noise", "P", "A measured bit flips.")] = 0,
-    idle_noise: Annotated[
-        str | None, text("--idle-noise", "P|PX,PY,PZ", "On a qubit that a layer leaves alone.")
-    ] = None,
-) -> "qedd.Operations | None":
-    """None where there is no fault."""
-    idle = 0.0 if idle_noise is None else error_or_channel(idle_noise, "--idle-noise")
-    operations = qedd.Operations(gate_noise, measure_noise, idle)
-    return operations if gate_noise or measure_noise or operations.idle_channel.error else None
 
 
 def expand(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -171,42 +102,6 @@ def expand(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Calla
     return decorate
 
 
-def plain_noise(error: _Error = None, fidelity: _Fidelity = None, pauli: _Pauli = None) -> Any:
-    if [error, fidelity, pauli].count(None) != 2:
-        raise InputError("give the noise by one of --error, --fidelity and --pauli")
-    if fidelity is not None:
-        return qedd.Channel.from_fidelity(fidelity).error
-    return error if pauli is None else channel(pauli)
-
-
-@expand(given=plain_noise, shaped=shape)
-def noise(given: Any, shaped: Callable[[Any], Any]) -> Any:
-    return shaped(given)
-
-
-@expand(shaped=shape)
-def pairs(
-    error: _Error = None,
-    fidelity: _Fidelity = None,
-    pauli: _Pauli = None,
-    pair: Annotated[
-        list[str] | None,
-        text("--pair", "P|PX,PY,PZ", "Or unequal pairs: repeat it for each, in order."),
-    ] = None,
-    *,
-    shaped: Callable[[Any], Any],
-) -> Any:
-    """The noise, for the commands that take unequal pairs too."""
-    if not pair:
-        return shaped(plain_noise(error, fidelity, pauli))
-    if [error, fidelity, pauli].count(None) != 3:
-        raise InputError("give the noise by one of --error, --fidelity, --pauli and --pair")
-    each = [shaped(error_or_channel(typed, "--pair")) for typed in pair]
-    if isinstance(each[0], qedd.Link):
-        raise InputError("--pair rules out --inject, --gate-error and --rejection")
-    return qedd.Inputs(each)
-
-
 def space(
     catalog: Annotated[
         str, text("--catalog", "NAME", _one_of([*_core.CATALOGS, "a list of codes"]))
@@ -219,7 +114,7 @@ def space(
     metric: Metric = DEFAULT.metric,
     exhaustive: Annotated[bool, Option("--exhaustive", help="Make only provable cuts.")] = False,
     time_limit: Annotated[
-        float | None, number("--time-limit", "S", "Seconds for a search.")
+        str | None, text("--time-limit", "TIME", "Stop a search after this long, as 30s or 2min.")
     ] = None,
     threads: Threads = None,
 ) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
+from .._protocols.level_reports import OutputError
+from .._protocols.level_rows import Row
 from .._support import tables
 
 
@@ -35,6 +37,14 @@ def as_json(value: Any) -> None:
         return None if isinstance(item, float) and not math.isfinite(item) else item
 
     print(json.dumps(finite(value), indent=2))
+
+
+def levels_as_json(
+    subject: dict[str, Any], rows: list[Row], output: OutputError, note: str | None, **claims: Any
+) -> None:
+    totals = {name: rows[-1][name] for name in ("overhead", "memory", "error_per_pair")}
+    totals["worst_output_error"] = output.error
+    as_json({**subject, **totals, **claims, "note": note, "levels": rows})
 
 
 def frame(

@@ -1,5 +1,6 @@
 """The commands that set qedd's results beside other schemes and the paper."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,15 +8,26 @@ from typer import Argument, Option
 
 import qedd
 
-from .._protocols.level_reports import settings
-from .._support import arguments
-from . import options, output
+from .._protocols.evaluated import EvaluatedSequence, table_notes
+from .._protocols.level_reports import noise_line, settings
+from .._support import arguments, tables
+from . import noise_options, output
+from .noise_options import GivenNoise
 from .options import Buffer, Json, Schedule, Target, expand
 
+_QUBITS_NOTE = (
+    "physical_qubits is the memory in patches that each hold one pair below the target for one "
+    "cycle. It leaves out the faults of logical gates and the noise of waiting, so on those qubits "
+    "the error would be well above the target. qedd plan --qubits counts both"
+)
 
-@expand(noise=options.noise, operations=options.faults)
+
+@expand(
+    given=noise_options.given_noise, shaped=noise_options.shape, operations=noise_options.faults
+)
 def compare(
-    noise: Any,
+    given: GivenNoise,
+    shaped: Callable[[GivenNoise], Any],
     buffer: Buffer,
     target: Target = 1e-12,
     logical: Annotated[bool, Option("--logical", help="The pairs need no injection.")] = False,
@@ -26,24 +38,42 @@ def compare(
     json: Json = False,
 ) -> None:
     """Compare every scheme on one physical link, with injection."""
-    if logical and isinstance(noise, qedd.Link):
-        raise qedd.InputError("--logical rules out --inject, --gate-error and --rejection")
-    link = noise if logical or isinstance(noise, qedd.Link) else qedd.Link(noise)
+    is_physical = given.physical(True, "--logical" if logical else None)
+    link = shaped(given._replace(is_physical=is_physical or given.is_physical))
+    if isinstance(link, qedd.Link) and not is_physical:
+        raise qedd.InputError("--logical rules out --inject, --injection-error and --rejection")
     schedule = arguments.schedule(schedule)
     also = ["streamed", *["adaptive"] * (not quick)]
     table = qedd.compare(link, buffer, target, operations=operations, schedule=schedule, also=also)
     rows, shared = table.to_dicts(), settings(schedule, operations, json)
     if json:
-        return output.as_json([row | _own(shared, row) for row in rows])
-    names = ["scheme", "model", "overhead", "memory", "physical_qubits", "fits", "best"]
-    names += [*["operations_share"] * bool(operations), "sequence"]
+        output.as_json([row | _own(shared, row) for row in rows])
+        return output.say("note", _QUBITS_NOTE)
+    names = ["scheme", "model", "overhead", "worst_error", "success", "memory", "physical_qubits"]
+    names += ["fits", "best", *["operations_share"] * bool(operations), "sequence"]
+    each = [_evaluated(row, link, operations, schedule) for row in rows]
     # Only some rows follow the settings, and the notes say which.
     shown = [
-        row | {"sequence": _last_cell(row, bool(shared)), "best": "*" * row["best"]} for row in rows
+        row
+        | (found.cells() if found else {"worst_error": None, "success": None})
+        | {"sequence": _last_cell(row, bool(shared)), "best": "*" * row["best"]}
+        for row, found in zip(rows, each, strict=True)
     ]
-    output.frame(shown, json, names, **shared)
+    output.frame(shown, json, names, **noise_line(link, operations), **shared)
     print()
     output.table([row for row in rows if row["needs"]], ["scheme", "model", "needs"])
+    notes = [_QUBITS_NOTE, *table_notes(filter(None, each), target, "per_pair")]
+    print(*tables.notes(notes), sep="\n")
+
+
+def _evaluated(
+    row: dict[str, Any], link: Any, operations: Any, schedule: str
+) -> EvaluatedSequence | None:
+    if row["sequence"] is None:
+        return None
+    schedule = "streamed" if row["scheme"] == "streamed" else schedule
+    own = _own({"operations": operations, "schedule": schedule}, row)
+    return EvaluatedSequence(qedd.CodeSequence(row["sequence"]), link, row["model"], **own)
 
 
 def _own(shared: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:

@@ -11,27 +11,36 @@ from .. import _core
 from .._codes.sequences import warn_of_unknown
 from .._support import numerals
 from ..errors import InputError
-from . import code_arguments, options, output
+from . import code_arguments, noise_options, options, output, source_files
+from .noise_options import GivenNoise
 from .options import Json, Target, count, expand, number, text
 
+_TOTALS: tuple[str, ...]
 _TOTALS = ("final_distance", "rate", "overhead", "qubits", "error_per_pair", "block_error", "binds")
+_TOTALS += ("limited_by", "worst_output_error", "max_input_error")
 CycleTime = Annotated[str | None, text("--cycle-time", "TIME", "A round of checks, as 5ms: 1us.")]
 Gates = Annotated[str | None, text("--gates", "NAME", "transversal or lattice_surgery.")]
 IdleError = Annotated[
     float | None, number("--idle-error", "P", "Of a bare qubit in a cycle: the gate error.")
+]
+GateError = Annotated[
+    float | None, number("--gate-error", "P", "Error of the node's physical gates. [default: 0.1%]")
+]
+RoundTrip = Annotated[
+    str | None,
+    text("--round-trip", "TIME", "Time to exchange bits and decode. [default: 0]"),
 ]
 GrowAndDistil = Annotated[bool, Option("--grow-and-distil", help="Count as Marqversen et al. do.")]
 
 
 def node(
     qubits: Annotated[int, count("--qubits", "Physical qubits at each node.")],
-    gate_error: Annotated[
-        float | None, number("--gate-error", "P", "Of physical gates: 0.1%.")
-    ] = None,
+    gate_error: GateError = None,
     cycle_time: CycleTime = None,
     gates: Gates = None,
     idle_error: IdleError = None,
     grow_and_distil: GrowAndDistil = False,
+    round_trip: RoundTrip = None,
 ) -> Any:
     given = {name: value for name, value in locals().items() if value is not None}
     if given.pop("grow_and_distil"):
@@ -39,24 +48,25 @@ def node(
     return qedd.Node(**given)
 
 
-def _noise(given: Any, node: Any, injected: bool, rejection: float | None) -> Any:
-    if injected or node.accounting == "grow_and_distil":
+def _noise(given: GivenNoise, node: Any, injected: bool, rejection: float | None) -> Any:
+    flag = "--grow-and-distil" if node.accounting == "grow_and_distil" else None
+    if not given.physical(True, "--injected" if injected else flag):
         if rejection is not None:
             raise InputError(
                 "--rejection is that of injection, but these pairs are injected already"
             )
-        return given
+        return given.noise
     own: dict[str, Any] = {} if rejection is None else {"rejection": rejection}
-    return qedd.Link(given, node.gate_error, **own)
+    return qedd.Link(given.noise, node.gate_error, **own)
 
 
 def _whole_numbers(listed: str) -> list[int]:
     return [numerals.count(word) for word in listed.replace(",", " ").split()]
 
 
-@expand(given=options.plain_noise, node=node, space=options.space)
+@expand(given=noise_options.given_noise, node=node, space=options.space)
 def plan(
-    given: Any,
+    given: GivenNoise,
     node: Any,
     bell_rate: Annotated[str, text("--bell-rate", "RATE", "The link's, as 250/s.")] = "inf",
     target: Target = 1e-12,
@@ -64,11 +74,17 @@ def plan(
         str, text("--objective", "NAME", " or ".join(_core.OBJECTIVES) + ".")
     ] = "rate",
     model: options.Model = "pauli",
-    schedule: options.Schedule = "batch",
+    schedule: Annotated[
+        str, text("--schedule", "NAME", "batch, streamed, or best to choose for each level.")
+    ] = "batch",
+    source: Annotated[
+        str,
+        text("--source", "NAME|FILE", "injection, boosting, best, or a table of your own sources."),
+    ] = "injection",
     injected: Annotated[
         bool, Option("--injected", help="The noise is that of pairs at distance 3.")
     ] = False,
-    rejection: options.Rejection = None,
+    rejection: noise_options.Rejection = None,
     single_distance: Annotated[
         bool, Option("--single-distance", help="Give all levels one distance.")
     ] = False,
@@ -84,6 +100,9 @@ def plan(
 ) -> None:
     """Find the most pairs a second from a budget of physical qubits."""
     shared: dict[str, Any] = {"model": model, "schedule": schedule}
+    shared["source"] = source_files.named_or_read(source)
+    if "," in schedule and sequence is not None:
+        shared["schedule"] = schedule.split(",")
     noise = _noise(given, node, injected, rejection)
     if (sequence is None) != (distances is None) or (final_distance and sequence is None):
         raise InputError("--sequence and --distances go together, and --final-distance with them")
@@ -103,7 +122,9 @@ def plan(
         return print(best)
     output.as_json(
         {"sequence": str(best.sequence), "distances": list(best.distances)}
-        | {name: getattr(best, name) for name in (*_TOTALS, "optimal", *shared)}
+        | {name: getattr(best, name) for name in (*_TOTALS, "optimal", "model", "schedule")}
+        | {"schedules": list(best.schedules), "is_estimate": best.is_estimate}
+        | {"source": best.source if isinstance(best.source, str) else best.source._asdict()}
         | {"factory": asdict(best.factory), "node": asdict(best.node), "bell_rate": best.bell_rate}
         | {"levels": best._rows}
     )

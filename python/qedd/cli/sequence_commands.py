@@ -1,6 +1,7 @@
 """The commands that find, evaluate and export a sequence."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,11 +10,13 @@ from typer import Option
 import qedd
 
 from .._codes.sequences import warn_of_unknown
-from .._protocols.level_reports import report, settings
-from .._protocols.level_rows import Row
+from .._protocols.evaluated import EvaluatedSequence, table_notes
+from .._protocols.level_reports import noise_line, settings
+from .._protocols.models import searchable
 from .._support import arguments, files
+from .._support.reports import Report
 from ..errors import InfeasibleError, InputError
-from . import circuit_files, code_arguments, options, output
+from . import circuit_results, code_arguments, noise_options, options, output
 from .options import (
     Buffer,
     CodeFiles,
@@ -31,27 +34,13 @@ from .options import (
 from .streaming_hint import hint
 
 
-def _report(
-    subject: dict[str, str],
-    rows: list[Row],
-    schedule: str,
-    operations: Any,
-    json: bool,
-    **more: bool,
-) -> None:
-    schedule = arguments.schedule(schedule)
-    if not json:
-        return print(report(subject, rows, schedule, operations, **more))
-    totals = {name: rows[-1][name] for name in ("overhead", "memory", "error_per_pair")}
-    heading = subject | settings(schedule, operations, json)
-    output.as_json({**heading, **totals, **more, "levels": rows})
+def _as_json(found: EvaluatedSequence, note: str | None, **claims: Any) -> None:
+    subject = {"sequence": str(found.sequence), "model": found.model}
+    subject |= settings(found.schedule, found.operations, json=True)
+    output.levels_as_json(subject, found.rows, found.output, note, **claims)
 
 
-def _subject(sequence: object, model: str) -> dict[str, str]:
-    return {"sequence": str(sequence), "model": arguments.model(model)}
-
-
-@expand(noise=options.noise, operations=options.faults, space=options.space)
+@expand(noise=noise_options.noise, operations=noise_options.faults, space=options.space)
 def search(
     noise: Any,
     buffer: Buffer,
@@ -80,24 +69,28 @@ def search(
         raise
     if "paper" in space["catalog"]:
         warn_of_unknown(best.sequence)
-    subject = _subject(best.sequence, model)
-    _report(subject, best._rows, schedule, operations, json, optimal=best.optimal)
+    if json:
+        found, claims = best._evaluated, ("optimal", "max_input_error")
+        note = found.note(target, best.metric)
+        _as_json(found, note, **{name: getattr(best, name) for name in claims})
+    else:
+        print(best)
     sys.stdout.flush()
     if advice := hint(given, best):
         output.say("note", advice)
 
 
-@expand(noise=options.pairs, operations=options.faults)
+@expand(pairs=noise_options.pairs, operations=noise_options.faults)
 def evaluate(
     sequence: Sequence,
-    noise: Any,
+    pairs: Callable[[bool], Any],
     model: Model = "pauli",
     *,
     operations: Any,
     schedule: Schedule = "batch",
     circuit: Annotated[
         bool,
-        Option("--circuit", help="SEQUENCE is a file, with Alice's circuit for Stim."),
+        Option("--circuit", help="SEQUENCE is a file with a circuit, in Stim or OpenQASM."),
     ] = False,
     code: CodeFiles = None,
     layout: Layout = None,
@@ -105,9 +98,14 @@ def evaluate(
 ) -> None:
     """Follow the noise through a given sequence, or with --circuit FILE through a circuit."""
     if not circuit:
-        codes = code_arguments.sequence(sequence, code, layout)
-        subject = _subject(codes, model)
-        levels = qedd.evaluate(codes, noise, model, operations=operations, schedule=schedule)
+        noise, codes = pairs(True), code_arguments.sequence(sequence, code, layout)
+        how = arguments.model(model), operations, arguments.schedule(schedule)
+        found = EvaluatedSequence(codes, noise, *how)
+        if json:
+            _as_json(found, found.note())
+        else:
+            print(found.report())
+        warn_of_unknown(codes)
     elif len(sequence) > 1:
         raise InputError(f"--circuit takes just one file, not {arguments.shown(sequence)}")
     elif (model, schedule, code or None, layout) != ("pauli", "batch", None, None):
@@ -116,12 +114,10 @@ def evaluate(
             "--model, --schedule, --code and --layout"
         )
     else:
-        subject = {"circuit": sequence[0]}
-        levels = circuit_files.evaluate(sequence[0], noise, operations)
-    _report(subject, levels.to_dicts(), schedule, operations, json)
+        circuit_results.show(sequence[0], pairs, operations, json)
 
 
-@expand(noise=options.noise, operations=options.faults, space=options.space)
+@expand(noise=noise_options.noise, operations=noise_options.faults, space=options.space)
 def frontier(
     noise: Any,
     max_buffer: Annotated[int, options.count("--max-buffer", "The largest buffer.")] = 200,
@@ -134,21 +130,29 @@ def frontier(
     json: Json = False,
 ) -> None:
     """List each buffer at which the overhead drops."""
-    given = {"operations": operations, "schedule": arguments.schedule(schedule)}
-    rows = qedd.frontier(noise, max_buffer, target, model, **space, **given).to_dicts()
-    names = ["buffer", "overhead", "error_per_pair", "sequence"]
+    schedule, searched = arguments.schedule(schedule), searchable(model)
+    given: dict[str, Any] = {"operations": operations, "schedule": schedule}
+    rows = qedd.frontier(noise, max_buffer, target, searched, **space, **given).to_dicts()
+    each = [
+        EvaluatedSequence(qedd.CodeSequence(row["sequence"]), noise, searched, **given)
+        for row in rows
+    ]
     if operations:
-        names.insert(-1, "operations_share")
-        for row in rows:
-            levels = qedd.evaluate(row["sequence"], noise, model, **given)
-            row["operations_share"] = levels["operations_share"][-1]
-    output.frame(rows, json, names, **settings(**given, json=json))
+        for row, found in zip(rows, each, strict=True):
+            row["operations_share"] = found.rows[-1]["operations_share"]
+    if json:
+        return output.frame(rows, json, **settings(**given, json=True))
+    names = ["buffer", "overhead", "error_per_pair", "worst_error", "success"]
+    names += [*["operations_share"] * bool(operations), "sequence"]
+    shown = [row | found.cells() for row, found in zip(rows, each, strict=True)]
+    heading = noise_line(noise, operations) | settings(**given)
+    print(Report(heading, shown, names, table_notes(each, target, space["metric"])))
 
 
-@expand(noise=options.pairs, operations=options.faults)
+@expand(pairs=noise_options.pairs, operations=noise_options.faults)
 def circuit(
     sequence: Sequence,
-    noise: Any,
+    pairs: Callable[[bool], Any],
     twirl: Annotated[bool, Option("--twirl", help="Add the twirled model's twirls.")] = False,
     seed: Seed = 0,
     *,
@@ -161,8 +165,9 @@ def circuit(
     """Print the two-node protocol as a Stim circuit."""
     from .._circuits.stim_export import stim_text
 
-    codes = code_arguments.sequence(sequence, code, layout)
+    noise, codes = pairs(True), code_arguments.sequence(sequence, code, layout)
     protocol = stim_text(codes, noise, twirl, seed, 0.0, operations, schedule)
+    protocol = f"# {noise_line(noise, operations)['noise']}\n{protocol}"
     if out:
         files.write_text(out, f"{protocol}\n")
     else:

@@ -13,7 +13,8 @@ import qedd
 
 from .._support import files, forks, numerals, units
 from ..errors import InputError
-from . import code_arguments, options, output, plan_command
+from . import code_arguments, noise_options, options, output, plan_command
+from .noise_options import GivenNoise
 from .options import expand, text
 from .ranges import FORMS, Axis
 
@@ -22,7 +23,7 @@ def _idle(typed: str) -> Iterable[Any]:
     """Commas make a channel here, as in the other commands, and never a list."""
     if "," not in typed:
         return Axis.parse("--idle-noise", [typed], numerals.fraction, float)
-    channel = options.error_or_channel(typed, "--idle-noise")
+    channel = noise_options.error_or_channel(typed, "--idle-noise")
     output.say("note", f"--idle-noise {typed} is one channel: for several errors, repeat the flag")
     return [channel]
 
@@ -31,8 +32,14 @@ def _faults(
     gate_noise: Annotated[
         list[str] | None, text("--gate-noise", "LIST", "Errors of the distillation's gates.")
     ] = None,
+    gate_fidelity: Annotated[
+        list[str] | None, text("--gate-fidelity", "LIST", "Or their average fidelities.")
+    ] = None,
     measure_noise: Annotated[
         list[str] | None, text("--measure-noise", "LIST", "Chances that a measured bit flips.")
+    ] = None,
+    readout_fidelity: Annotated[
+        list[str] | None, text("--readout-fidelity", "LIST", "Or chances that it is right.")
     ] = None,
     idle_noise: Annotated[
         list[str] | None,
@@ -45,6 +52,23 @@ def _faults(
         for name, typed in {"gate": gate_noise, "measure": measure_noise}.items()
         if typed
     }
+    noise_options.refuse_both("--gate-noise", gate_noise, "--gate-fidelity", gate_fidelity or None)
+    readout_fidelity = readout_fidelity or None
+    noise_options.refuse_both(
+        "--measure-noise", measure_noise, "--readout-fidelity", readout_fidelity
+    )
+    convert = qedd.Operations.from_fidelities
+    if gate_fidelity:
+        axes["gate"] = Axis.parse(
+            "--gate-fidelity", gate_fidelity, numerals.fraction, lambda f: convert(gate=f).gate
+        )
+    if readout_fidelity:
+        axes["measure"] = Axis.parse(
+            "--readout-fidelity",
+            readout_fidelity,
+            numerals.fraction,
+            lambda f: convert(readout=f).measure,
+        )
     if idle_noise:
         axes["idle"] = itertools.chain(*map(_idle, idle_noise))
     return axes
@@ -90,16 +114,34 @@ def _plans(
     return arguments
 
 
-@expand(shaped=options.shape, operations=_faults, plans=_plans, space=options.space)
+@expand(
+    read=noise_options.state_reader,
+    shaped=noise_options.shape,
+    operations=_faults,
+    plans=_plans,
+    space=options.space,
+)
 def sweep(
-    error: Annotated[list[str] | None, text("--error", "LIST", f"Input errors: {FORMS}.")] = None,
+    input_error: Annotated[
+        list[str] | None,
+        text("--input-error", "LIST", f"Errors of pairs that are distilled as they are: {FORMS}."),
+    ] = None,
+    bell_error: Annotated[
+        list[str] | None,
+        text("--bell-error", "LIST", "Or errors of physical pairs that are first injected."),
+    ] = None,
+    error: Annotated[list[str] | None, Option("--error", hidden=True)] = None,
     pauli: Annotated[
         list[str] | None, text("--pauli", "PX,PY,PZ", "Or channels; repeat it.")
     ] = None,
+    state: Annotated[
+        list[Path] | None, text("--state", "FILE", "Or a measured state; repeat it.")
+    ] = None,
     points: Annotated[Path | None, text("--points", "FILE", "Or a CSV or Parquet table.")] = None,
     *,
-    shaped: Callable[[Any], Any],
-    gate_error: options.GateError = None,
+    read: Callable[[list[Path]], list[Any]],
+    shaped: Callable[[GivenNoise], Any],
+    gate_error: plan_command.GateError = None,
     buffer: Annotated[
         list[str] | None, text("--buffer", "LIST", "Buffers; a range is rounded.")
     ] = None,
@@ -133,9 +175,13 @@ def sweep(
     encoding: Annotated[str | None, text("--encoding", "NAME", "That of --points.")] = None,
 ) -> None:
     """Search or evaluate over a grid of points."""
-    if [error or None, pauli or None, points].count(None) != 2:
-        raise InputError("give the noise by one of --error, --pauli and --points")
-    if points and shaped(0.0) != 0.0:
+    errors = {"--input-error": input_error, "--bell-error": bell_error, "--error": error}
+    flag = noise_options.one_of(errors | {"--pauli": pauli, "--state": state, "--points": points})
+
+    def described(noise: Any) -> Any:
+        return shaped(GivenNoise(noise, noise_options.IS_PHYSICAL.get(flag)))
+
+    if points and described(0.0) != 0.0:
         raise InputError(
             "--points gives the noise in full, so it rules out bias and injection. "
             "It may have a bias column"
@@ -158,9 +204,12 @@ def sweep(
         if as_csv:
             # Its columns reach the result, so one that CSV cannot hold is refused now.
             files.csv_text(table.frame)
-    noise: Any = [shaped(options.channel(triple)) for triple in pauli] if pauli else None
+    channels = [*map(noise_options.channel, pauli or []), *read(state or [])]
+    noise: Any = list(map(described, channels)) or None
     runs = qedd.sweep(
-        noise if not error else Axis.parse("--error", error, numerals.fraction, shaped),
+        Axis.parse(flag, typed, numerals.fraction, described)
+        if (typed := errors.get(flag))
+        else noise,
         None if not buffer else Axis.parse("--buffer", buffer, numerals.count, round),
         None if not target else Axis.parse("--target", target, numerals.fraction, float),
         None if not model else ",".join(model).split(","),

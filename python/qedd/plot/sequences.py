@@ -8,6 +8,7 @@ from .._noise.injection import Noise
 from .._noise.operations import FAULTS
 from .._protocols.tradeoffs import GATE_ERRORS, Nodes, tradeoff_points
 from .._support import arguments, forks
+from .._support.names import Schedule, SearchModel
 from ..errors import InputError
 from .axes import OVERHEAD, labelled, plain_log, require, with_legend
 
@@ -97,8 +98,8 @@ def tradeoff(
     operations: Nodes = GATE_ERRORS,
     ax: "Axes | None" = None,
     *,
-    model: str = "pauli",
-    schedule: str = "batch",
+    model: SearchModel = "pauli",
+    schedule: Schedule = "batch",
     **style: Any,
 ) -> "Axes":
     """The least error found against overhead, with a curve for each gate error or `Operations`.

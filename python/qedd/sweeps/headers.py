@@ -30,7 +30,7 @@ ROLES = ("error", "fidelity", *NOISE, *INPUTS, *_FAULT_ROLES)
 # These say how an error divides among X, Y and Z. They are also copied to the result, as labels.
 BIAS_COLUMNS = ("bias", "axis")
 _INJECTION = (
-    "it would mean injection, for which give Links as the noise (--gate-error). "
+    "it would mean injection, for which give Links as the noise (--injection-error). "
     "The distillation's own gates are operations_gate"
 )
 # Headers that look like settings but are only labels, each with the reason that a warning gives.

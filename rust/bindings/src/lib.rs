@@ -8,6 +8,7 @@ mod error_models;
 mod kernels;
 mod models;
 mod noise;
+mod outputs;
 mod plans;
 mod rare;
 mod runtime;
@@ -30,6 +31,7 @@ mod _core {
             evaluate, evaluate_circuit, evaluate_many, joint_tensor, judge, models, survival,
         },
         noise::{bias, check_channel, depolarizing},
+        outputs::output_error,
         plans::{Plan, Planner, logical_error, patch_qubits},
         rare::Sampler,
         search::Menus,

@@ -11,8 +11,11 @@ use qedd_core::codes::Catalog;
 use qedd_core::control::Control;
 use qedd_core::hardware::accounting::{Accounting, Circuits, GrowAndDistil};
 use qedd_core::hardware::patches;
-use qedd_core::hardware::plan::{self, Injection, Limit, Objective, PlanOptions, Setting, Traffic};
-use qedd_core::models::{Level, ModelName};
+use qedd_core::hardware::plan::{
+    self, Injection, Limit, Objective, PatchSource, PlanOptions, Setting, Sources, Traffic,
+};
+use qedd_core::models::{Level, Metric, ModelName};
+use qedd_core::noise::Channel;
 use qedd_core::{Error, Result};
 use std::sync::Arc;
 
@@ -27,14 +30,22 @@ pub fn patch_qubits(distance: u32) -> u64 {
 }
 
 /// The fields of [`Circuits`] in their order, or `None` for [`GrowAndDistil`].
-type MachineFields = Option<(f64, f64, f64, f64, bool)>;
+type MachineFields = Option<(f64, f64, f64, f64, bool, f64)>;
 /// The qubits, the pairs, any injection's error and rejection, and the ticks between pairs.
 type Supply = (f64, SourceFields, Option<(f64, f64)>, f64);
+/// The fields of a [`PatchSource`] in their order, with its channel as px, py and pz.
+type PatchSourceFields = (u32, u32, f64, f64, [f64; 3]);
+
+fn patch_source(
+    (pairs, distance, cycles, acceptance, [x, y, z]): PatchSourceFields,
+) -> Result<PatchSource> {
+    Ok(PatchSource { pairs, distance, cycles, acceptance, channel: Channel::new(x, y, z)? })
+}
 
 fn accounting(fields: MachineFields) -> Arc<dyn Accounting> {
     match fields {
-        Some((gate_error, idle_error, threshold, prefactor, surgery)) => {
-            Arc::new(Circuits { gate_error, idle_error, threshold, prefactor, surgery })
+        Some((gate_error, idle_error, threshold, prefactor, surgery, round_trip)) => {
+            Arc::new(Circuits { gate_error, idle_error, threshold, prefactor, surgery, round_trip })
         }
         None => Arc::new(GrowAndDistil),
     }
@@ -94,28 +105,39 @@ impl Plan {
         py: Python,
         machine: MachineFields,
         supply: Supply,
-        levels: Vec<(Code, u32)>,
+        levels: Vec<(Code, u32, String)>,
         final_distance: Option<u32>,
         model: String,
-        schedule: String,
+        source: Option<PatchSourceFields>,
     ) -> PyResult<Self> {
         patiently(py, None, None, move |control| {
-            let (model, schedule) = (ModelName::named(&model)?, Schedule::named(&schedule)?);
-            let levels: Vec<_> =
-                levels.into_iter().map(|(code, distance)| (code.0, distance)).collect();
-            let setting = setting(accounting(machine), model, supply)?;
-            Self::evaluated(
-                plan::Plan::new(setting, &levels, final_distance, schedule, control)?,
-                control,
-            )
+            let level = |(code, distance, schedule): (Code, u32, String)| {
+                Ok((code.0, distance, Schedule::named(&schedule)?))
+            };
+            let levels: Vec<_> = levels.into_iter().map(level).collect::<Result<_>>()?;
+            let mut setting = setting(accounting(machine), ModelName::named(&model)?, supply)?;
+            if let Some(source) = source {
+                setting = setting.with_source(patch_source(source)?)?;
+            }
+            Self::evaluated(plan::Plan::new(setting, &levels, final_distance, control)?, control)
         })
     }
 
-    /// Each level's code and distance, and the final distance.
-    fn design(&self) -> (Vec<(Code, u32)>, u32) {
-        let levels =
-            self.plan.levels.iter().map(|level| (Code(level.stage.code().clone()), level.distance));
+    /// Each level's code, distance and schedule, and the final distance.
+    fn design(&self) -> (Vec<(Code, u32, &'static str)>, u32) {
+        let levels = self.plan.levels.iter().map(|level| {
+            let named = Schedule::NAMES.iter().find(|named| named.1 == level.schedule);
+            (Code(level.stage.code().clone()), level.distance, named.map_or("", |named| named.0))
+        });
         (levels.collect(), self.plan.final_distance)
+    }
+
+    /// The error that a target on `metric` is compared with.
+    fn output_error(&self, py: Python, metric: String) -> PyResult<f64> {
+        let plan = self.plan.clone();
+        patiently(py, None, None, move |control| {
+            plan.output_error(Metric::named(&metric)?, control)
+        })
     }
 
     /// The input, each level and any final growth: the columns of `evaluate`, and those that a plan
@@ -184,45 +206,52 @@ impl Planner {
         model: &str,
         named: Vec<String>,
         codes: Vec<Code>,
-        schedule: &str,
+        schedules: Vec<String>,
     ) -> PyResult<Self> {
         quickly(py, || {
             let named: Vec<Catalog> =
                 named.iter().map(|name| Catalog::named(name)).collect::<Result<_>>()?;
-            let (model, schedule) = (ModelName::named(model)?, Schedule::named(schedule)?);
+            let model = ModelName::named(model)?;
+            let schedules: Vec<Schedule> =
+                schedules.iter().map(|name| Schedule::named(name)).collect::<Result<_>>()?;
             Ok(Self(Arc::new(plan::Planner::new(
                 accounting(machine),
                 model,
                 &named,
                 &unwrapped(codes),
-                schedule,
+                &schedules,
             )?)))
         })
     }
 
-    /// The plan, whether it is optimal, and the nodes and steps taken. If there is none, the error
+    /// The plan, the index of its source, whether it is optimal, and the nodes and steps taken. If there is none, the error
     /// says what would be enough, for which it needs the seconds of a `tick`. With no tick its text
-    /// is empty.
+    /// is empty. `supply` comes with whether its own pairs may be used, and the other sources.
     fn search(
         &self,
         py: Python,
-        supply: Supply,
+        supply: (Supply, bool, Vec<PatchSourceFields>),
         asked: (Requirements, Options),
         tick: Option<f64>,
         threads: Option<usize>,
         progress: &Bound<PyAny>,
-    ) -> PyResult<(Plan, bool, (u64, u64))> {
+    ) -> PyResult<(Plan, Option<usize>, bool, (u64, u64))> {
         let report = |control: &Control| progress.call1((control.done(), control.best())).map(drop);
         let (planner, options) =
             (self.0.clone(), plan_options(asked.0, &asked.1).map_err(to_python)?);
         watched(py, threads, report, move |control| {
+            let (supply, own, others) = supply;
+            let others: Vec<_> = others.into_iter().map(patch_source).collect::<Result<_>>()?;
+            let sources = Sources { own, others: &others };
             let setting = setting(planner.accounting.clone(), planner.model, supply)?;
-            let Some(found) = planner.search(&setting, &options, control)? else {
-                let advice = tick.map(|tick| planner.advice(&setting, &options, tick, control));
+            let Some(found) = planner.search(&setting, sources, &options, control)? else {
+                let advice =
+                    tick.map(|tick| planner.advice(&setting, sources, &options, tick, control));
                 return Err(Error::Infeasible(advice.transpose()?.unwrap_or_default()));
             };
             Ok((
                 Plan::evaluated(found.plan, control)?,
+                found.source,
                 found.optimal,
                 (found.effort.nodes, found.effort.steps),
             ))

@@ -8,13 +8,16 @@ from ... import _core
 from ..._codes.sequences import CodeSequence, SequenceLike
 from ..._noise import operations as faults
 from ..._noise.channels import Channel
+from ..._noise.descriptions import percent
 from ..._noise.injection import Link, Noise, as_channel, delivered
 from ..._noise.operations import Operations
 from ..._support import arguments, files
 from ..._support.estimates import Estimate
+from ..._support.names import Metric
 from ..._support.progress import bar
 from ..._support.reports import Readable, Report
 from ...errors import InputError
+from ..level_reports import OutputError, noise_line
 from . import policy_files
 from .controller import Controller
 from .sources import compiled
@@ -46,7 +49,7 @@ class AdaptivePolicy:
     buffer: int
     target: float = 1e-12
     _: KW_ONLY
-    metric: str = "per_pair"
+    metric: Metric = "per_pair"
     operations: Operations | None = None
     rejection: float = 0.0
     source: SequenceLike = ""
@@ -205,15 +208,26 @@ class AdaptiveResult(Readable):
     worst_step_time: float = field(compare=False)
 
     def _report(self) -> Report:
-        heading = {
+        policy = self.policy
+        noise = noise_line(policy.noise, policy.operations)
+        if policy.rejection:
+            injected = f"after injection, which rejects {percent(policy.rejection)}"
+            noise["noise"] = noise["noise"].replace("distilled as they are", injected)
+        # No pair is wrong more often than its block is.
+        output = OutputError(self.block_error, False, max(round(self.pairs_out), 1))
+        heading = noise | {
             "overhead": f"{self.overhead.value:.4g} +- {self.overhead.standard_error:.2g}",
+            "output": str(output),
+            "success": f"{percent(1 / (1 + self.restarts))} of attempts at a block",
             "source": str(self.policy.source) or "raw",
             "list": self.policy.list_size or "complete",
             "blocks": f"{self.blocks}, each with {self.pairs_out:.3g} pairs out and "
             f"{self.restarts:.2g} restarts",
         }
         row = vars(self) | {"decoder_time": f"{self.decoder_time:.3g} s"}
-        return Report(heading, [row], ("error_per_pair", "gates", "round_trips", "decoder_time"))
+        note = output.note(as_channel(policy.noise).error, policy.target, policy.metric)
+        columns = ("error_per_pair", "gates", "round_trips", "decoder_time")
+        return Report(heading, [row], columns, (note,) if note else ())
 
 
 def _checked_heralds(heralds: Any) -> "_Heralds":

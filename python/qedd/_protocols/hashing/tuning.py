@@ -8,6 +8,7 @@ from ..._codes.sequences import SequenceLike
 from ..._noise.injection import Noise
 from ..._noise.operations import Operations
 from ..._support import arguments
+from ..._support.names import Metric
 from ..._support.progress import bar
 from ...errors import InfeasibleError
 from .policy import PRECISION, AdaptivePolicy, AdaptiveResult, Heralds, checked_run, measured
@@ -19,7 +20,7 @@ def adaptive(
     buffer: int,
     target: float = 1e-12,
     *,
-    metric: str = "per_pair",
+    metric: Metric = "per_pair",
     operations: Operations | None = None,
     heralds: Heralds = None,
     sources: Iterable[SequenceLike] | str | None = None,

@@ -13,11 +13,12 @@ use crate::models::{Evaluator, Model, Stage};
 use crate::noise::{Channel, Source};
 
 /// `nearest` is the least error reached, with its sequence. `is_proved` says that the search lost
-/// nothing.
+/// nothing. `levels_enough` looks for a number of levels that would meet the target.
 pub fn infeasible<M: Model>(
     pass: &SearchPass<M>,
     nearest: &(f64, Node<Prefix>),
     is_proved: bool,
+    levels_enough: impl FnOnce() -> Option<u32>,
 ) -> Error {
     let (node, stages) = (&nearest.1, pass.stages(&nearest.1));
     let error = pass.confirm(pass.model, node).map_or(nearest.0, |exact| exact.1);
@@ -29,7 +30,14 @@ pub fn infeasible<M: Model>(
         Some(floor) => format!(
             "The gates bind: the faults of the operations leave a floor of about {floor:.2e}, so lower them or raise the target"
         ),
-        None => binding_limit(pass, node),
+        // The nearest miss can be out of room while a longer sequence of shorter codes would fit.
+        None => match levels_enough() {
+            Some(levels) => format!(
+                "The limit max_levels = {} binds: {levels} would be enough",
+                pass.query.max_levels
+            ),
+            None => binding_limit(pass, node),
+        },
     };
     Error::Infeasible(format!(
         "no sequence {} the target {:e}: the best error reached is {error:.3e}, by {by}. {limit}",

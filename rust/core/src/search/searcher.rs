@@ -17,6 +17,7 @@ use crate::circuits::Schedule;
 use crate::codes::{Catalog, Code, Kind};
 use crate::control::Control;
 use crate::error::refuse;
+use crate::limits::MAX_LEVELS;
 use crate::models::{Level, Model, ModelName, RowNoise, Stage};
 use crate::noise::Operations;
 use crate::{Error, Result};
@@ -26,6 +27,9 @@ use std::time::Instant;
 
 /// The limit on the overhead rises by at least 12% a pass. Both figures are empirical.
 const RISES: Rises = Rises::DoublingWork { least: 1.12, reach: 8.0 };
+
+/// The further levels that are tried before the buffer is blamed. It is a cap on the time.
+const MORE_LEVELS: usize = 4;
 
 /// The result of a search that found a sequence.
 #[derive(Debug)]
@@ -157,7 +161,7 @@ impl Searcher {
         control.check()?;
 
         if let (true, Some(nearest)) = (best.answers.is_empty(), &best.nearest_miss) {
-            return Err(infeasible(&pass, nearest, optimal));
+            return Err(infeasible(&pass, nearest, optimal, || self.levels_enough(&pass)));
         }
         // Each answer is evaluated once more for the result. The full model may want deeper tables
         // than the search built, so it gets only the time that is left. Then the upper bound
@@ -177,6 +181,18 @@ impl Searcher {
             optimal,
             effort,
         })
+    }
+
+    /// A number of levels above the query's limit with which the family codes meet the target, if a
+    /// few more do. Deep sequences are made of short codes, so the others would add little.
+    fn levels_enough<M: Searchable>(&self, pass: &SearchPass<M>) -> Option<u32> {
+        let max_levels = (pass.query.max_levels + MORE_LEVELS).min(MAX_LEVELS);
+        let query = &Query { max_levels, per_buffer: false, ..*pass.query };
+        let deeper = LeastOverhead(SearchPass { query, candidates: &self.families, ..*pass });
+        let (root, mut found) = (Node::root(input_state(query)), Incumbents::new(false));
+        Pareto::fine(&deeper).run(&[root], &mut found, &mut Effort::default());
+        let levels = found.answers.first()?.levels;
+        (levels as usize > pass.query.max_levels).then_some(levels)
     }
 
     /// The settings of the main pass, but for its cost to go.
@@ -208,12 +224,7 @@ impl Searcher {
     ) -> (Incumbents<Prefix>, bool, Effort) {
         let query = pass.query;
         let input = Level::input(&query.source);
-        let root = Node::root(Prefix {
-            noise: RowNoise::Pairs(query.source.channel),
-            overhead: input.overhead,
-            outputs: 1,
-            memory: 1,
-        });
+        let root = Node::root(input_state(query));
         let (mut best, mut effort) = (Incumbents::new(query.per_buffer), Effort::default());
         best.offer_miss(input.outcome.block_error, root.clone());
         best.limit = limit;
@@ -225,12 +236,13 @@ impl Searcher {
             return (best, true, effort);
         }
 
+        let roots = std::slice::from_ref(&root);
         // The first pass uses the family codes alone, so it builds no table.
         if pass.approximate || query.time_limit.is_some() {
             let quick = SearchPass { candidates: &self.families, control: grace, ..*pass };
             let mut first = Incumbents::new(query.per_buffer);
             first.limit = limit;
-            Pareto::coarse(&LeastOverhead(quick)).run(&root, &mut first, &mut effort);
+            Pareto::coarse(&LeastOverhead(quick)).run(roots, &mut first, &mut effort);
             let in_full = |choice| self.full.find(self.families.choices[choice as usize].code());
             first.answers.iter().for_each(|node| best.offer(node.renamed(in_full)));
         }
@@ -247,12 +259,12 @@ impl Searcher {
             with_rising_limit(estimate, RISES, &mut best, pass.control, |pass_limit, best| {
                 let before = effort.steps;
                 best.limit = pass_limit;
-                Pareto::fine(&problem).run(&root, best, &mut effort);
+                Pareto::fine(&problem).run(roots, best, &mut effort);
                 best.limit = limit;
                 effort.steps - before
             });
         } else {
-            optimal = Pareto::fine(&problem).run(&root, &mut best, &mut effort);
+            optimal = Pareto::fine(&problem).run(roots, &mut best, &mut effort);
         }
 
         if query.exhaustive && !optimal && M::can_prove(&self.operations) {
@@ -262,4 +274,10 @@ impl Searcher {
         }
         (best, optimal, effort)
     }
+}
+
+/// The sequence with no level.
+fn input_state(query: &Query) -> Prefix {
+    let overhead = Level::input(&query.source).overhead;
+    Prefix { noise: RowNoise::Pairs(query.source.channel), overhead, outputs: 1, memory: 1 }
 }

@@ -32,6 +32,8 @@ pub struct Circuits {
     pub prefactor: f64,
     /// Whether logical gates are by lattice surgery, and not transversal.
     pub surgery: bool,
+    /// The cycles that the nodes take to exchange their bits and decode.
+    pub round_trip: f64,
 }
 
 impl Accounting for Circuits {
@@ -56,6 +58,10 @@ impl Accounting for Circuits {
 
     fn growth_exposure(&self, from: u32) -> f64 {
         2.0 * self.growth_ticks(from)
+    }
+
+    fn verdict_ticks(&self) -> f64 {
+        self.round_trip
     }
 
     fn space_rules(&self) -> SpaceRules {
@@ -89,6 +95,10 @@ impl Accounting for Circuits {
             waiting += rows * (held + (rows - 1.0) / 2.0);
             exposed += rows * segment.exposed;
             held += rows - f64::from(segment.checks);
+            if segment.checks > 0 {
+                profile.verdicts += 1.0;
+                profile.held_verdicts += held / profile.n;
+            }
         }
         for (before, segment) in segments.iter().zip(&segments[1..]) {
             profile.exposed_pauses += segment.exposed / profile.k;
@@ -104,12 +114,17 @@ impl Accounting for Circuits {
     }
 
     fn exposure(&self, _: &Code, profile: &LevelProfile, distance: u32, interval: f64) -> Exposure {
-        // Rows also arrive while the gates run, which shortens a pause by up to half an interval.
+        // Rows also arrive during the gates and the verdict before a pause, which shortens it by up
+        // to half an interval.
+        let verdicts = profile.exposed_pauses * self.round_trip;
         let overlap = (profile.exposed_pauses * interval / 2.0)
-            .min(profile.exposed_layers * self.layer_ticks(distance));
+            .min(profile.exposed_layers * self.layer_ticks(distance) + verdicts);
+        // The outputs wait for the last verdict. Rows that wait for an earlier one meet more checks.
+        let earlier_verdicts = (profile.held_verdicts - profile.k / profile.n).max(0.0);
         Exposure {
-            before: 2.0 * profile.waiting * interval,
-            after: 2.0 * (profile.exposed_intervals * interval - overlap),
+            before: 2.0 * (profile.waiting * interval + earlier_verdicts * self.round_trip),
+            after: 2.0
+                * (profile.exposed_intervals * interval + verdicts - overlap + self.round_trip),
         }
     }
 
@@ -133,9 +148,12 @@ impl Accounting for Circuits {
     }
 
     /// Rows come no faster than the link's pairs, and the outputs keep the faults of at least one
-    /// layer.
+    /// layer and the noise of the last verdict.
     fn least_exposure(&self, profile: &LevelProfile, distance: u32, pair_ticks: f64) -> Exposure {
-        Exposure { before: 2.0 * pair_ticks * profile.waiting, after: self.layer_ticks(distance) }
+        Exposure {
+            before: 2.0 * pair_ticks * profile.waiting,
+            after: self.layer_ticks(distance) + 2.0 * self.round_trip,
+        }
     }
 
     fn largest_distance(&self, target: f64, pair_ticks: f64, exhaustive: bool) -> u32 {

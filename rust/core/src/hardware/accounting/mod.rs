@@ -89,6 +89,12 @@ pub trait Accounting: Debug + Send + Sync {
         interval: f64,
     ) -> Exposure;
 
+    /// The ticks from a measurement until both nodes know whether it passed: the classical round
+    /// trip. A profile says how often a level waits for that.
+    fn verdict_ticks(&self) -> f64 {
+        0.0
+    }
+
     /// Whether a distance may be even.
     fn allows_even_distances(&self) -> bool {
         false

@@ -31,6 +31,10 @@ pub struct LevelProfile {
     pub layers: f64,
     /// The layers for which qubits are held, for each of the n rows: `layers * peak / n`.
     pub held_layers: f64,
+    /// The times that an attempt waits for the verdict on some checks: once in a batch.
+    pub verdicts: f64,
+    /// The rows that are held at those times, summed, over n: k / n in a batch.
+    pub held_verdicts: f64,
     /// The mean wait of a row for later rows, in intervals: (n - 1) / 2 in a batch.
     pub waiting: f64,
     /// The sum over pauses of [`CircuitSegment::exposed`] / k, times the intervals that the pause

@@ -1,7 +1,7 @@
 use super::*;
 use crate::codes::parse_code;
-use crate::hardware::plan::Planner;
 use crate::hardware::plan::testing::{NODE, assert_close, options, setting};
+use crate::hardware::plan::{Planner, Sources};
 use std::sync::Arc;
 
 #[test]
@@ -69,9 +69,11 @@ impl Accounting for PerfectPatches {
 fn a_new_accounting_can_be_searched() -> Result<()> {
     let (model, control) = (ModelName::Bound, Control::default());
     let codes = [parse_code("[[4,2,2]]")?];
-    let planner = Planner::new(Arc::new(PerfectPatches), model, &[], &codes, Schedule::Batch)?;
+    let planner = Planner::new(Arc::new(PerfectPatches), model, &[], &codes, &[Schedule::Batch])?;
     let setting = setting(PerfectPatches, model, 1000.0, 0.01, 100.0);
-    let found = planner.search(&setting, &options(1e-3), &control)?.expect("one level is enough");
+    let found = planner
+        .search(&setting, Sources::OWN, &options(1e-3), &control)?
+        .expect("one level is enough");
     // The link binds. Each output takes 2 pairs, and all 4 of a block must be free of errors.
     assert_close(found.plan.totals(&control)?.period, 100.0 * 2.0 / 0.99_f64.powi(4));
     Ok(())

@@ -11,7 +11,7 @@ use crate::models::{Model, Stage};
 use crate::{Result, with_model};
 use std::sync::Arc;
 
-/// One level of a plan. Evaluation and simulation read its schedule from these fields alone.
+/// One level of a plan. Each has a schedule of its own.
 #[derive(Clone, Debug)]
 pub struct PlanLevel {
     /// The code, with the faults of this distance.
@@ -19,6 +19,8 @@ pub struct PlanLevel {
     /// The distance of the patches that it runs on, or 1 for bare qubits.
     pub distance: u32,
     pub profile: Arc<LevelProfile>,
+    /// As the user named it. The stage may count its failures by another.
+    pub schedule: Schedule,
 }
 
 /// A design on a given node and link. Its distances never fall. It need not fit in the node.
@@ -31,29 +33,29 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// `levels` has each code with its distance. With no `final_distance`, the pairs stay as the
+    /// `levels` has each code with its distance and schedule. With no `final_distance`, the pairs stay as the
     /// last level leaves them, once injected.
     pub fn new(
         setting: Setting,
-        levels: &[(Code, u32)],
+        levels: &[(Code, u32, Schedule)],
         final_distance: Option<u32>,
-        schedule: Schedule,
         control: &Control,
     ) -> Result<Self> {
         let accounting = &*setting.accounting;
-        admit(accounting, setting.model, schedule)?;
-        let last = levels.last().map_or(INJECTED, |level| level.1.max(INJECTED));
+        admit(accounting, setting.model, Schedule::Batch)?;
+        let last = levels.last().map_or(setting.first_distance(), |level| level.1).max(INJECTED);
         let final_distance = final_distance.unwrap_or(last);
         check_distances(&setting, levels.iter().map(|level| level.1).chain([final_distance]))?;
         if final_distance == BARE {
             refuse!("final_distance must be at least 3, since a plan delivers logical pairs");
         }
-        let level = |(code, distance): &(Code, u32)| {
+        let level = |&(ref code, distance, schedule): &(Code, u32, Schedule)| {
+            admit(accounting, setting.model, schedule)?;
             let stage = Stage::scheduled(code.clone(), accounting.check_schedule(schedule))
-                .with_operations(accounting.operations(*distance)?);
+                .with_operations(accounting.operations(distance)?);
             with_model!(setting.model, model => model.admit(std::slice::from_ref(&stage)))?;
             let profile = Arc::new(accounting.profile(&stage, schedule, control)?);
-            Ok(PlanLevel { stage, distance: *distance, profile })
+            Ok(PlanLevel { stage, distance, profile, schedule })
         };
         let levels = levels.iter().map(level).collect::<Result<_>>()?;
         Ok(Self { setting, levels, final_distance })
@@ -64,7 +66,7 @@ impl Plan {
 fn check_distances(setting: &Setting, given: impl Iterator<Item = u32>) -> Result<()> {
     let (accounting, mut reached) = (&*setting.accounting, setting.first_distance());
     for distance in given {
-        if distance == BARE && setting.injection.is_none() {
+        if distance == BARE && setting.injection.is_none() && setting.patch_source.is_none() {
             refuse!(
                 "distance 1 is for bare pairs, but these are injected already: give a Link and an ordinary Node, or distances from 3"
             );

@@ -1,8 +1,8 @@
 //! Plans: sequences of codes with a surface-code distance for each level, on a node with a budget
 //! of physical qubits.
 //!
-//! Pairs arrive from the link, are injected into patches, grow, and pass through the levels. A
-//! *row* is the K pairs that one attempt of the level before has left, and a level takes n rows.
+//! Pairs arrive from the link, are injected into patches or turned into one by a `source`, grow, and
+//! pass through the levels. A *row* is the K pairs that one attempt of the level before has left, and a level takes n rows.
 //! Three things can be done with a plan, each in its own folder:
 //!
 //! | folder | computes |
@@ -22,12 +22,13 @@ mod resources;
 mod search;
 mod setting;
 mod simulate;
+mod source;
 #[cfg(test)]
 pub(super) mod testing;
 
 pub use design::{Plan, PlanLevel};
 pub use evaluate::{LevelReport, PlanReport};
 pub use resources::{Limit, ResourceTotals};
-pub use search::{FoundPlan, Objective, PlanOptions, Planner};
-pub use setting::{Injection, Setting};
+pub use search::{FoundPlan, Objective, PlanOptions, Planner, Sources};
+pub use setting::{Injection, PatchSource, Setting};
 pub use simulate::{Measured, Traffic};

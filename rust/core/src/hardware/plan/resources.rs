@@ -37,6 +37,9 @@ pub struct ResourceTotals {
     pub reserved_qubits: f64,
     /// The least budget in which the plan runs at all. It is above `reserved_qubits`.
     pub least_qubits: f64,
+    /// Whether the pairs come straight from a source. No room is then reserved that a running stage
+    /// could borrow, so only whole patches count as spare.
+    pub holds_whole_patches: bool,
 }
 
 /// What sets the rate.
@@ -71,6 +74,9 @@ impl ResourceTotals {
 impl Setting {
     /// The totals of a pair as it arrives.
     pub(super) fn start(&self) -> ResourceTotals {
+        if let Some(source) = &self.patch_source {
+            return self.source_totals(source);
+        }
         let distance = self.first_distance();
         let overhead = 1.0 / (1.0 - self.source.rejection);
         ResourceTotals {
@@ -78,6 +84,12 @@ impl Setting {
             least_qubits: patch_qubits(distance),
             ..ResourceTotals::unit(distance)
         }
+    }
+
+    /// The ticks of an injection, up to the verdict on it.
+    #[inline]
+    fn injection_ticks(&self) -> f64 {
+        INJECTION_TICKS + self.verdict_ticks
     }
 
     /// The chance that injection keeps all the pairs that move together, from a row of `outputs`.
@@ -108,6 +120,7 @@ impl Setting {
         totals.least_qubits += added;
         totals.reserved_qubits += added * self.space.reserved_for_growth;
         totals.serial_ticks += ticks / pairs;
+        totals.holds_whole_patches = false;
         self.after_holding(ResourceTotals { distance, ..totals }, ticks)
     }
 
@@ -115,7 +128,7 @@ impl Setting {
     #[inline]
     pub(super) fn grown(&self, mut totals: ResourceTotals, distance: u32) -> ResourceTotals {
         if totals.distance == BARE && distance > BARE {
-            let injected = self.enlarged(totals, INJECTED, INJECTION_TICKS);
+            let injected = self.enlarged(totals, INJECTED, self.injection_ticks());
             totals = injected.scaled(1.0 / self.injection_acceptance(totals.outputs));
         }
         if distance > totals.distance {
@@ -126,7 +139,7 @@ impl Setting {
 
     /// The ticks that injection and growth take between these distances.
     pub(super) fn growing_ticks(&self, [from, to]: [u32; 2]) -> f64 {
-        let injection = if from == BARE && to > BARE { INJECTION_TICKS } else { 0.0 };
+        let injection = if from == BARE && to > BARE { self.injection_ticks() } else { 0.0 };
         let from = from.max(INJECTED);
         injection + if to > from { self.accounting.growth_ticks(from) } else { 0.0 }
     }
@@ -155,9 +168,11 @@ impl Setting {
         let waiting_room = (level.peak - 1.0) * outputs * patch_qubits(distance);
         totals.least_qubits += waiting_room;
         totals.reserved_qubits += waiting_room * self.space.reserved_for_waiting;
-        totals.serial_ticks +=
-            (level.layers * layer / level.n + twirl) / self.moving_pairs(outputs);
-        let totals = self.after_holding(totals, level.held_layers * layer + twirl);
+        totals.holds_whole_patches = false;
+        let ticks = level.layers * layer + level.verdicts * self.verdict_ticks;
+        totals.serial_ticks += (ticks / level.n + twirl) / self.moving_pairs(outputs);
+        let held = level.held_layers * layer + level.held_verdicts * self.verdict_ticks;
+        let totals = self.after_holding(totals, held + twirl);
         ResourceTotals { outputs: outputs * level.k, ..totals.scaled(level.n / level.k) }
     }
 
@@ -173,7 +188,11 @@ impl Setting {
     #[inline]
     pub(super) fn period(&self, totals: &ResourceTotals) -> (f64, Limit) {
         let link = totals.overhead * self.pair_ticks;
-        let space = totals.volume / (self.qubits.max(totals.least_qubits) - totals.reserved_qubits);
+        let mut spare = self.qubits.max(totals.least_qubits) - totals.reserved_qubits;
+        if totals.holds_whole_patches {
+            spare -= spare % patch_qubits(totals.distance);
+        }
+        let space = totals.volume / spare;
         let serial = link + totals.serial_ticks;
         if space <= link {
             (link, Limit::Link)

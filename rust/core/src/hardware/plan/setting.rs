@@ -3,7 +3,7 @@
 use crate::hardware::accounting::{Accounting, SpaceRules};
 use crate::hardware::patches::{BARE, INJECTED};
 use crate::models::{Capabilities, ModelName};
-use crate::noise::Source;
+use crate::noise::{Channel, Source};
 use std::sync::Arc;
 
 /// The step that takes a bare pair into patches of distance 3.
@@ -15,6 +15,21 @@ pub struct Injection {
     pub rejection: f64,
 }
 
+/// One way to make a logical pair from the link's pairs.
+#[derive(Clone, Copy, Debug)]
+pub struct PatchSource {
+    /// The link's pairs that one attempt takes: at least 1.
+    pub pairs: u32,
+    /// The distance of the patch that it leaves at each node.
+    pub distance: u32,
+    /// The ticks that it runs for, once it has its pairs.
+    pub cycles: f64,
+    /// The chance that an attempt is kept: above 0.
+    pub acceptance: f64,
+    /// The noise of a pair that is kept, before the wait for the verdict.
+    pub channel: Channel,
+}
+
 /// A node, its link and a noise model. Its methods for qubits and time are in `resources`, and
 /// those for noise in `noise`.
 #[derive(Clone, Debug)]
@@ -23,15 +38,20 @@ pub struct Setting {
     pub(super) model: ModelName,
     /// The physical qubits that each node has for distillation.
     pub(super) qubits: f64,
-    /// The link's pairs: bare if there is an `injection`, and otherwise already at distance 3.
+    /// The pairs that the plan starts from: bare if there is an `injection`, those of the
+    /// `patch_source` if there is one, and otherwise already at distance 3.
     pub(super) source: Source,
+    /// Its error counts the wait for the verdict.
     pub(super) injection: Option<Injection>,
+    pub(super) patch_source: Option<PatchSource>,
     /// The ticks between the link's pairs, or 0 if it is unlimited.
     pub(super) pair_ticks: f64,
     /// A copy of the model's capabilities, for the search's inner loop.
     pub(super) protocol: Capabilities,
     /// A copy of the accounting's rules, likewise.
     pub(super) space: SpaceRules,
+    /// A copy of [`Accounting::verdict_ticks`], likewise.
+    pub(super) verdict_ticks: f64,
 }
 
 impl Setting {
@@ -44,12 +64,31 @@ impl Setting {
         pair_ticks: f64,
     ) -> Self {
         let (protocol, space) = (model.capabilities(), accounting.space_rules());
-        Self { accounting, model, qubits, source, injection, pair_ticks, protocol, space }
+        let verdict_ticks = accounting.verdict_ticks();
+        // Like the injection's own error, that of its wait is added to first order.
+        let waiting = 2.0 * verdict_ticks * accounting.patch_error(INJECTED);
+        let injection = injection.map(|own| Injection { error: own.error + waiting, ..own });
+        Self {
+            accounting,
+            model,
+            qubits,
+            source,
+            injection,
+            patch_source: None,
+            pair_ticks,
+            protocol,
+            space,
+            verdict_ticks,
+        }
     }
 
-    /// The distance at which the link's pairs arrive.
+    /// The distance of the pairs that the plan starts from.
     pub(super) fn first_distance(&self) -> u32 {
-        if self.injection.is_some() { BARE } else { INJECTED }
+        match (self.patch_source, self.injection) {
+            (Some(source), _) => source.distance,
+            (None, Some(_)) => BARE,
+            (None, None) => INJECTED,
+        }
     }
 
     /// Whether one number stands for the noise of a row, however wide, as in the `bound` model.

@@ -16,6 +16,7 @@ pub const NODE: Circuits = Circuits {
     threshold: 0.01,
     prefactor: 0.1,
     surgery: false,
+    round_trip: 0.0,
 };
 
 /// Depolarized pairs that are already at distance 3.
@@ -44,9 +45,9 @@ pub fn options(target: f64) -> PlanOptions {
 
 /// A plan in batches, from each level's code and distance.
 pub fn plan(setting: &Setting, levels: &[(&str, u32)], final_distance: Option<u32>) -> Plan {
-    let levels: Vec<_> = levels.iter().map(|&(name, d)| (parse_code(name).unwrap(), d)).collect();
-    Plan::new(setting.clone(), &levels, final_distance, Schedule::Batch, &Control::default())
-        .unwrap()
+    let levels: Vec<_> =
+        levels.iter().map(|&(name, d)| (parse_code(name).unwrap(), d, Schedule::Batch)).collect();
+    Plan::new(setting.clone(), &levels, final_distance, &Control::default()).unwrap()
 }
 
 #[track_caller]

@@ -132,16 +132,20 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
         front
     }
 
-    /// Improves `best` with the sequences that extend `root`. Returns whether the search ran to its
+    /// Improves `best` with the sequences that extend `roots`. Returns whether the search ran to its
     /// end and dominance lost nothing. The problem's own bounds must be admissible too for a proof.
     pub fn run(
         mut self,
-        root: &Node<P::State>,
+        roots: &[Node<P::State>],
         best: &mut Incumbents<P::State>,
         effort: &mut Effort,
     ) -> bool {
         self.resolution.per_size = best.per_size;
-        let (problem, mut nodes) = (self.problem, vec![root.clone()]);
+        let (problem, mut nodes) = (self.problem, roots.to_vec());
+        if nodes.len() > 1 {
+            nodes.retain(|node| problem.can_win(&node.state, best));
+            self.drop_dominated(&mut nodes);
+        }
         // `nodes` is the queue of all states kept, level after level, and `next` is its head.
         // `closed` is their front, and `pending` holds the children that will form the next level.
         let mut closed = self.front_of(&nodes);
@@ -174,7 +178,7 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
             nodes.append(&mut pending);
         }
         if self.was_beam_limited && !best.answers.is_empty() {
-            return Self::fine(problem).run(root, best, effort);
+            return Self::fine(problem).run(roots, best, effort);
         }
         self.is_proved() && !problem.must_stop()
     }

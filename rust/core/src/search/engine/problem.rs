@@ -46,7 +46,7 @@ use crate::control::Control;
 /// }
 ///
 /// let (root, mut best) = (Node::root(Place(0, 0.0)), Incumbents::new(false));
-/// assert!(Pareto::fine(&Walk(Control::default())).run(&root, &mut best, &mut Effort::default()));
+/// assert!(Pareto::fine(&Walk(Control::default())).run(&[root], &mut best, &mut Effort::default()));
 /// assert_eq!(best.answers[0].choices(), [3, 3, 4]);
 /// ```
 pub trait Problem<const D: usize>: Sync {

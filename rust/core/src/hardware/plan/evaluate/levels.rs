@@ -23,7 +23,7 @@ pub struct LevelReport {
     pub level: Level,
     /// The totals of the plan up to its end.
     pub totals: ResourceTotals,
-    /// The ticks from the start of its growth to its last check, without the waiting.
+    /// The ticks from the start of its growth to its last verdict, without the waiting for rows.
     pub ticks: f64,
     /// The mean ticks for which a row waits for others.
     pub waiting: f64,
@@ -65,9 +65,15 @@ impl Plan {
         control: &Control,
     ) -> Result<Vec<LevelReport>> {
         let setting = &self.setting;
-        let (level, totals) = (Level::input(&setting.source), setting.start());
-        let report =
-            LevelReport { level, totals, ticks: 0.0, waiting: 0.0, shares: [1.0, 0.0, 0.0, 0.0] };
+        let totals = setting.start();
+        let level = Level { overhead: totals.overhead, ..Level::input(&setting.source) };
+        let (ticks, waiting) = setting.patch_source.map_or((0.0, 0.0), |source| {
+            (setting.source_ticks(&source), f64::from(source.pairs - 1) / 2.0 * setting.pair_ticks)
+        });
+        let mut report =
+            LevelReport { level, totals, ticks, waiting, shares: [1.0, 0.0, 0.0, 0.0] };
+        // A source's figures are estimates.
+        report.level.outcome.exact = setting.patch_source.is_none();
         let joint = with_model!(setting.model, _model => None, model => Some(model.start(setting.source.channel)));
         let mut pairs =
             Progress { plan: self, counted, report, noise: setting.first_noise(), joint };
@@ -166,6 +172,7 @@ impl Progress<'_> {
         let overhead = report.totals.overhead;
         report.level = Level { outcome, outputs, memory, overhead, operations_share: 0.0 };
         report.ticks += profile.layers * accounting.layer_ticks(level.distance)
+            + profile.verdicts * setting.verdict_ticks
             + setting.twirl_ticks(input.outputs, level.distance);
         report.waiting = interval * profile.waiting;
         Ok(())

@@ -21,7 +21,7 @@ use super::design::Plan;
 use super::resources::Limit;
 use crate::control::Control;
 use crate::error::refuse;
-use crate::models::Detail;
+use crate::models::{Detail, Metric};
 use crate::{Error, Result};
 
 /// The iteration ends when the intake changes by no more than this share.
@@ -90,6 +90,20 @@ impl Plan {
     /// The rate and the block error, without the last level's channel or the shares of the error.
     pub fn totals(&self, control: &Control) -> Result<PlanReport> {
         self.solve_within_budget(Detail::Block, control)
+    }
+
+    /// The error that a target on `metric` is compared with.
+    pub fn output_error(&self, metric: Metric, control: &Control) -> Result<f64> {
+        Ok(self.error_in(metric, &self.solve(metric.detail(), control)?))
+    }
+
+    /// As [`Self::output_error`], from a `report` with the metric's detail.
+    pub(super) fn error_in(&self, metric: Metric, report: &PlanReport) -> f64 {
+        let last = &report.last.level.outcome;
+        match self.setting.accounting.targets_all_outputs() {
+            true => report.block_error,
+            false => metric.error(last.block_error, last.block_size, last.worst_marginal),
+        }
     }
 
     /// With every level's channel, and the shares of its error. Those come from evaluating the plan

@@ -6,7 +6,7 @@
 
 use super::passes::StopAt;
 use super::planner::Planner;
-use super::problem::PlanOptions;
+use super::problem::{PlanOptions, Sources};
 use crate::Result;
 use crate::control::Control;
 use crate::hardware::accounting::distance_for;
@@ -53,6 +53,7 @@ impl Planner {
     pub fn advice(
         &self,
         setting: &Setting,
+        sources: Sources,
         options: &PlanOptions,
         tick: f64,
         control: &Control,
@@ -70,8 +71,9 @@ impl Planner {
             ));
         }
         let (quick, control) = (PlanOptions { exhaustive: false, ..*options }, &control.muted());
-        let serves =
-            |setting: Setting| Ok(self.find(&setting, &quick, StopAt::AnyPlan, control)?.is_some());
+        let serves = |setting: Setting| {
+            Ok(self.find(&setting, sources, &quick, StopAt::AnyPlan, control)?.is_some())
+        };
         let patch = patch_qubits(delivery);
         let most = (MOST_PATCHES * patch).max(4.0 * qubits);
         let more = enough(qubits.max(patch / 2.0), most, 2.0, |qubits| {

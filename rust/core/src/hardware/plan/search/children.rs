@@ -11,8 +11,8 @@
 //!    shared filter in [`crate::search::children`] then sorts the results.
 
 use super::cost_to_go::NextCode;
-use super::planner::{MANY_CHECKS, PlanCode};
-use super::problem::{PartialPlan, PlanProblem, level_label};
+use super::planner::{MANY_CHECKS, PlanCode, level_label};
+use super::problem::{PartialPlan, PlanProblem};
 use crate::Result;
 use crate::control::Control;
 use crate::hardware::accounting::LevelProfile;
@@ -35,12 +35,11 @@ pub struct PassSettings {
     pub dropped_bits: u32,
     /// Whether only the codes with closed forms are tried, so that no table is built.
     pub families_only: bool,
+    /// The place of the one schedule that all levels have. With none, they may have any.
+    pub schedule: Option<usize>,
     /// Whether the noise is neither tracked nor used to prune. Every level is then taken to lose
     /// nothing, and every plan that might win is evaluated in full.
     pub ignores_noise: bool,
-    /// The least ticks that are assumed between the pairs that the node takes. Later levels slow
-    /// the intake, and so lengthen the waits at earlier ones. Any value but 0 is a heuristic.
-    pub least_intake: f64,
 }
 
 impl PassSettings {
@@ -106,14 +105,14 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
                 continue;
             }
             let noise = problem.noise_at(&node.state, distance);
-            let plan = problem.partial_plan(noise, totals);
+            let plan = problem.extended(&node.state, noise, totals);
             let allows_two_to_one = node.levels == 0 || matches!(noise, RowNoise::Pairs(_));
             if self.settings.ignores_noise
                 || problem.may_complete(&plan, allows_two_to_one, ceiling)
             {
                 let input = LevelInput {
                     plan,
-                    bin: problem.cost_to_go.bin_of(&noise, totals.outputs, NextCode::General),
+                    bin: problem.fitting.bin_of(&noise, totals.outputs, NextCode::General),
                     room: setting.room(&totals),
                     allows_two_to_one,
                     allows_more_levels: node.levels as usize + 1 < problem.options.max_levels,
@@ -130,10 +129,11 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
         let (problem, settings) = (self.problem, self.settings);
         let all = settings.ignores_noise.then_some(problem.classes);
         let promising = (!settings.ignores_noise)
-            .then(|| problem.cost_to_go.promising_classes(&input.plan.totals, input.bin, ceiling));
+            .then(|| problem.promising_classes(&input.plan.totals, input.bin, ceiling));
         let classes = all.into_iter().flatten().chain(promising.into_iter().flatten());
         classes.flat_map(|class| &class.codes).filter(move |code| {
             code.waiting <= input.room
+                && settings.schedule.map_or(!code.repeats_batch, |only| only == code.schedule)
                 && (code.is_family || !settings.families_only)
                 && (input.allows_two_to_one || !code.keeps_channel)
         })
@@ -155,15 +155,18 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
     ) -> Option<(PartialPlan, ChildLimits)> {
         let (problem, grown) = (self.problem, &input.plan.totals);
         let totals = problem.setting.distilled(*grown, profile);
+        if problem.setting.intake_ticks(&totals) > problem.intakes[1] {
+            return None;
+        }
         // Both tests on the noise below go by one number, which says too little about a channel.
         let prunes_by_noise = !self.settings.ignores_noise && !code.keeps_channel;
         if prunes_by_noise {
-            let (bin, loss) = problem.cost_to_go.after_level(grown.distance, code.class, input.bin);
-            if !problem.cost_to_go.admits(&totals.scaled(loss), NextCode::General, bin, ceiling) {
+            let (bin, loss) = problem.fitting.after_level(grown.distance, code.class, input.bin);
+            if !problem.admits(&totals.scaled(loss), NextCode::General, bin, ceiling) {
                 return None;
             }
         }
-        let lossless = problem.partial_plan(input.plan.noise, totals);
+        let lossless = problem.extended(&input.plan, input.plan.noise, totals);
         let (least_cost, least_factor) = problem.next_level_bound(&totals);
         let can_continue = input.allows_more_levels && least_cost <= ceiling;
         let error_limit = problem.block_error_limit(grown.outputs, profile.k) * SLACK;
@@ -187,9 +190,9 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
         parent: &mut Parent<PartialPlan, impl Fn(&PartialPlan) -> bool>,
     ) -> Result<()> {
         let Self { problem, settings, control, .. } = *self;
-        let (setting, PartialPlan { noise, totals: grown, cost }) = (problem.setting, input.plan);
+        let (setting, PartialPlan { noise, totals: grown, cost, .. }) =
+            (problem.setting, input.plan);
         let (distance, width) = (grown.distance, grown.outputs);
-        let candidates = problem.planner.candidates(distance, control)?;
         let patch_noise = problem.patch_noise[distance as usize];
         let steps_from =
             |noise: RowNoise, longest| M::steps(&noise, width as u64, longest, control);
@@ -206,8 +209,9 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
             if cost * code.ratio > ceiling {
                 continue;
             }
-            let (entry, profile) =
-                (&candidates.entries[code.entry], problem.planner.profile(code.entry, control)?);
+            let candidates = problem.planner.candidates(code.schedule, distance, control)?;
+            let entry = &candidates.entries[code.entry];
+            let profile = problem.planner.profile(code.schedule, code.entry, control)?;
             let exceeds = |limit| without_waiting.exceeds(entry, limit, true);
             let Some((lossless, limits)) = self.limits(input, code, profile, ceiling, exceeds)
             else {
@@ -219,15 +223,15 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
                 control.check()?;
             }
 
-            // The final intake is not known yet. It is no quicker than if this level were the last.
-            let intake = settings.least_intake.max(setting.intake_ticks(&lossless.totals));
+            // The final intake is in this pass's range, and no quicker than if this level were last.
+            let intake = problem.intakes[0].max(setting.intake_ticks(&lossless.totals));
             let interval = intake * grown.overhead * width;
             let exposure =
                 setting.accounting.exposure(entry.stage.code(), profile, distance, interval);
             let before = patch_noise.times(exposure.before);
             let after =
                 patch_noise.times(if settings.ignores_noise { 0.0 } else { exposure.after });
-            let level = NextLevel { problem, control, lossless, after };
+            let level = NextLevel { problem, control, lossless, after, schedule: code.schedule };
             let mut children = parent.children(problem.candidates, level, limits, M::READS_TABLES);
             if settings.ignores_noise {
                 let perfect = LevelEstimate { noise, ..LevelEstimate::of_block(1.0, 0.0) };
@@ -258,6 +262,8 @@ struct NextLevel<'a> {
     lossless: PartialPlan,
     /// The noise that each output takes after the gates.
     after: IdleNoise,
+    /// The place of its schedule among the planner's.
+    schedule: usize,
 }
 
 impl Extension for NextLevel<'_> {
@@ -267,9 +273,14 @@ impl Extension for NextLevel<'_> {
 
     #[inline]
     fn child(&self, efficiency: f64, noise: RowNoise) -> PartialPlan {
-        let PartialPlan { totals, cost, .. } = self.lossless;
+        let PartialPlan { totals, cost, source, .. } = self.lossless;
         let noise = self.problem.setting.after_idle(noise, self.after, totals.outputs);
-        PartialPlan { noise, totals: totals.scaled(1.0 / efficiency), cost: cost / efficiency }
+        PartialPlan {
+            noise,
+            totals: totals.scaled(1.0 / efficiency),
+            cost: cost / efficiency,
+            source,
+        }
     }
 
     #[inline]
@@ -284,7 +295,7 @@ impl Extension for NextLevel<'_> {
     }
 
     fn label(&self, choice: u32) -> u32 {
-        level_label(choice, self.lossless.totals.distance)
+        level_label(choice, self.schedule, self.lossless.totals.distance)
     }
 
     fn try_as_answer(

@@ -1,7 +1,7 @@
 //! The search for the best plan, by branch and bound on the engine of [`crate::search`].
 //!
-//! A state is a partial plan: the noise and the resource totals after some levels. A move grows the
-//! pairs to a distance, and applies a code there. The cost is the ticks between outputs, or the
+//! A state is a partial plan: the noise and the resource totals after some levels. The search starts from
+//! one for each source. A move grows the pairs to a distance, and applies a code there. The cost is the ticks between outputs, or the
 //! overhead. States are pruned by a lower bound on the cost of their completions, and by dominance.
 //! Every candidate answer is evaluated in full, so what is returned always meets the target.
 //!
@@ -17,7 +17,7 @@
 //!
 //! In the `bound` model every pruning rule is admissible, and the result is optimal. In the other
 //! models these are heuristics: the cost to go, dominance, the truncated sums, and the waiting that
-//! a partial plan is charged. The last is a guess because the true waiting depends on the final
+//! a partial plan is charged, which errs low because the true waiting depends on the final
 //! rate. A constant that is called *empirical* has no derivation, and affects only the time or what
 //! those heuristics lose.
 
@@ -33,4 +33,4 @@ mod tests;
 
 pub use passes::FoundPlan;
 pub use planner::Planner;
-pub use problem::{Objective, PlanOptions};
+pub use problem::{Objective, PlanOptions, Sources};

@@ -6,6 +6,7 @@
 //! merges far more states.
 
 use super::children::PlanPass;
+use super::cost_to_go::NextCode;
 use super::problem::{Objective, PartialPlan, PlanProblem};
 use crate::control::Control;
 use crate::hardware::patches::patch_qubits;
@@ -14,7 +15,7 @@ use crate::models::RowNoise;
 use crate::search::engine::{Expansion, Incumbents, Node, Problem, Resolution, magnitude};
 use crate::search::steps::Searchable;
 
-const COORDINATES: usize = 8;
+const COORDINATES: usize = 9;
 /// In the heuristic coordinates, volumes count as equal while they are well below this share of the
 /// volume at which the space would bind. Empirical.
 const VOLUME_FLOOR: f64 = 1.0 / 8.0;
@@ -22,7 +23,8 @@ const VOLUME_FLOOR: f64 = 1.0 / 8.0;
 impl<M: Searchable> Problem<COORDINATES> for PlanPass<'_, M> {
     type State = PartialPlan;
     const DOMINANCE_IS_PROVED: bool = M::ERROR_ORDERS_STATES;
-    const ROUNDED: [bool; COORDINATES] = [true, false, false, false, false, false, true, true];
+    const ROUNDED: [bool; COORDINATES] =
+        [true, false, false, false, false, false, false, true, true];
     const BUILDS_TABLES: bool = M::READS_TABLES;
 
     fn control(&self) -> &Control {
@@ -79,12 +81,12 @@ fn proved_position(problem: &PlanProblem, plan: &PartialPlan) -> Option<[i32; CO
     };
     let (distance, outputs, least) = (distance as i32, outputs as i32, least_qubits as i32);
     let (error, volume, cost) = (magnitude(error), magnitude(volume), magnitude(plan.cost));
-    Some([error, -distance, reserved, distance, outputs, least, volume, cost])
+    Some([error, -distance, reserved, distance, outputs, least, 0, volume, cost])
 }
 
 /// Quantised coordinates, in which a smaller patch can dominate a larger one. To make that fair,
-/// the noise includes the growth that the pairs cannot avoid. The serial time and the overhead are
-/// left out.
+/// the noise includes the growth that the pairs cannot avoid. The overhead needs no coordinate,
+/// as above.
 #[inline]
 fn heuristic_position(
     problem: &PlanProblem,
@@ -102,5 +104,16 @@ fn heuristic_position(
         Objective::Rate => count(volume + plan.cost * problem.setting.qubits * VOLUME_FLOOR),
         Objective::Overhead => 0,
     };
-    [a, b, c, count(patch_qubits(distance)), count(outputs), qubits, volume, magnitude(plan.cost)]
+    // The time of one stage after another counts only while a plan could still win that way.
+    let bin = problem.fitting.bin_of(&plan.noise, outputs, NextCode::General);
+    let serial = match problem.options.objective {
+        Objective::Rate
+            if problem.admits_serial(&plan.totals, NextCode::General, bin, problem.cost_limit) =>
+        {
+            count(plan.totals.overhead * problem.setting.pair_ticks + plan.totals.serial_ticks)
+        }
+        _ => i32::MAX,
+    };
+    let (patch, cost) = (count(patch_qubits(distance)), magnitude(plan.cost));
+    [a, b, c, patch, count(outputs), qubits, serial, volume, cost]
 }

@@ -4,48 +4,57 @@
 //! 1. With a time limit, a very coarse pass over the family codes gives a plan to fall back on.
 //! 2. Passes under a rising limit on the cost find a first good plan. In the `bound` model errors
 //!    are not quantised, and that plan is optimal.
-//! 3. In the other models, passes with finer and finer quantisation improve on it, while they stay
-//!    quick.
+//! 3. In the other models a fine pass, in which errors that differ by a few percent are told apart,
+//!    looks for anything better. The best plan is often within a few percent of its target, so a
+//!    coarser pass would let a plan that just misses it dominate one that meets it.
 //! 4. If a proof is asked for and still lacking, a depth-first pass uses admissible bounds alone.
+//!
+//! How long rows wait depends on the *intake*, the ticks between the pairs that the finished plan
+//! takes from the link, which a partial plan does not know. So step 3 divides the plans into ranges
+//! of the intake, and charges each partial plan the least waiting of its range. It also takes each
+//! schedule by itself, and the setting's own pairs apart from the other sources. A wider choice then
+//! sees each plan among the same rivals as a narrower one does, and so is never worse.
 //!
 //! With `single_distance`, all of that is done for each distance in turn.
 
 use super::children::{PassSettings, PlanPass};
 use super::planner::Planner;
-use super::problem::{Objective, PartialPlan, PlanOptions, PlanProblem};
+use super::problem::{ANY_INTAKE, Objective, PartialPlan, PlanOptions, PlanProblem, Sources};
 use crate::control::Control;
 use crate::error::refuse;
 use crate::hardware::plan::{Plan, Setting};
 use crate::search::engine::{Effort, Incumbents, Node, Pareto, Rises, descend, with_rising_limit};
 use crate::search::steps::Searchable;
 use crate::{Result, with_searchable};
+use std::iter::successors;
 use std::time::Instant;
 
 /// The quantisation of step 1, in dropped bits: errors are told apart to a factor of 256.
 const COARSE_BITS: u32 = 23;
-/// The quantisation of step 2, outside the `bound` model: to a factor of 16.
-const FIRST_BITS: u32 = 22;
+/// The quantisation of step 2, outside the `bound` model: to a factor of 4.
+const FIRST_BITS: u32 = 21;
 /// The factors by which the limit rises in step 2. They are small at first, since the estimate is
 /// usually close and the work grows quickly with the limit. Empirical.
 const RISES: Rises =
     Rises::Fixed(&[1.15, 1.15, 1.15, 1.2, 1.2, 1.25, 1.3, 1.5, 2.0, 3.0, 10.0, 100.0]);
-/// The passes of step 3: the dropped bits of each, and the most work that the pass before it may
-/// have taken. Empirical.
-const REFINEMENTS: [(u32, u64); 4] = [(20, u64::MAX), (19, 50_000), (17, 12_000), (0, 12_000)];
-/// In that work, expanding a state counts as this many steps. Empirical.
-const STEPS_PER_STATE: u64 = 4;
+/// The quantisation of step 3: to between 3% and 6%. `benches/plan_losses.py` measures what that
+/// loses. Each further bit costs about a third more time.
+const FINE_BITS: u32 = 16;
+/// The factor between the ends of a range of the intake. Empirical: 3 found nothing more.
+const INTAKE_RATIO: f64 = 6.0;
+/// The last range starts about this many ticks above the link's interval. A plan seldom takes longer
+/// for one pair, even with one stage at a time.
+const SLOWEST_INTAKE: f64 = 100.0;
 /// In step 3 the cost to go is rebuilt once the best cost falls below this share of the limit that
 /// it was built for. Empirical.
 const REBUILD_BELOW: f64 = 0.97;
-/// A faster plan is assumed to have at least this share of the best plan's ticks between the pairs
-/// that it takes. It is a heuristic, with an empirical value, and prunes plans that are faster
-/// still.
-const INTAKE_SHARE: f64 = 0.7;
 
 /// The result of a search that found a plan.
 #[derive(Debug)]
 pub struct FoundPlan {
     pub plan: Plan,
+    /// Its index in [`Sources::others`], if it starts from one of those.
+    pub source: Option<usize>,
     /// Whether it is proved that no plan in the space searched is better.
     pub optimal: bool,
     pub effort: Effort,
@@ -65,6 +74,7 @@ impl Planner {
     pub fn search(
         &self,
         setting: &Setting,
+        sources: Sources,
         options: &PlanOptions,
         control: &Control,
     ) -> Result<Option<FoundPlan>> {
@@ -74,17 +84,20 @@ impl Planner {
                 "plan cannot distil an error of 1/2 or more, and this one is {error}. Is it a fidelity?"
             );
         }
-        self.with_tables_ahead(control, || self.find(setting, options, StopAt::BestPlan, control))
+        self.with_tables_ahead(control, || {
+            self.find(setting, sources, options, StopAt::BestPlan, control)
+        })
     }
 
     pub(super) fn find(
         &self,
         setting: &Setting,
+        sources: Sources,
         options: &PlanOptions,
         stop_at: StopAt,
         control: &Control,
     ) -> Result<Option<FoundPlan>> {
-        let Some(problem) = PlanProblem::new(self, setting, options, control)? else {
+        let Some(problem) = PlanProblem::new(self, setting, sources, options, control)? else {
             return Ok(None);
         };
         let distance_sets: Vec<Vec<u32>> = match options.single_distance {
@@ -97,39 +110,40 @@ impl Planner {
             false => vec![problem.distances.clone()],
         };
         let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let root = Node::root(problem.partial_plan(setting.first_noise(), setting.start()));
-        let (mut best, mut optimal) = (Incumbents::new(false), true);
-        // If the input already meets the target, any level would only add to the cost.
-        let needs_levels = !problem.try_as_answer(root.clone(), &mut best, control);
+        let (mut roots, mut best, mut optimal) = (problem.roots()?, Incumbents::new(false), true);
+        // A start that already meets the target needs no level, which would only add to the cost.
+        roots.retain(|root| {
+            let may_meet = root.state.noise.error() < options.goal.target;
+            !(may_meet && problem.try_as_answer(root.clone(), &mut best, control))
+                && (root.state.totals.distance as usize) < problem.patch_noise.len()
+        });
         let (timed, effort) = (control.until(deadline), Effort::default());
-        let mut search =
-            PlanSearch { problem, root, stop_at, deadline, timed, effort, last_work: 0 };
-        if needs_levels && options.max_levels > 0 {
+        let mut search = PlanSearch { problem, roots, stop_at, deadline, timed, effort };
+        if !search.roots.is_empty() && options.max_levels > 0 {
             for distances in distance_sets {
                 search.problem.distances = distances;
                 optimal &= with_searchable!(self.model, model => Ok(search.run(model, &mut best)))?;
             }
         }
         control.check()?;
-        let plan =
-            best.answers.first().map(|node| search.problem.plan(node, control)).transpose()?;
-        Ok(plan.map(|plan| FoundPlan { plan, optimal, effort: search.effort }))
+        let Some(answer) = best.answers.first() else { return Ok(None) };
+        let (plan, source) = (search.problem.plan(answer, control)?, answer.state.source);
+        let source = source.map(|index| index as usize);
+        Ok(Some(FoundPlan { plan, source, optimal, effort: search.effort }))
     }
 }
 
 /// A search in progress.
 struct PlanSearch<'a> {
     problem: PlanProblem<'a>,
-    /// The plan with no levels.
-    root: Node<PartialPlan>,
+    /// The plans with no levels, which miss the target.
+    roots: Vec<Node<PartialPlan>>,
     stop_at: StopAt,
     deadline: Option<Instant>,
     /// The caller's control, which also stops at the deadline.
     timed: Control,
     /// The work of all passes so far.
     effort: Effort,
-    /// The work of the last pass, in steps.
-    last_work: u64,
 }
 
 type Best = Incumbents<PartialPlan>;
@@ -146,11 +160,11 @@ impl PlanSearch<'_> {
             };
             let grace = self.timed.with_grace(self.deadline);
             let pass = PlanPass::new(model, &self.problem, settings, &grace);
-            Pareto::coarse(&pass).run(&self.root, best, &mut self.effort);
+            Pareto::coarse(&pass).run(&self.roots, best, &mut self.effort);
         }
         if self.stop_at == StopAt::AnyPlan {
             if best.answers.is_empty() {
-                self.pass(model, PassSettings::quantised(FIRST_BITS), best);
+                self.pass(model, PassSettings::quantised(FIRST_BITS), None, best);
             }
             return false;
         }
@@ -159,8 +173,9 @@ impl PlanSearch<'_> {
         let (estimate, timed, mut is_proved) = (self.least_cost(), self.timed.clone(), false);
         with_rising_limit(estimate, RISES, best, &timed, |limit, best| {
             self.set_limit(limit, limit < f64::MAX);
-            is_proved = self.pass(model, settings, best);
-            self.last_work
+            let before = self.effort.steps;
+            is_proved = self.pass(model, settings, None, best);
+            self.effort.steps - before
         });
 
         if !M::ERROR_ORDERS_STATES {
@@ -174,45 +189,62 @@ impl PlanSearch<'_> {
         let settings = PassSettings { ignores_noise: !M::ERROR_ORDERS_STATES, ..settings };
         self.set_limit(f64::INFINITY, false);
         let pass = PlanPass::new(model, &self.problem, settings, &timed);
-        descend(&pass, &self.root, best, &mut self.effort);
+        self.roots.iter().for_each(|root| descend(&pass, root, best, &mut self.effort));
         timed.check().is_ok()
     }
 
     /// Step 3. Each pass looks only for plans that beat the best so far.
     fn refine<M: Searchable>(&mut self, model: &M, best: &mut Best) {
         let mut limit = f64::INFINITY;
-        for (dropped_bits, most_work) in REFINEMENTS {
-            if self.last_work > most_work || self.timed.check().is_err() {
-                return;
+        for schedule in self.problem.planner.schedule_choices() {
+            let settings = PassSettings { schedule, ..PassSettings::quantised(FINE_BITS) };
+            for intakes in self.intake_ranges() {
+                for is_own in [true, false] {
+                    let ceiling = best.ceiling(0).min(f64::MAX);
+                    if ceiling < REBUILD_BELOW * limit {
+                        limit = ceiling;
+                        self.set_limit(limit, limit < f64::MAX);
+                    }
+                    self.problem.intakes = intakes;
+                    self.pass(model, settings, Some(is_own), best);
+                }
             }
-            let ceiling = best.ceiling(0).min(f64::MAX);
-            if ceiling < REBUILD_BELOW * limit {
-                limit = ceiling;
-                // If the best plan runs one stage at a time, a better one may too, and then its
-                // volume does not bound its period.
-                let is_steady_flow = best.answers.first().is_some_and(|answer| {
-                    let totals = &answer.state.totals;
-                    totals.volume <= limit * (self.problem.setting.qubits - totals.reserved_qubits)
-                });
-                self.set_limit(limit, is_steady_flow);
-            }
-            let least_intake = if dropped_bits > 0 { self.likely_intake(best) } else { 0.0 };
-            self.pass(
-                model,
-                PassSettings { least_intake, ..PassSettings::quantised(dropped_bits) },
-                best,
-            );
         }
+        self.problem.intakes = ANY_INTAKE;
     }
 
-    /// One breadth-first pass. Returns whether it provably missed no plan within the limit.
-    fn pass<M: Searchable>(&mut self, model: &M, settings: PassSettings, best: &mut Best) -> bool {
-        let (pass, before) =
-            (PlanPass::new(model, &self.problem, settings, &self.timed), self.effort);
-        let is_complete = Pareto::fine(&pass).run(&self.root, best, &mut self.effort);
-        self.last_work =
-            self.effort.steps - before.steps + STEPS_PER_STATE * (self.effort.nodes - before.nodes);
-        is_complete && settings.dropped_bits == 0
+    /// Ranges that cover every intake. The overhead does not depend on the intake, so for that
+    /// objective nothing would prune the slow ranges, and there is just one.
+    fn intake_ranges(&self) -> Vec<[f64; 2]> {
+        let setting = self.problem.setting;
+        if self.problem.options.objective == Objective::Overhead
+            || !setting.accounting.counts_waiting()
+        {
+            return vec![ANY_INTAKE];
+        }
+        // A pair holds at least one qubit for one tick.
+        let quickest = setting.pair_ticks.max(1.0 / setting.qubits);
+        let ends = successors(Some(quickest * INTAKE_RATIO), |end| Some(end * INTAKE_RATIO))
+            .take_while(|&end| end < setting.pair_ticks + SLOWEST_INTAKE);
+        let ends: Vec<f64> = [0.0].into_iter().chain(ends).chain([f64::INFINITY]).collect();
+        ends.windows(2).map(|range| [range[0], range[1]]).collect()
+    }
+
+    /// One breadth-first pass, from the setting's own pairs if `is_own`, from the other sources if
+    /// not, or from all. Returns whether it provably missed no plan within the limit.
+    fn pass<M: Searchable>(
+        &mut self,
+        model: &M,
+        settings: PassSettings,
+        is_own: Option<bool>,
+        best: &mut Best,
+    ) -> bool {
+        let is_taken = |root: &&Node<PartialPlan>| {
+            is_own.is_none_or(|is_own| root.state.source.is_none() == is_own)
+        };
+        let roots: Vec<_> = self.roots.iter().filter(is_taken).cloned().collect();
+        let pass = PlanPass::new(model, &self.problem, settings, &self.timed);
+        Pareto::fine(&pass).run(&roots, best, &mut self.effort) && settings.dropped_bits == 0
     }
 
     /// Sets the limit on the cost, and builds the cost to go for it. With `bounds_volume`, that
@@ -221,13 +253,17 @@ impl PlanSearch<'_> {
     fn set_limit(&mut self, limit: f64, bounds_volume: bool) {
         let problem = &mut self.problem;
         problem.cost_limit = limit.min(f64::MAX);
-        let has_period = bounds_volume && problem.options.objective == Objective::Rate;
-        problem.cost_to_go.prepare(has_period.then_some(problem.cost_limit), &problem.distances);
+        problem.bounds_volume = bounds_volume && problem.options.objective == Objective::Rate;
+        let starts: Vec<u32> = self.roots.iter().map(|root| root.state.totals.distance).collect();
+        problem.fitting.prepare(None, &problem.distances, &starts);
+        if problem.bounds_volume {
+            problem.flowing.prepare(Some(problem.cost_limit), &problem.distances, &starts);
+        }
     }
 
     /// A little below the least cost that the cost to go allows, or infinity if it allows no plan.
     fn least_cost(&mut self) -> f64 {
-        if !self.problem.may_complete(&self.root.state, true, f64::MAX) {
+        if !self.may_complete(f64::MAX) {
             return f64::INFINITY;
         }
         // A table for the period 0 is valid at every ceiling. Sixteen bisections of the logarithm
@@ -236,7 +272,7 @@ impl PlanSearch<'_> {
         let (mut low, mut high) = (1e-30_f64, 1e100);
         for _ in 0..16 {
             let middle = (low * high).sqrt();
-            match self.problem.may_complete(&self.root.state, true, middle) {
+            match self.may_complete(middle) {
                 true => high = middle,
                 false => low = middle,
             }
@@ -244,11 +280,8 @@ impl PlanSearch<'_> {
         low
     }
 
-    /// A guess at [`PassSettings::least_intake`], from the best plan or else the nearest miss.
-    fn likely_intake(&self, best: &Best) -> f64 {
-        let guide = best.answers.first().or(best.nearest_miss.as_ref().map(|miss| &miss.1));
-        let share =
-            if self.problem.options.objective == Objective::Rate { INTAKE_SHARE } else { 1.0 };
-        guide.map_or(0.0, |node| share * self.problem.setting.intake_ticks(&node.state.totals))
+    /// Whether the cost to go allows any plan within `ceiling`.
+    fn may_complete(&self, ceiling: f64) -> bool {
+        self.roots.iter().any(|root| self.problem.may_complete(&root.state, true, ceiling))
     }
 }

@@ -1,4 +1,4 @@
-//! A catalog prepared for plans in one accounting, model and schedule.
+//! A catalog prepared for plans in one accounting and model, with one schedule or a choice of them.
 //!
 //! It holds what does not depend on the budget, the link or the target: each code's timing, its
 //! faults at each distance, and the classes of codes by which the search bounds many at once. The
@@ -27,9 +27,21 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// plan most of its tables.
 pub const MANY_CHECKS: usize = 15;
 
+/// A node records a level as one number, with its distance in these low bits.
+const DISTANCE_BITS: u32 = 8;
+
+/// The number for a level with the oriented code `choice`, the schedule with this place among the
+/// planner's, and this distance.
+#[inline]
+pub fn level_label(choice: u32, schedule: usize, distance: u32) -> u32 {
+    (choice * Schedule::NAMES.len() as u32 + schedule as u32) << DISTANCE_BITS | distance
+}
+
 /// What is known of a candidate code without its circuit.
 #[derive(Clone, Copy, Debug)]
 pub struct PlanCode {
+    /// The place of its schedule among the planner's.
+    pub schedule: usize,
     /// Its index in [`Candidates::entries`], which is the same at every distance.
     pub entry: usize,
     /// The index of its [`CodeClass`].
@@ -38,6 +50,8 @@ pub struct PlanCode {
     pub ratio: f64,
     /// The rows that wait while the last one is made.
     pub waiting: f64,
+    /// Whether the planner has it as a batch too, and streaming it saves no room.
+    pub repeats_batch: bool,
     /// Whether it has a closed form, and so needs no table.
     pub is_family: bool,
     /// Whether it is a `[2,1,2]` code in a model with scalar noise, which follows a channel through
@@ -45,14 +59,18 @@ pub struct PlanCode {
     pub keeps_channel: bool,
 }
 
-/// The codes with one n, k and distance, which the cost to go treats as one.
+/// The codes with one n, k, distance and schedule, which the cost to go treats as one. Repetition
+/// codes have classes of their own.
 #[derive(Clone, Debug)]
 pub struct CodeClass {
-    /// The first code's profile, with the least `peak`, `held_layers` and `waiting` of any of them.
+    /// The first code's profile, with the least of the figures that differ among them.
     pub profile: LevelProfile,
-    /// The power to which a level raises the error. That is the code's distance, but a model that
-    /// tracks channels credits a classical code with 2 or 3.
+    /// The power to which a level raises the errors that it detects. That is the code's distance,
+    /// but a model that tracks channels credits a code of distance 1 with 2 to 4.
     pub distance: usize,
+    /// For a code of distance 1, the least factor on the one Pauli error that it lets through: n
+    /// for a repetition code, and otherwise 1. For any other code it is 0.
+    pub passing: f64,
     pub codes: Vec<PlanCode>,
 }
 
@@ -65,22 +83,42 @@ pub struct LevelBound {
     pub held_layers: f64,
 }
 
+/// The catalog under one schedule.
+#[derive(Debug)]
+struct ScheduledCatalog {
+    schedule: Schedule,
+    /// With perfect operations.
+    perfect: Searcher,
+    /// By distance, with the faults of that distance.
+    noisy: Vec<Lazy<Searcher>>,
+    /// By index in [`Candidates::entries`].
+    profiles: Vec<Lazy<Arc<LevelProfile>>>,
+    /// For each index in [`Candidates::choices`], the index of its entry.
+    entry_of: Vec<usize>,
+}
+
+impl ScheduledCatalog {
+    fn new(perfect: Searcher, schedule: Schedule) -> Self {
+        let Candidates { entries, choices, .. } = perfect.full();
+        let mut entry_of = vec![0; choices.len()];
+        for (i, entry) in entries.iter().enumerate() {
+            entry.choices.iter().for_each(|choice| entry_of[choice.0 as usize] = i);
+        }
+        let noisy = (0..=MAX_PATCH_DISTANCE).map(|_| Lazy::new()).collect();
+        let profiles = entries.iter().map(|_| Lazy::new()).collect();
+        Self { schedule, perfect, noisy, profiles, entry_of }
+    }
+}
+
 /// Finds plans from one catalog. Any number of searches can share it, and the tables that it
 /// builds.
 #[derive(Debug)]
 pub struct Planner {
     pub model: ModelName,
     pub accounting: Arc<dyn Accounting>,
-    schedule: Schedule,
-    /// The catalog with perfect operations.
-    perfect: Searcher,
-    /// By distance, the catalog with the faults of that distance.
-    noisy: Vec<Lazy<Searcher>>,
-    /// By index in [`Candidates::entries`].
-    profiles: Vec<Lazy<Arc<LevelProfile>>>,
-    /// For each index in [`Candidates::choices`], the index of its entry.
-    entry_of: Vec<usize>,
-    /// The codes that a plan may use, by rising ratio.
+    /// One for each schedule that a level may have.
+    catalogs: Vec<ScheduledCatalog>,
+    /// The codes that a plan may use, under each schedule in turn.
     codes: Vec<PlanCode>,
     classes: Lazy<Vec<CodeClass>>,
     /// For each amount of room, up to that which fits every code.
@@ -90,37 +128,53 @@ pub struct Planner {
 }
 
 impl Planner {
-    /// For the codes of the `named` catalogs, and `codes` in just the orientations given.
+    /// For the codes of the `named` catalogs, and `codes` in just the orientations given. Each
+    /// level may have any of `schedules`.
     pub fn new(
         accounting: Arc<dyn Accounting>,
         model: ModelName,
         named: &[Catalog],
         codes: &[Code],
-        schedule: Schedule,
+        schedules: &[Schedule],
     ) -> Result<Self> {
         if !is_searchable(model) {
             refuse!(
                 "plans cannot be searched in the {model} model: search with pauli or twirled, then evaluate that sequence and its distances with {model}"
             );
         }
-        admit(&*accounting, model, schedule)?;
-        let checks = accounting.check_schedule(schedule);
-        let perfect = Searcher::new(model, named, codes, checks, accounting.counts_faults())?;
-        let Candidates { entries, choices, .. } = perfect.full();
+        if schedules.is_empty() {
+            refuse!("a plan needs a schedule");
+        }
+        let prepare = |&schedule: &Schedule| {
+            admit(&*accounting, model, schedule)?;
+            let (checks, has_faults) =
+                (accounting.check_schedule(schedule), accounting.counts_faults());
+            let perfect = Searcher::new(model, named, codes, checks, has_faults)?;
+            Ok(ScheduledCatalog::new(perfect, schedule))
+        };
+        let catalogs = schedules.iter().map(prepare).collect::<Result<Vec<_>>>()?;
         let is_scalar = !model.capabilities().needs_stabilizers;
-        let (mut entry_of, mut codes, mut classes) =
-            (vec![0; choices.len()], Vec::new(), HashMap::new());
-        for (i, entry) in entries.iter().enumerate() {
-            entry.choices.iter().for_each(|choice| entry_of[choice.0 as usize] = i);
-            let code = entry.stage.code();
-            // With scalar noise, any other code of distance 1 can only raise the error.
-            if !is_scalar || entry.distance > 1 || is_two_to_one(code) {
+        let (mut codes, mut classes) = (Vec::new(), HashMap::new());
+        for (schedule, catalog) in catalogs.iter().enumerate() {
+            for (i, entry) in catalog.perfect.full().entries.iter().enumerate() {
+                let code = entry.stage.code();
+                // With scalar noise, any other code of distance 1 can only raise the error.
+                if is_scalar && entry.distance == 1 && !is_two_to_one(code) {
+                    continue;
+                }
+                let is_apart = code.is_repetition() && !is_scalar;
+                let key = (entry.n, entry.k, entry.distance, schedule, is_apart);
                 let next = classes.len();
+                let waiting = peak_rows(code, catalog.schedule) - 1.0;
                 codes.push(PlanCode {
+                    schedule,
                     entry: i,
-                    class: *classes.entry((entry.n, entry.k, entry.distance)).or_insert(next),
+                    class: *classes.entry(key).or_insert(next),
                     ratio: entry.ratio,
-                    waiting: peak_rows(code, schedule) - 1.0,
+                    waiting,
+                    repeats_batch: catalog.schedule == Schedule::Streamed
+                        && schedules.contains(&Schedule::Batch)
+                        && waiting + 1.0 == f64::from(entry.n),
                     is_family: matches!(code.kind(), Kind::Family(_)),
                     keeps_channel: is_scalar && is_two_to_one(code),
                 });
@@ -129,7 +183,9 @@ impl Planner {
         let best_level = |room: u32| {
             let mut best = LevelBound { ratio: f64::INFINITY, held_layers: f64::INFINITY };
             for code in codes.iter().filter(|code| code.waiting <= room.into()) {
-                let held = accounting.least_held_layers(entries[code.entry].stage.code());
+                let held = accounting.least_held_layers(
+                    catalogs[code.schedule].perfect.full().entries[code.entry].stage.code(),
+                );
                 best.ratio = best.ratio.min(code.ratio);
                 best.held_layers = best.held_layers.min(code.ratio * held);
             }
@@ -137,67 +193,96 @@ impl Planner {
         };
         let longest = codes.iter().map(|code| code.waiting as u32).max().unwrap_or(0);
         Ok(Self {
-            noisy: (0..=MAX_PATCH_DISTANCE).map(|_| Lazy::new()).collect(),
-            profiles: entries.iter().map(|_| Lazy::new()).collect(),
             classes: Lazy::new(),
             is_begun: AtomicBool::new(false),
             best_levels: (0..=longest).map(best_level).collect(),
             model,
             accounting,
-            schedule,
-            perfect,
-            entry_of,
+            catalogs,
             codes,
         })
     }
 
-    /// The codes with the faults of `distance`.
-    #[inline]
-    pub(super) fn candidates(&self, distance: u32, control: &Control) -> Result<&Candidates> {
-        if !self.accounting.counts_faults() {
-            return Ok(self.perfect.full());
-        }
-        let build = || self.perfect.with_operations(self.accounting.operations(distance)?);
-        Ok(self.noisy[distance as usize].try_get(control, build)?.full())
+    /// The choices of schedule that a search goes through: each by itself, and then all together.
+    pub(super) fn schedule_choices(&self) -> impl Iterator<Item = Option<usize>> + use<> {
+        let count = self.catalogs.len();
+        (0..count).map(Some).chain((count > 1).then_some(None))
     }
 
-    /// The timing of an entry of the candidates.
+    /// The codes under the schedule with this place, with the faults of `distance`.
     #[inline]
-    pub(super) fn profile(&self, entry: usize, control: &Control) -> Result<&Arc<LevelProfile>> {
-        self.profiles[entry].try_get(control, || {
-            let stage = &self.perfect.full().entries[entry].stage;
-            self.accounting.profile(stage, self.schedule, control).map(Arc::new)
+    pub(super) fn candidates(
+        &self,
+        schedule: usize,
+        distance: u32,
+        control: &Control,
+    ) -> Result<&Candidates> {
+        let ScheduledCatalog { perfect, noisy, .. } = &self.catalogs[schedule];
+        if !self.accounting.counts_faults() {
+            return Ok(perfect.full());
+        }
+        let build = || perfect.with_operations(self.accounting.operations(distance)?);
+        Ok(noisy[distance as usize].try_get(control, build)?.full())
+    }
+
+    /// The timing of an entry of those candidates.
+    #[inline]
+    pub(super) fn profile(
+        &self,
+        schedule: usize,
+        entry: usize,
+        control: &Control,
+    ) -> Result<&Arc<LevelProfile>> {
+        let catalog = &self.catalogs[schedule];
+        catalog.profiles[entry].try_get(control, || {
+            let stage = &catalog.perfect.full().entries[entry].stage;
+            self.accounting.profile(stage, catalog.schedule, control).map(Arc::new)
         })
     }
 
-    /// The level with the oriented code `choice` at this distance.
-    pub(super) fn level(&self, choice: u32, distance: u32, control: &Control) -> Result<PlanLevel> {
-        let stage = self.candidates(distance, control)?.choices[choice as usize].clone();
-        let profile = self.profile(self.entry_of[choice as usize], control)?.clone();
-        Ok(PlanLevel { stage, distance, profile })
+    /// The level that [`level_label`] gave this number.
+    pub(super) fn level(&self, label: u32, control: &Control) -> Result<PlanLevel> {
+        let (distance, rest) = (label % (1 << DISTANCE_BITS), (label >> DISTANCE_BITS) as usize);
+        let (place, choice) = (rest % Schedule::NAMES.len(), rest / Schedule::NAMES.len());
+        let ScheduledCatalog { schedule, entry_of, .. } = &self.catalogs[place];
+        let stage = self.candidates(place, distance, control)?.choices[choice].clone();
+        let profile = self.profile(place, entry_of[choice], control)?.clone();
+        Ok(PlanLevel { stage, distance, profile, schedule: *schedule })
     }
 
     /// The classes, in the order of [`PlanCode::class`].
     pub(super) fn classes(&self, control: &Control) -> Result<&[CodeClass]> {
         // The builder of a `Lazy` must not use the thread pool, so the profiles are made first.
-        self.codes.par_iter().try_for_each(|code| self.profile(code.entry, control).map(drop))?;
+        self.codes
+            .par_iter()
+            .try_for_each(|code| self.profile(code.schedule, code.entry, control).map(drop))?;
         let build = || {
             let mut all: Vec<CodeClass> = Vec::new();
             for &code in &self.codes {
-                let profile: &LevelProfile = self.profile(code.entry, control)?;
-                let own = self.perfect.full().entries[code.entry].stage.code();
+                let profile: &LevelProfile = self.profile(code.schedule, code.entry, control)?;
+                let own =
+                    self.catalogs[code.schedule].perfect.full().entries[code.entry].stage.code();
                 let distance = match own.quantum_distance() {
-                    1 if self.model.capabilities().needs_stabilizers => own.label().d.clamp(2, 3),
+                    1 if self.model.capabilities().needs_stabilizers => own.label().d.clamp(2, 4),
                     distance => distance,
                 };
+                let passing = match own.quantum_distance() {
+                    1 if own.is_repetition() => profile.n,
+                    1 => 1.0,
+                    _ => 0.0,
+                };
                 if code.class == all.len() {
-                    all.push(CodeClass { profile: profile.clone(), distance, codes: Vec::new() });
+                    let (profile, codes) = (profile.clone(), Vec::new());
+                    all.push(CodeClass { profile, distance, passing, codes });
                 }
                 let class = &mut all[code.class];
                 class.codes.push(code);
+                class.passing = class.passing.min(passing);
                 class.distance = class.distance.max(distance);
                 class.profile.peak = class.profile.peak.min(profile.peak);
                 class.profile.held_layers = class.profile.held_layers.min(profile.held_layers);
+                class.profile.held_verdicts =
+                    class.profile.held_verdicts.min(profile.held_verdicts);
                 class.profile.waiting = class.profile.waiting.min(profile.waiting);
             }
             Ok(all)
@@ -216,7 +301,7 @@ impl Planner {
             return search();
         }
         with_building_ahead(search, |goes_on| {
-            for entry in self.perfect.full().entries.iter().take_while(|_| goes_on()) {
+            for entry in self.catalogs[0].perfect.full().entries.iter().take_while(|_| goes_on()) {
                 if let Kind::Explicit(tables) = entry.stage.code().kind()
                     && (entry.checks as usize) < MANY_CHECKS
                 {

@@ -3,7 +3,8 @@
 //!
 //! A partial plan is pruned if either of two lower bounds on its completions is above the ceiling.
 //! [`PlanProblem::next_level_bound`] ignores the noise, and is always admissible. The cost to go
-//! counts the levels that the noise still needs, and is admissible only in the `bound` model.
+//! counts the levels that the noise still needs, and is admissible only in the `bound` model. A plan
+//! may run as a steady flow or one stage at a time, so it is pruned only if both are ruled out.
 
 use super::cost_to_go::{NextCode, PlanCostToGo};
 use super::planner::{CodeClass, Planner};
@@ -13,7 +14,7 @@ use crate::error::choose;
 use crate::hardware::accounting::{distance_for, distances};
 use crate::hardware::patches::{BARE, INJECTED, patch_qubits};
 use crate::hardware::plan::noise::IdleNoise;
-use crate::hardware::plan::{Plan, ResourceTotals, Setting};
+use crate::hardware::plan::{PatchSource, Plan, PlanReport, ResourceTotals, Setting};
 use crate::models::{Goal, RowNoise};
 use crate::search::candidates::Candidates;
 use crate::search::engine::{Incumbents, Node, State};
@@ -50,6 +51,18 @@ pub struct PlanOptions {
     pub time_limit: Option<Duration>,
 }
 
+/// The ways to a first logical pair that a search may choose from.
+#[derive(Clone, Copy, Debug)]
+pub struct Sources<'a> {
+    /// Whether a plan may start from the setting's own pairs, and so from injection if they are bare.
+    pub own: bool,
+    pub others: &'a [PatchSource],
+}
+
+impl Sources<'_> {
+    pub const OWN: Self = Self { own: true, others: &[] };
+}
+
 /// The first levels of a plan, reduced to what its later levels depend on.
 #[derive(Clone, Copy, Debug)]
 pub struct PartialPlan {
@@ -58,6 +71,8 @@ pub struct PartialPlan {
     pub totals: ResourceTotals,
     /// Always [`PlanProblem::cost`] of `totals`.
     pub cost: f64,
+    /// Its index in [`Sources::others`], if it does not start from the setting's own pairs.
+    pub source: Option<u32>,
 }
 
 impl State for PartialPlan {
@@ -72,20 +87,15 @@ impl State for PartialPlan {
     }
 }
 
-/// A node records a level as one number: its distance in these low bits, and its code above them.
-const DISTANCE_BITS: u32 = 8;
+/// The range of [`PlanProblem::intakes`] that holds every plan.
+pub const ANY_INTAKE: [f64; 2] = [0.0, f64::INFINITY];
 
-/// The number for a level with the oriented code `choice`, at this distance.
-#[inline]
-pub fn level_label(choice: u32, distance: u32) -> u32 {
-    choice << DISTANCE_BITS | distance
-}
-
-/// What all the passes of one search share. Only `distances`, `cost_to_go` and `cost_limit` change,
-/// and only between passes.
+/// What all the passes of one search share. Only `distances` and the fields from `fitting` on
+/// change, and only between passes.
 pub struct PlanProblem<'a> {
     pub planner: &'a Planner,
     pub setting: &'a Setting,
+    pub sources: Sources<'a>,
     pub options: &'a PlanOptions,
     pub classes: &'a [CodeClass],
     /// The codes at the delivery distance, which say for all distances how channels are compared.
@@ -99,7 +109,13 @@ pub struct PlanProblem<'a> {
     pub patch_noise: Vec<IdleNoise>,
     /// By distance, the noise of growth from it.
     growth_noise: Vec<IdleNoise>,
-    pub cost_to_go: PlanCostToGo<'a>,
+    /// The cost to go of plans that need only fit in the node.
+    pub fitting: PlanCostToGo<'a>,
+    /// That of plans whose steady flow is quick enough. It is read only if `bounds_volume`.
+    pub flowing: PlanCostToGo<'a>,
+    pub bounds_volume: bool,
+    /// The least and the most ticks between the pairs that the finished plan takes from the link.
+    pub intakes: [f64; 2],
     /// No plan that costs more is looked for. It is finite, so that an infinite cost is never
     /// within it.
     pub cost_limit: f64,
@@ -110,6 +126,7 @@ impl<'a> PlanProblem<'a> {
     pub fn new(
         planner: &'a Planner,
         setting: &'a Setting,
+        sources: Sources<'a>,
         options: &'a PlanOptions,
         control: &Control,
     ) -> Result<Option<Self>> {
@@ -119,41 +136,128 @@ impl<'a> PlanProblem<'a> {
         // A level holds at least two patches.
         let is_usable =
             |&distance: &u32| distance <= largest && 2.0 * patch_qubits(distance) <= setting.qubits;
-        let bare = setting.injection.map(|_| BARE);
+        let bare = setting.injection.filter(|_| sources.own).map(|_| BARE);
         let distances: Vec<u32> =
             bare.into_iter().chain(distances(accounting)).take_while(is_usable).collect();
         let largest = distances.last().map_or(INJECTED, |&last| last.max(INJECTED));
         let classes = planner.classes(control)?;
-        let is_timed = options.objective == Objective::Rate;
+        let cost_to_go = || PlanCostToGo::new(setting, classes, target, delivery, largest);
         Ok(Some(Self {
             planner,
             setting,
+            sources,
             options,
             classes,
-            candidates: planner.candidates(delivery, control)?,
+            candidates: planner.candidates(0, delivery, control)?,
             delivery,
             distances,
             patch_noise: (0..=largest).map(|distance| setting.patch_noise(distance)).collect(),
             growth_noise: (0..=largest)
                 .map(|from| setting.growth_noise([from, u32::MAX]))
                 .collect(),
-            cost_to_go: PlanCostToGo::new(setting, classes, target, is_timed, delivery, largest),
+            fitting: cost_to_go(),
+            flowing: cost_to_go(),
+            bounds_volume: false,
+            intakes: ANY_INTAKE,
             cost_limit: f64::MAX,
         }))
     }
 
-    /// The objective. No further stage lowers it, and it is proportional to the totals per pair.
+    /// The plans with no level: one for each source.
+    pub fn roots(&self) -> Result<Vec<Node<PartialPlan>>> {
+        let own = self.sources.own.then_some(None);
+        let root = |source| {
+            let setting = self.setting_of(source)?;
+            let (noise, totals) = (setting.first_noise(), setting.start());
+            Ok(Node::root(PartialPlan { noise, totals, cost: self.cost(&totals), source }))
+        };
+        own.into_iter().chain((0..self.sources.others.len() as u32).map(Some)).map(root).collect()
+    }
+
+    fn setting_of(&self, source: Option<u32>) -> Result<Setting> {
+        match source {
+            Some(index) => self.setting.with_source(self.sources.others[index as usize]),
+            None => Ok(self.setting.clone()),
+        }
+    }
+
+    /// The objective. No further level lowers it, and it is proportional to the totals per pair.
     #[inline]
     pub fn cost(&self, totals: &ResourceTotals) -> f64 {
         match self.options.objective {
-            Objective::Rate => self.setting.period(totals).0,
+            Objective::Rate => self.setting.period(totals).0.max(totals.overhead * self.intakes[0]),
             Objective::Overhead => totals.overhead,
         }
     }
 
+    /// `plan` after some further stages, which leave this noise and these totals.
     #[inline]
-    pub fn partial_plan(&self, noise: RowNoise, totals: ResourceTotals) -> PartialPlan {
-        PartialPlan { noise, totals, cost: self.cost(&totals) }
+    pub fn extended(
+        &self,
+        plan: &PartialPlan,
+        noise: RowNoise,
+        totals: ResourceTotals,
+    ) -> PartialPlan {
+        PartialPlan { noise, totals, cost: self.cost(&totals), source: plan.source }
+    }
+
+    /// The part of the cost that a completion multiplies by its factor: in a steady flow, and if
+    /// the stages run one at a time.
+    #[inline]
+    fn multiplied_costs(&self, totals: &ResourceTotals) -> [f64; 2] {
+        if self.options.objective == Objective::Overhead {
+            return [totals.overhead; 2];
+        }
+        let link = totals.overhead * self.setting.pair_ticks;
+        let least = totals.overhead * self.intakes[0];
+        [link.max(least), (link + totals.serial_ticks).max(least)]
+    }
+
+    /// Whether some completion of `totals`, from this bin, may stay within `ceiling` with its
+    /// stages run one at a time.
+    #[inline]
+    pub fn admits_serial(
+        &self,
+        totals: &ResourceTotals,
+        next: NextCode,
+        bin: usize,
+        ceiling: f64,
+    ) -> bool {
+        let [_, serial] = self.multiplied_costs(totals);
+        self.setting.space.allows_serial
+            && serial <= ceiling
+            && self.fitting.admits(totals, serial, next, bin, ceiling)
+    }
+
+    /// Whether one may do so in either way.
+    #[inline]
+    pub fn admits(
+        &self,
+        totals: &ResourceTotals,
+        next: NextCode,
+        bin: usize,
+        ceiling: f64,
+    ) -> bool {
+        let [steady, _] = self.multiplied_costs(totals);
+        if !self.bounds_volume {
+            return self.fitting.admits(totals, steady, next, bin, ceiling);
+        }
+        self.flowing.admits(totals, steady, next, bin, ceiling)
+            || self.admits_serial(totals, next, bin, ceiling)
+    }
+
+    /// The classes whose level could come next after `totals`, in a plan within `ceiling`.
+    #[inline]
+    pub fn promising_classes(
+        &self,
+        totals: &ResourceTotals,
+        bin: usize,
+        ceiling: f64,
+    ) -> impl Iterator<Item = &'a CodeClass> {
+        let must_flow =
+            self.bounds_volume && !self.admits_serial(totals, NextCode::General, bin, ceiling);
+        let table = if must_flow { &self.flowing } else { &self.fitting };
+        table.promising_classes(totals, self.multiplied_costs(totals)[0], bin, ceiling)
     }
 
     /// The cost above which a plan is pruned.
@@ -219,8 +323,8 @@ impl<'a> PlanProblem<'a> {
     #[inline]
     pub fn may_complete(&self, plan: &PartialPlan, allows_two_to_one: bool, ceiling: f64) -> bool {
         let admits = |next| {
-            let bin = self.cost_to_go.bin_of(&plan.noise, plan.totals.outputs, next);
-            self.cost_to_go.admits(&plan.totals, next, bin, ceiling)
+            let bin = self.fitting.bin_of(&plan.noise, plan.totals.outputs, next);
+            self.admits(&plan.totals, next, bin, ceiling)
         };
         admits(NextCode::General)
             || (allows_two_to_one && self.setting.has_scalar_noise() && admits(NextCode::TwoToOne))
@@ -236,12 +340,12 @@ impl<'a> PlanProblem<'a> {
 
     /// The plan that ends with the levels of `node`.
     pub fn plan(&self, node: &Node<PartialPlan>, control: &Control) -> Result<Plan> {
-        let level = |label: u32| {
-            self.planner.level(label >> DISTANCE_BITS, label % (1 << DISTANCE_BITS), control)
-        };
+        let level = |label| self.planner.level(label, control);
         let levels = node.choices().into_iter().map(level).collect::<Result<Vec<_>>>()?;
-        let final_distance = levels.last().map_or(0, |level| level.distance).max(self.delivery);
-        Ok(Plan { setting: self.setting.clone(), levels, final_distance })
+        let setting = self.setting_of(node.state.source)?;
+        let reached = levels.last().map_or(setting.first_distance(), |level| level.distance);
+        let final_distance = reached.max(self.delivery);
+        Ok(Plan { setting, levels, final_distance })
     }
 
     /// Evaluates the plan of `node` in full, and returns whether it fits and meets the target. If
@@ -253,17 +357,16 @@ impl<'a> PlanProblem<'a> {
         control: &Control,
     ) -> bool {
         let goal = &self.options.goal;
-        let report =
-            self.plan(&node, control).and_then(|plan| plan.solve(goal.metric.detail(), control));
-        let Some(report) =
-            report.ok().filter(|report| self.setting.room(&report.last.totals) >= 0.0)
-        else {
-            return false;
-        };
-        node.state = self.partial_plan(node.state.noise, report.last.totals);
-        let error = match self.setting.accounting.targets_all_outputs() {
-            true => report.block_error,
-            false => goal.error(&report.last.level.outcome),
+        let solved = self.plan(&node, control).and_then(|plan| {
+            let report = plan.solve(goal.metric.detail(), control)?;
+            Ok((plan.error_in(goal.metric, &report), report))
+        });
+        let fits = |(_, report): &(f64, PlanReport)| self.setting.room(&report.last.totals) >= 0.0;
+        let Some((error, report)) = solved.ok().filter(fits) else { return false };
+        node.state.totals = report.last.totals;
+        node.state.cost = match self.options.objective {
+            Objective::Rate => report.period,
+            Objective::Overhead => report.last.totals.overhead,
         };
         found.offer_evaluated(node, error, goal.admits(error))
     }

@@ -1,7 +1,7 @@
 //! Whole searches against the enumeration of every plan. `cargo test` runs them in an incremental
 //! build with debug assertions and overflow checks, which the Python tests never use.
 
-use super::{Objective, PlanOptions, Planner};
+use super::{Objective, PlanOptions, Planner, Sources};
 use crate::circuits::Schedule;
 use crate::codes::parse_code;
 use crate::control::Control;
@@ -53,8 +53,9 @@ fn enumerated(
 fn searched(setting: &Setting, names: &[&str], options: &PlanOptions) -> Option<f64> {
     let codes: Vec<_> = names.iter().map(|name| parse_code(name).unwrap()).collect();
     let planner =
-        Planner::new(setting.accounting.clone(), setting.model, &[], &codes, Schedule::Batch);
-    let found = planner.unwrap().search(setting, options, &Control::default()).unwrap()?;
+        Planner::new(setting.accounting.clone(), setting.model, &[], &codes, &[Schedule::Batch]);
+    let found =
+        planner.unwrap().search(setting, Sources::OWN, options, &Control::default()).unwrap()?;
     assert!(found.optimal);
     let report = found.plan.totals(&Control::default()).unwrap();
     Some(if options.objective == Objective::Rate {

@@ -1,4 +1,5 @@
-//! The event loop of a simulated plan. An event is the arrival of a pair or the end of a segment.
+//! The event loop of a simulated plan. An event is the arrival of a pair, the end of a segment, or
+//! the verdict on its checks.
 //!
 //! A row holds its patches from its arrival until it is measured, dropped or delivered. It enters a
 //! station only if every later station keeps the room that it needs to drain, and later stations
@@ -41,6 +42,8 @@ pub struct RunningNode {
     ends: BinaryHeap<Reverse<(u64, usize)>>,
     /// The station and the attempt of each running segment.
     slots: Vec<(usize, OpenAttempt)>,
+    /// The ticks for which the next attempt at the first station waits for the rest of its pairs.
+    gathering_ticks: f64,
     /// The slots that are not in use.
     free_slots: Vec<usize>,
 }
@@ -48,7 +51,17 @@ pub struct RunningNode {
 impl RunningNode {
     pub fn new(stations: Vec<Station>, rng: Xoshiro256PlusPlus) -> Self {
         let (counts, ends, slots, free_slots) = Default::default();
-        Self { stations, rng, now: 0.0, peak: 0.0, counts, ends, slots, free_slots }
+        Self {
+            stations,
+            rng,
+            now: 0.0,
+            peak: 0.0,
+            counts,
+            ends,
+            slots,
+            gathering_ticks: 0.0,
+            free_slots,
+        }
     }
 
     /// The qubits that station `s` may still take without passing its own [`Station::most_held`] or
@@ -68,9 +81,11 @@ impl RunningNode {
             && self.spare(0) >= self.stations[0].size
     }
 
-    /// Takes a pair from the link now. There must be room.
-    pub fn take_pair(&mut self) {
-        self.counts.taken += 1;
+    /// Takes one row's `pairs` from the link: the first now, and the last `gathering_ticks` later.
+    /// There must be room.
+    pub fn take_pairs(&mut self, pairs: u32, gathering_ticks: f64) {
+        self.counts.taken += u64::from(pairs);
+        self.gathering_ticks = gathering_ticks;
         let row =
             QueuedRow { oldest_arrival: self.now, since: self.now, idle: IdleNoise::default() };
         self.stations[0].entering.push_back((0, row));
@@ -149,43 +164,63 @@ impl RunningNode {
             }
             attempt.live += segment.rows;
             station.rows_taken += u64::from(segment.rows);
-            let slot = self.free_slots.pop().unwrap_or_else(|| {
-                self.slots.push(Default::default());
-                self.slots.len() - 1
-            });
-            self.slots[slot] = (s, attempt);
-            self.ends.push(Reverse(((self.now + ticks).to_bits(), slot)));
+            let gathering = if s == 0 { self.gathering_ticks } else { 0.0 };
+            self.wake_after(gathering + ticks, s, attempt);
         }
     }
 
-    /// Advances to the end of the first running segment, and draws whether its checks pass.
+    /// Sets aside an attempt of station `s`, until [`Self::end_segment`] takes it up again.
+    fn wake_after(&mut self, ticks: f64, s: usize, attempt: OpenAttempt) {
+        let slot = self.free_slots.pop().unwrap_or_else(|| {
+            self.slots.push(Default::default());
+            self.slots.len() - 1
+        });
+        self.slots[slot] = (s, attempt);
+        self.ends.push(Reverse(((self.now + ticks).to_bits(), slot)));
+    }
+
+    /// Advances to the first end of a segment or of a wait for a verdict. The end of a segment frees
+    /// the rows that it measured, and the verdict is drawn once the nodes would know it.
     pub fn end_segment(&mut self) {
         let Some(Reverse((time, slot))) = self.ends.pop() else { return };
         self.now = f64::from_bits(time);
         self.free_slots.push(slot);
         let (s, mut attempt) = std::mem::take(&mut self.slots[slot]);
         let (station, c) = (&mut self.stations[s], attempt.column);
-        let TimedSegment { segment, passing, .. } = station.segments[attempt.segment];
-        let is_last = attempt.segment + 1 == station.segments.len();
-        let passes = self.rng.random::<f64>() < passing;
-        let freed = if passes { segment.checks } else { attempt.live };
-        station.held -= station.size * f64::from(freed);
-        (attempt.live, attempt.since) = (attempt.live - freed, self.now);
-        if passes && !is_last {
-            attempt.segment += 1;
-            let paused_attempts = &mut station.columns[c].paused_attempts;
-            paused_attempts.insert(
-                paused_attempts.partition_point(|other| other.segment >= attempt.segment),
-                attempt,
-            );
+        let TimedSegment { segment, verdict_ticks, .. } = station.segments[attempt.segment];
+        if !attempt.awaits_verdict {
+            station.held -= station.size * f64::from(segment.checks);
+            (attempt.live, attempt.since) = (attempt.live - segment.checks, self.now);
+        }
+        attempt.awaits_verdict = !attempt.awaits_verdict && verdict_ticks > 0.0;
+        if attempt.awaits_verdict {
+            self.wake_after(verdict_ticks, s, attempt);
         } else {
-            station.columns[c].open -= 1;
-            if passes {
-                self.pass_on(s, attempt);
-            }
+            self.draw_verdict(s, attempt);
         }
         self.feed(s, c);
         self.admit();
+    }
+
+    /// Drops the attempt, lets it wait for its next rows, or passes on its outputs.
+    fn draw_verdict(&mut self, s: usize, mut attempt: OpenAttempt) {
+        let (station, c) = (&mut self.stations[s], attempt.column);
+        let passes = self.rng.random::<f64>() < station.segments[attempt.segment].passing;
+        if passes && attempt.segment + 1 < station.segments.len() {
+            attempt.segment += 1;
+            let paused_attempts = &mut station.columns[c].paused_attempts;
+            let place = paused_attempts.partition_point(|other| other.segment >= attempt.segment);
+            paused_attempts.insert(place, attempt);
+            return;
+        }
+        station.columns[c].open -= 1;
+        if passes {
+            let last_wait = station.noise.times(2.0 * (self.now - attempt.since));
+            attempt.waits.after = attempt.waits.after.and(last_wait);
+            self.pass_on(s, attempt);
+        } else {
+            station.held -= station.size * f64::from(attempt.live);
+        }
     }
 
     /// Sends the outputs of a successful attempt to the next station, or delivers them.

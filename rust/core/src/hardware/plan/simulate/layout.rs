@@ -1,4 +1,4 @@
-//! The stations of a plan: one for each injection, growth, twirl and level, in the order of the
+//! The stations of a plan: one for any source, and for each injection, growth, twirl and level, in the order of the
 //! flow.
 //!
 //! A segment's checks pass with the chance that the plan's evaluation gives them, on condition that
@@ -9,6 +9,7 @@ use crate::Result;
 use crate::error::refuse;
 use crate::hardware::accounting::CircuitSegment;
 use crate::hardware::patches::{BARE, INJECTED, patch_qubits};
+use crate::hardware::plan::setting::Setting;
 use crate::hardware::plan::{Plan, PlanLevel, PlanReport, ResourceTotals};
 use crate::limits::MAX_COLUMNS;
 use crate::models::Outcome;
@@ -40,6 +41,9 @@ pub fn stations(plan: &Plan, report: &PlanReport) -> Result<Vec<Station>> {
         Ok(after)
     };
     let mut totals = setting.start();
+    if let Some(source) = &setting.patch_source {
+        add(Station::of_one_row(setting.source_ticks(source), source.acceptance), totals, totals)?;
+    }
     let levels =
         plan.levels.iter().zip(&report.levels[1..]).map(|both| (both.0.distance, Some(both)));
     for (distance, level) in levels.chain([(plan.final_distance, None)]) {
@@ -57,15 +61,15 @@ pub fn stations(plan: &Plan, report: &PlanReport) -> Result<Vec<Station>> {
         if twirl > 0.0 {
             add(Station::of_one_row(twirl, 1.0), totals, totals)?;
         }
-        let layer_ticks = setting.accounting.layer_ticks(distance);
-        let station = level_station(level, &evaluated.level.outcome, layer_ticks);
+        let station = level_station(setting, level, &evaluated.level.outcome);
         totals = add(station, totals, setting.distilled(totals, &level.profile))?;
     }
     Ok(all)
 }
 
 /// A station with just the fields that a level's circuit sets.
-fn level_station(level: &PlanLevel, outcome: &Outcome, layer_ticks: f64) -> Station {
+fn level_station(setting: &Setting, level: &PlanLevel, outcome: &Outcome) -> Station {
+    let layer_ticks = setting.accounting.layer_ticks(level.distance);
     let (code, profile) = (level.stage.code(), &level.profile);
     // The chance that an attempt passes all the checks on its first so many rows.
     let alive = |rows: u32| match outcome.survival.get(rows as usize) {
@@ -76,7 +80,9 @@ fn level_station(level: &PlanLevel, outcome: &Outcome, layer_ticks: f64) -> Stat
     let timed = |&segment: &CircuitSegment| {
         rows += segment.rows;
         let passing = alive(rows) / alive(rows - segment.rows);
-        TimedSegment { segment, ticks: f64::from(segment.layers) * layer_ticks, passing }
+        let verdict_ticks = if segment.checks > 0 { setting.verdict_ticks } else { 0.0 };
+        let ticks = f64::from(segment.layers) * layer_ticks;
+        TimedSegment { segment, ticks, passing, verdict_ticks }
     };
     let segments: Vec<_> = profile.segments.iter().map(timed).collect();
     let order = if segments.len() > 1 { code.arrival_order() } else { (0..code.n()).collect() };

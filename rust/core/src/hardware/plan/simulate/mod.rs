@@ -83,15 +83,17 @@ impl Plan {
         }
         let mut node = RunningNode::new(stations, Xoshiro256PlusPlus::seed_from_u64(traffic.seed));
         let intake = if traffic.paced { report.period / report.last.totals.overhead } else { 0.0 };
-        let mut link = Link { ticks: self.setting.pair_ticks, poisson: traffic.poisson, slot: 0.0 };
+        let pairs = self.setting.patch_source.map_or(1, |source| source.pairs);
+        let (ticks, poisson) = (self.setting.pair_ticks, traffic.poisson);
+        let mut link = Link { ticks, poisson, pairs, slot: 0.0, busy_until: 0.0 };
         let (mut measured, mut due) = (Measured::default(), 0.0);
         for batch in 0..=BATCHES {
             let start = node.now;
-            for pair in 0..traffic.arrivals / (BATCHES + 1) {
+            for pair in 0..traffic.arrivals / u64::from(pairs) / (BATCHES + 1) {
                 if pair % 4096 == 0 {
                     control.check()?;
                 }
-                due += intake;
+                due += intake * f64::from(pairs);
                 take_next(&mut node, &mut link, due)?;
             }
             let levels = node.stations.iter_mut().filter(|station| station.is_level());
@@ -134,25 +136,39 @@ struct Link {
     /// The mean time between its pairs.
     ticks: f64,
     poisson: bool,
+    /// The successive pairs that the node takes at a time, for one attempt of its source.
+    pairs: u32,
     /// The number of the last periodic pair that was taken.
     slot: f64,
+    /// When the last pair that was taken arrives.
+    busy_until: f64,
 }
 
-/// Runs the node until it has taken a pair, which it does not do before `due`.
+impl Link {
+    /// The ticks from the first pair of an attempt to its last.
+    fn gathering_ticks(&self, rng: &mut Xoshiro256PlusPlus) -> f64 {
+        let gap = |_| if self.poisson { -(1.0 - rng.random::<f64>()).ln() } else { 1.0 };
+        self.ticks * (1..self.pairs).map(gap).sum::<f64>()
+    }
+}
+
+/// Runs the node until it has taken one attempt's pairs, which it does not do before `due`.
 fn take_next(node: &mut RunningNode, link: &mut Link, due: f64) -> Result<()> {
     loop {
         if node.has_room() {
             // The next pair that the link offers. A Poisson process has no memory, so its next
             // arrival can be drawn afresh after each event.
-            let from = node.now.max(due);
+            let from = node.now.max(due).max(link.busy_until);
             let slot = (from / link.ticks * (1.0 - 1e-12)).ceil().max(link.slot + 1.0);
             let arrival = match link.poisson || link.ticks == 0.0 {
                 true => from - link.ticks * (1.0 - node.rng.random::<f64>()).ln(),
                 false => (slot * link.ticks).max(node.now),
             };
             if node.next_end().is_none_or(|end| arrival < end) {
-                (node.now, link.slot) = (arrival, slot);
-                node.take_pair();
+                let gathering = link.gathering_ticks(&mut node.rng);
+                (node.now, link.busy_until) = (arrival, arrival + gathering);
+                link.slot = slot + f64::from(link.pairs - 1);
+                node.take_pairs(link.pairs, gathering);
                 return Ok(());
             }
         }

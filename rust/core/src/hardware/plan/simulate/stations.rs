@@ -16,9 +16,11 @@ pub struct TimedSegment {
     pub ticks: f64,
     /// The chance that its checks pass, given that those of the earlier segments did.
     pub passing: f64,
+    /// The ticks from its end until the nodes know that, or 0 if it has nothing to tell.
+    pub verdict_ticks: f64,
 }
 
-/// An injection, a growth, a twirl or a level. The fields up to `k` are fixed during a run.
+/// A source, an injection, a growth, a twirl or a level. The fields up to `k` are fixed during a run.
 #[derive(Debug, Default)]
 pub struct Station {
     /// The qubits of one row as it leaves the station before, or 0 at the first.
@@ -64,7 +66,10 @@ impl Station {
     /// `passing`.
     pub fn of_one_row(ticks: f64, passing: f64) -> Self {
         let segment = CircuitSegment { rows: 1, ..CircuitSegment::default() };
-        Self { segments: vec![TimedSegment { segment, ticks, passing }], ..Self::default() }
+        Self {
+            segments: vec![TimedSegment { segment, ticks, passing, verdict_ticks: 0.0 }],
+            ..Self::default()
+        }
     }
 
     pub fn is_level(&self) -> bool {
@@ -102,6 +107,8 @@ pub struct OpenAttempt {
     pub segment: usize,
     /// The rows that it has worked on and still holds.
     pub live: u32,
+    /// Whether that segment has ended, and the attempt waits for the verdict on it.
+    pub awaits_verdict: bool,
     /// When its last segment ended.
     pub since: f64,
     /// The rows gathered so far for its next segment.

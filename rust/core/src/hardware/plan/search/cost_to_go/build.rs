@@ -15,6 +15,7 @@ use super::{Cell, NextCode, PlanCostToGo};
 use crate::hardware::patches::{INJECTED, patch_qubits};
 use crate::hardware::plan::resources::ResourceTotals;
 use crate::lazy::Lazy;
+use std::collections::BTreeSet;
 
 /// A table for one period also serves ceilings up to this many times as high, so that not every
 /// rise of the limit rebuilds it. Empirical, and it affects only the time.
@@ -27,11 +28,11 @@ type LevelStage = (usize, Completion);
 type GrowthStage = (u32, Completion, f64);
 
 impl PlanCostToGo<'_> {
-    /// Makes the table valid for levels at `distances`, which must rise. With a `period` it is
-    /// valid for ceilings up to that, or for all if that is 0. With none, it tests only that plans
+    /// Makes the table valid for levels at `distances`, which must rise, and pairs that start at
+    /// any of `starts`. With a `period` it is valid for ceilings up to that, or for all if that is 0. With none, it tests only that plans
     /// fit.
-    pub fn prepare(&mut self, period: Option<f64>, distances: &[u32]) {
-        let (qubits, start) = (self.setting.qubits, self.setting.first_distance());
+    pub fn prepare(&mut self, period: Option<f64>, distances: &[u32], starts: &[u32]) {
+        let qubits = self.setting.qubits;
         let serves_period = match (self.period, period) {
             (Some(own), Some(new)) => 0.0 < own && own <= new && new * qubits <= self.most_price,
             (own, new) => own == new,
@@ -45,12 +46,12 @@ impl PlanCostToGo<'_> {
             Some(0.0) => f64::MAX,
             Some(period) => (qubits * (period * REUSE)).min(f64::MAX),
         };
-        let count = self.index(distances.last().map_or(start, |&last| last.max(start)) + 1, 0);
+        // Pairs start at those distances even if no level may run there.
+        let all: BTreeSet<u32> = distances.iter().chain(starts).copied().collect();
+        let count = self.index(all.last().map_or(0, |last| last + 1), 0);
         self.cells = vec![[Cell::default(); 2]; count];
         self.first_classes = (0..count).map(|_| Lazy::new()).collect();
-        // Pairs arrive at `start`, even if no level may run there.
-        let arrival = distances.first().is_none_or(|&first| first > start).then_some(&start);
-        for &distance in distances.iter().rev().chain(arrival) {
+        for &distance in all.iter().rev() {
             let (levels, growths) = (self.level_stages(distance), self.growth_stages(distance));
             self.fill(distance, NextCode::General, &levels, &growths);
             if self.setting.has_scalar_noise() {

@@ -6,8 +6,9 @@
 //! some `qubits`. A partial plan can stay within a ceiling C only if some completion passes two
 //! tests.
 //!
-//! The first is that the link allows it: `factor` times the overhead, or the link's time for it, is
-//! at most C. The second is on the space, and depends on what the table was
+//! The first is that `factor` times the cost so far is at most C. That cost is the overhead, or the
+//! link's time for it, with the time of the stages too if they run one at a time.
+//! The second is on the space, and depends on what the table was
 //! [prepared](PlanCostToGo::prepare) for:
 //!
 //! - With no period, the completion must fit: `least_qubits + K * qubits <= Q`.
@@ -16,9 +17,7 @@
 //!   that. Its volume and qubits then make one *price*, `volume + T * qubits`.
 //!
 //! Errors are rounded down at every step, so in the `bound` model the table is admissible. In the
-//! other models it is a heuristic, for two reasons. A code's output error is guessed from its n, k
-//! and d. And the test with a period wrongly prunes a plan that is quicker when it runs one stage
-//! at a time.
+//! other models it is a heuristic, since a code's output error is guessed from its n, k and d.
 
 mod bins;
 mod build;
@@ -37,7 +36,7 @@ use completions::{Completion, Completions};
 
 /// A level is taken to leave at least this share of the error C(n, d) 2^-checks p^d that a random
 /// code would. It is a heuristic, with an empirical value.
-const BEST_CODE_SHARE: f64 = 0.05;
+const BEST_CODE_SHARE: f64 = 0.1;
 /// The same in the `twirled` model. Empirical.
 const BEST_TWIRLED_SHARE: f64 = 1e-4;
 
@@ -66,8 +65,6 @@ pub struct PlanCostToGo<'a> {
     classes: &'a [CodeClass],
     /// The least distance at which a plan may end.
     delivery: u32,
-    /// Whether the cost is a time, and not the overhead.
-    is_timed: bool,
     bins: ErrorBins,
     /// By class and then by input bin: the least output bin, and the least factor that failures
     /// cost.
@@ -88,6 +85,17 @@ pub struct PlanCostToGo<'a> {
     first_classes: Vec<Lazy<Vec<(usize, Completion)>>>,
 }
 
+/// The depolarizing error that is as hard to distil as a channel with these components, largest
+/// first.
+///
+/// A `[2,1,2]` level takes the components (a, b, c) to about (c, a^2, a b). On their logarithms that
+/// is a linear map, whose largest eigenvalue is 1.52, the root of x^3 = x + 2. The weights here are
+/// its left eigenvector. So each such level raises this error to the power 1.52 whatever the bias,
+/// where by the total error some levels would square it and others do nothing.
+fn effective_error([first, second, third]: [f64; 3]) -> f64 {
+    3.0 * (0.478 * first.ln() + 0.207 * second.ln() + 0.315 * third.ln()).exp()
+}
+
 /// The least error that a level of this class is taken to leave, and the least factor that its
 /// failures cost, for inputs with this `error`.
 fn optimistic_level(setting: &Setting, class: &CodeClass, error: f64, target: f64) -> (f64, f64) {
@@ -99,7 +107,13 @@ fn optimistic_level(setting: &Setting, class: &CodeClass, error: f64, target: f6
     }
     let passing = (profile.k - profile.n).exp2();
     let share = if setting.protocol.twirls_rows { BEST_TWIRLED_SHARE } else { BEST_CODE_SHARE };
-    let left = share * choose_float(n, *distance) * passing * power(error, *distance);
+    let mut left = share * choose_float(n, *distance) * passing * power(error, *distance);
+    // A code of distance 1 lets the least component through, and suppresses the other two.
+    if class.passing > 0.0 && !setting.protocol.twirls_rows {
+        let (third, d) = (error / 3.0, *distance as f64);
+        let detected = power(third, *distance);
+        left = effective_error([class.passing * third, detected, d * detected]);
+    }
     let meets_target = !setting.accounting.targets_all_outputs() && left < target * profile.k;
     // A streamed attempt that fails is taken to spend only half of its rows.
     let kept = if profile.segments.len() > 1 { clean.sqrt() } else { clean };
@@ -112,7 +126,6 @@ impl<'a> PlanCostToGo<'a> {
         setting: &'a Setting,
         classes: &'a [CodeClass],
         target: f64,
-        is_timed: bool,
         delivery: u32,
         largest: u32,
     ) -> Self {
@@ -138,7 +151,6 @@ impl<'a> PlanCostToGo<'a> {
             setting,
             classes,
             delivery,
-            is_timed,
             bins,
             levels,
             noise_floors,
@@ -163,11 +175,12 @@ impl<'a> PlanCostToGo<'a> {
             (NextCode::TwoToOne, RowNoise::Block(error)) => error / 3.0,
             _ if self.setting.has_scalar_noise() => noise.error(),
             (_, RowNoise::Block(error)) => error / width,
-            // As a heuristic, a biased channel does as well as an unbiased one that is close to its
-            // second largest component.
+            // A code that is tailored to the bias can do better than the effective error says. As a
+            // heuristic, it does as well as on an unbiased channel near the second component.
             (_, RowNoise::Pairs(channel)) => {
-                let [first, second, _] = channel.largest_first();
-                2.0 * ((first * second).sqrt() * second).sqrt()
+                let [first, second, third] = channel.largest_first();
+                let for_tailored_code = 2.0 * ((first * second).sqrt() * second).sqrt();
+                effective_error([first, second, third]).min(for_tailored_code)
             }
         })
     }
@@ -180,16 +193,18 @@ impl<'a> PlanCostToGo<'a> {
         (left.max(after), loss)
     }
 
-    /// Whether some completion of `totals`, from this bin, passes both tests for `ceiling`.
+    /// Whether some completion of `totals`, from this bin, passes both tests for `ceiling`. `cost`
+    /// is what its factor multiplies in the first.
     #[inline]
     pub fn admits(
         &self,
         totals: &ResourceTotals,
+        cost: f64,
         next: NextCode,
         bin: usize,
         ceiling: f64,
     ) -> bool {
-        let (link_cost, spare) = (self.link_cost(totals), self.spare(totals, ceiling));
+        let spare = self.spare(totals, ceiling);
         let (outputs, patches) = (totals.outputs, self.setting.charged_patches(totals.outputs));
         let needed = |rest: &Completion| match self.period {
             None => outputs * rest.qubits,
@@ -199,7 +214,7 @@ impl<'a> PlanCostToGo<'a> {
         };
         let completions =
             self.cells[self.index(totals.distance, bin)][next as usize].all.as_slice();
-        completions.iter().any(|rest| link_cost * rest.factor <= ceiling && needed(rest) <= spare)
+        completions.iter().any(|rest| cost * rest.factor <= ceiling && needed(rest) <= spare)
     }
 
     /// The classes whose level could come next after `totals` and stay within `ceiling`. It is a
@@ -208,10 +223,11 @@ impl<'a> PlanCostToGo<'a> {
     pub fn promising_classes(
         &self,
         totals: &ResourceTotals,
+        cost: f64,
         bin: usize,
         ceiling: f64,
     ) -> impl Iterator<Item = &'a CodeClass> {
-        let (most_factor, spare) = (ceiling / self.link_cost(totals), self.spare(totals, ceiling));
+        let (most_factor, spare) = (ceiling / cost, self.spare(totals, ceiling));
         let (volume, scale) = match self.period {
             None => (0.0, totals.outputs),
             Some(_) => (totals.volume, self.setting.charged_patches(totals.outputs)),
@@ -223,12 +239,6 @@ impl<'a> PlanCostToGo<'a> {
             .take_while(move |(_, least)| least.factor <= most_factor)
             .filter(move |(_, least)| volume * least.factor + scale * least.price <= spare)
             .map(|&(class, _)| &self.classes[class])
-    }
-
-    /// The cost that the link alone sets.
-    #[inline]
-    fn link_cost(&self, totals: &ResourceTotals) -> f64 {
-        totals.overhead * if self.is_timed { self.setting.pair_ticks } else { 1.0 }
     }
 
     /// The right side of the test on the space: qubits, or with a period a volume.

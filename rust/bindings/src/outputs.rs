@@ -1,0 +1,31 @@
+//! The error of what a sequence delivers, as a target measures it.
+
+use crate::noise::{SourceFields, channels, source};
+use crate::runtime::patiently;
+use crate::stages::{Stage, unwrapped};
+use pyo3::prelude::*;
+use qedd_core::models::{Evaluator, Metric, ModelName};
+use qedd_core::with_model;
+
+/// The error of the last level in `metric`, and whether it is exact rather than an upper bound.
+/// `inputs` are the first level's pairs, if they are unequal.
+#[pyfunction]
+pub fn output_error(
+    py: Python,
+    sequence: Vec<Stage>,
+    noise: SourceFields,
+    model: String,
+    metric: String,
+    inputs: Vec<[f64; 3]>,
+) -> PyResult<(f64, bool)> {
+    patiently(py, None, None, move |control| {
+        let (source, sequence) = (&source(noise)?, &unwrapped(sequence));
+        let (metric, inputs) = (Metric::named(&metric)?, &channels(inputs)?);
+        let last = with_model!(ModelName::named(&model)?, model => {
+            let evaluator = Evaluator::new(model, control).with_detail(metric.detail());
+            Evaluator { inputs, ..evaluator }.last(source, sequence)
+        })?
+        .outcome;
+        Ok((metric.error(last.block_error, last.block_size, last.worst_marginal), last.exact))
+    })
+}

@@ -1,0 +1,41 @@
+"""An easier question never has a clearly worse answer, whatever the search prunes."""
+
+import math
+import random
+
+import pytest
+
+import qedd
+from qedd import Link, Node, plan
+
+SHORT_CODES = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z", "[[4,2,2]]"]
+
+
+def rate(error, qubits, bell_rate, target, **options):
+    try:
+        return plan(Link(error), Node(qubits), bell_rate, target, threads=1, **options).rate
+    except qedd.InfeasibleError:
+        return 0.0
+
+
+def test_the_whole_catalog_is_no_worse_than_four_of_its_codes_near_the_least_budget():
+    rates = [rate(0.01, qubits, 1e6, 1e-12) for qubits in (4200, 4300, 4400)]
+    assert rates == sorted(rates)
+    assert rates[-1] >= rate(0.01, 4400, 1e6, 1e-12, catalog=SHORT_CODES) > 5700
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_easier_question_never_loses_over_two_percent(seed):
+    draw = random.Random(seed)
+    error, target = math.exp(draw.uniform(-5.5, -3.5)), draw.choice([1e-6, 1e-8, 1e-9])
+    qubits = round(qedd.surface_code(1e-3, target).qubits * draw.uniform(7, 12))
+    bell_rate = 10 ** draw.uniform(4, 7)
+    own = rate(error, qubits, bell_rate, target)
+    harder = [
+        rate(error, round(qubits * 0.97), bell_rate, target),
+        rate(error * 1.05, qubits, bell_rate, target),
+        rate(error, qubits, bell_rate * 0.9, target),
+        rate(error, qubits, bell_rate, target * 0.8),
+        rate(error, qubits, bell_rate, target, catalog=SHORT_CODES),
+    ]
+    assert own >= 0.98 * max(harder) > 0
