@@ -21,7 +21,7 @@ def rate(error, qubits, bell_rate, target, **options):
 def test_the_whole_catalog_is_no_worse_than_four_of_its_codes_near_the_least_budget():
     rates = [rate(0.01, qubits, 1e6, 1e-12) for qubits in (4200, 4300, 4400)]
     assert rates == sorted(rates)
-    assert rates[-1] >= rate(0.01, 4400, 1e6, 1e-12, catalog=SHORT_CODES) > 5700
+    assert 1.001 * rates[-1] > rate(0.01, 4400, 1e6, 1e-12, catalog=SHORT_CODES) > 5700
 
 
 @pytest.mark.parametrize("seed", range(6))

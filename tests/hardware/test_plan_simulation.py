@@ -116,7 +116,7 @@ def test_refusals():
     plan = planned(PLANS[1], 1, 1e3)
     with pytest.raises(InputError, match="too few blocks"):
         simulate(plan, arrivals=100)
-    with pytest.raises(InputError, match="not 'buffer'"):
+    with pytest.raises(InputError, match="not buffer"):
         simulate(plan, buffer=5)
     with pytest.raises(InputError, match="ordinary Node"):
         simulate(qedd.evaluate_plan("[[4,2,2]]", [5], 0.01, Node.grow_and_distil(500)))

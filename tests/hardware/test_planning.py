@@ -262,7 +262,9 @@ def test_the_command_prints_the_plan(cli):
     assert printed["factory"]["cycles"] == best.factory.cycles
     assert printed["levels"][-1]["waiting"] == best.levels["waiting"][-1]
     design = ["--sequence", best.sequence, "--distances", ",".join(map(str, best.distances))]
-    assert cli("plan", *flags, *design).out == f"{best}\n"
+    # A given design has no target, and so no margin.
+    without_margin = [line for line in str(best).splitlines() if not line.startswith("margin")]
+    assert cli("plan", *flags, *design).out.splitlines() == without_margin
     theirs = ["--error", "0.0125", "--qubits", "5000", "--grow-and-distil", "--bell-rate", "1"]
     assert (
         "0.03463 pairs a gate" in cli("plan", *theirs, "--target", "1e-6", "--model", "bound").out

@@ -39,7 +39,7 @@ class Report(NamedTuple):
             [tagged("td", tables.cell(name, row[name]), words=words[name]) for name in self.names]
             for row in self.rows
         ]
-        notes = "".join(f"<p>Note: {escape(note)}.</p>" for note in self.notes)
+        notes = "".join(f"<p>note: {escape(note)}.</p>" for note in self.notes)
         return f"<div>{table(heading)}{table(body)}{notes}</div>"
 
 

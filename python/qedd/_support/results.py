@@ -52,5 +52,5 @@ def resolved(sequence: _Value | FoundSequence) -> _Value:
 def required(name: str, value: _Value | None) -> _Value:
     """An argument that may be left out only where something else supplies it."""
     if value is None:
-        raise InputError(f"{name} is missing")
+        raise InputError(f"{name} is missing: it needs a value here, not None")
     return value

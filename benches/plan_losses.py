@@ -1,0 +1,86 @@
+"""How much rate the default search for a plan loses: `python benches/plan_losses.py [COUNT]`.
+
+Each random question has five neighbours, each harder in one way. A neighbour's design also serves
+the question itself, so the search should find a rate at least as high as that design gives there.
+Half of the questions have a budget within 50% of the least.
+"""
+
+import math
+import random
+import re
+import sys
+import time
+from typing import Any
+
+import qedd
+
+SHORT_CODES = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z", "[[4,2,2]]"]
+
+
+def best(error: float, qubits: int, **others: Any) -> qedd.Plan | None:
+    try:
+        return qedd.plan(qedd.Link(error), qedd.Node(qubits), threads=1, progress=False, **others)
+    except qedd.InfeasibleError:
+        return None
+
+
+def least_budget(error: float, **others: Any) -> int:
+    """The budget that the error of a hopeless search names."""
+    try:
+        qedd.plan(qedd.Link(error), qedd.Node(10), threads=1, progress=False, **others)
+    except qedd.InfeasibleError as refusal:
+        return int(re.search(r"(\d+) would be enough", str(refusal))[1])
+    raise AssertionError("ten qubits hold no patch")
+
+
+def question(seed: int) -> dict[str, Any]:
+    draw = random.Random(seed)
+    asked = {
+        "error": 0.003 * 20 ** draw.random(),
+        "bell_rate": 10 ** draw.uniform(3, 8),
+        "target": 10.0 ** -draw.choice([6, 8, 9, 10, 12]),
+        "schedule": draw.choice(["batch", "batch", "streamed"]),
+    }
+    factor = draw.uniform(1, 1.5) if seed % 2 else 1.5 * 8 ** draw.random()
+    return asked | {"qubits": round(factor * least_budget(**asked))}
+
+
+def neighbours(asked: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    return {
+        "fewer qubits": {"qubits": round(0.96 * asked["qubits"])},
+        "a slower link": {"bell_rate": 0.8 * asked["bell_rate"]},
+        "a worse link": {"error": 1.08 * asked["error"]},
+        "a tighter target": {"target": 0.7 * asked["target"]},
+        "a smaller catalog": {"catalog": SHORT_CODES},
+    }
+
+
+def losses(asked: dict[str, Any]) -> dict[str, tuple[float, float]]:
+    """For each neighbour, the share lost against its rate, and against its design's rate here."""
+    own, found = best(**asked), {}
+    rate = own.rate if own else 0.0
+    for name, change in neighbours(asked).items():
+        if other := best(**asked | change):
+            here = qedd.Link(asked["error"]), qedd.Node(asked["qubits"]), asked["bell_rate"]
+            design = qedd.evaluate_plan(
+                other.sequence, other.distances, *here, schedule=asked["schedule"]
+            )
+            serves = design.error_per_pair < asked["target"]
+            found[name] = 1 - rate / other.rate, 1 - rate / design.rate if serves else -math.inf
+    return found
+
+
+if __name__ == "__main__":
+    count, worst = int(sys.argv[1]) if sys.argv[1:] else 300, [0.0, 0.0]
+    for seed in range(count):
+        asked = question(seed)
+        for name, both in losses(asked).items():
+            worst = [max(pair) for pair in zip(worst, both, strict=True)]
+            if max(both) > 0.005:
+                print(f"{seed} {asked}, against {name}: {both[0]:.2%}, {both[1]:.2%}", flush=True)
+        if (seed + 1) % 25 == 0 or seed + 1 == count:
+            print(
+                f"{seed + 1} questions in {time.process_time():.0f} s: at worst {worst[0]:.2%} "
+                f"below a harder question, and {worst[1]:.2%} below its design",
+                flush=True,
+            )
