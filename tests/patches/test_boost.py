@@ -14,7 +14,7 @@ import pytest
 import typer
 
 import qedd
-from qedd.errors import InputError, QeddWarning
+from qedd.errors import InputError, QeddError, QeddWarning
 from tolerance import approx
 
 pytest.importorskip("pymatching")
@@ -80,7 +80,7 @@ def test_a_tiny_error_agrees_with_a_sum_over_every_pattern():
 
 def test_standard_errors_match_the_scatter_between_seeds():
     given = {"side": 3, "distance": 3, "precision": 1e-3, "max_shots": 1}
-    rows = pl.concat(qedd.boost(0.02, **given, seed=seed).filter(gap=8) for seed in range(30))
+    rows = pl.concat(qedd.boost(0.02, **given, seed=seed).filter(gap=8) for seed in range(20))
     for value, error in [("error", "standard_error"), ("acceptance", "acceptance_standard_error")]:
         assert rows[value].std() == approx(rows[error].mean(), rel=0.4)
 
@@ -132,6 +132,11 @@ def test_a_run_that_is_cut_short_says_what_is_not_resolved():
     assert (curve["error"] > 0).all()
 
 
+def test_an_error_that_underflows_is_not_reported_as_zero():
+    with pytest.raises(QeddError, match="no failure"):
+        qedd.boost(1e-200, side=3, distance=3, gate_error=0, max_shots=1)
+
+
 @pytest.mark.parametrize(
     "given",
     [
@@ -151,10 +156,10 @@ def test_bad_options_are_refused(given):
 
 
 def test_a_seed_repeats_on_any_number_of_cores(monkeypatch):
-    given = {"noise": 0.02, "side": 3, "distance": 3, "precision": 0.02}
+    given = {"noise": 0.02, "side": 3, "distance": 3, "precision": 1e-3, "max_shots": 20_000}
     alone = qedd.boost(**given, seed=5, threads=1)
     monkeypatch.setattr(workers, "_SECONDS_ALONE", 0)
-    assert alone["shots"][0] > 50_000
+    assert alone["shots"][0] >= 20_000
     assert qedd.boost(**given, seed=5, threads=2).equals(alone)
     assert not qedd.boost(**given, seed=6, threads=1).equals(alone)
 

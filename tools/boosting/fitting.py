@@ -1,13 +1,16 @@
 """Finds the coefficients of qedd/_patches/fit.py from the measured cells."""
 
+import functools
+import random
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from cells import INJECTIONS, experiment, log_uniform
 from scipy.optimize import least_squares
 
 from qedd import Channel
-from qedd._patches.fit import Basis, Point, at_acceptance, combined, curves, leading_terms
+from qedd._patches.fit import Point, at_acceptance, both_bases, combined, curves, leading_terms
 from qedd._patches.table import ACCEPTANCES, INJECTION_DISCARDS
 
 # The smooth threshold terms are multiplied by all circuit terms, and the others by the main ones.
@@ -17,6 +20,8 @@ PENALTIES = (0.1, 3.0, 10.0)
 # However well a point is measured, the fit is not expected to come closer to its logarithm.
 ROUGHNESS = 0.2
 FOLDS = 5
+# The penalty on a fit that breaks an order which must hold, and the circuits on which it is tried.
+DISORDER_PENALTY, ORDERED_CIRCUITS = 300.0, 3000
 
 
 @dataclass
@@ -26,7 +31,7 @@ class Cell:
     def __post_init__(self):
         self.facts = facts = self.frame.row(0, named=True)
         link = Channel(facts["link_px"], facts["link_py"], facts["link_pz"])
-        self.bases = Basis.both(link, facts["gate_error"], facts["rows"], facts["columns"])
+        self.bases = both_bases(link, facts["gate_error"], facts["rows"], facts["columns"])
         self.joint = self.frame.filter(pl.col("acceptance") > 0.3).drop_nulls()
         self.points = [Point(*row) for row in self.joint.select(Point._fields).rows()]
 
@@ -62,6 +67,38 @@ def samples(fit, cell, name):
             yield thresholds[:, :, None] * circuit, values[used] / leading, weights
 
 
+@functools.cache
+def orders(gap_coefficients, name):
+    """Linear conditions, terms @ coefficients + offsets >= 0, at random points of the range.
+
+    A worse link has a higher error and discards more, at the same distance below the largest gap.
+    A higher threshold has a lower error and discards more. No measurement is needed to know that.
+    """
+    fit, rng, terms, offsets = {"largest_gap": gap_coefficients}, random.Random(0), [], []
+
+    def logarithm(basis, distance, edges):
+        top = basis.largest_gap(fit)
+        gap = max(top - edges * basis.weight, 1e-3)
+        own = np.outer(basis.threshold_terms(top, gap), basis.circuit_terms(distance))
+        return own, np.log(leading_terms(top, gap)[name == "discard"])
+
+    for index in range(len(INJECTIONS), ORDERED_CIRCUITS):
+        cell, which = experiment(index), rng.randrange(2)
+        flip = log_uniform(rng, 1e-4, 0.1)
+        basis, worse = (
+            both_bases(Channel(p, 0, p), cell.gate_error, cell.rows, cell.columns)[which]
+            for p in (flip, 1.1 * flip + 0.1 * cell.gate_error)
+        )
+        most = min(basis.largest_gap(fit) / basis.weight - 0.25, 8)
+        for edges in (0.25, *(rng.uniform(0.25, most) for _ in range(3))):
+            here, lower = (logarithm(basis, cell.distance, edges + step) for step in (0, 0.25))
+            pairs = [(logarithm(worse, cell.distance, edges), here)]
+            pairs.append((here, lower) if name == "discard" else (lower, here))
+            terms += [(large[0] - small[0]).astype(np.float32) for large, small in pairs]
+            offsets += [large[1] - small[1] for large, small in pairs]
+    return np.array(terms), np.array(offsets)
+
+
 def one_basis(fit, cells, name):
     """A ridge-penalised gamma regression, which unlike a fit to logarithms keeps the mean."""
     parts = [part for cell in cells for part in samples(fit, cell, name)]
@@ -71,11 +108,17 @@ def one_basis(fit, cells, name):
     used = np.isfinite(penalties)
     terms = np.concatenate([part[0][:, used] for part in parts])
     values, weights = (np.concatenate([part[i] for part in parts]) for i in (1, 2))
-    inverse = np.linalg.inv(terms.T @ (terms * weights[:, None]) + np.diag(penalties[used]))
+    curvature = terms.T @ (terms * weights[:, None]) + np.diag(penalties[used])
+    conditions, offsets = orders(tuple(fit["largest_gap"]), name)
+    conditions, pull = conditions[:, used].astype(float), np.zeros(used.sum())
     # Fisher scoring, from the fit to the logarithms. The cap keeps one outlier from upsetting it.
     working = np.log(np.where(values > 0, values, np.median(values)))
-    for _ in range(12):
-        solution = inverse @ (terms.T @ (weights * working))
+    for _ in range(15):
+        solution = np.linalg.solve(curvature, terms.T @ (weights * working) + pull)
+        # Each time that a condition is broken, it is pulled harder towards being just met.
+        broken = conditions @ solution + offsets < 0
+        curvature += DISORDER_PENALTY * conditions[broken].T @ conditions[broken]
+        pull += DISORDER_PENALTY * conditions[broken].T @ (0.02 - offsets[broken])
         logarithms = terms @ solution
         working = logarithms + np.minimum(values / np.exp(logarithms), 8) - 1
     table = np.zeros(penalties.shape)

@@ -65,6 +65,7 @@ def boost(
 
     Raises:
         InputError: If an argument is out of range, or there is no noise.
+        QeddError: If the run ends before it has seen any failure.
         MissingExtraError: If PyMatching or Stim is not installed.
 
     >>> curve = boost(0.01, side=3, distance=5, gate_error=1e-3)

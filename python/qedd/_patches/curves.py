@@ -10,6 +10,7 @@ import numpy as np
 
 from .._support import arguments
 from .._support import progress as displays
+from ..errors import QeddError
 from .circuits import Experiment
 from .decoding import Floats, GapSampler, Shots
 from .workers import batches
@@ -118,4 +119,10 @@ def measure(experiment: Experiment, sampling: Sampling) -> tuple[Curve, int]:
                     time.monotonic() - start >= sampling.time_limit
                 )
                 if is_precise or is_late or tally.shots >= (sampling.max_shots or math.inf):
-                    return curve, tally.shots
+                    break
+    if not curve["effective_samples"][0]:
+        raise QeddError(
+            f"{tally.shots:,} shots gave no failure to measure: allow more time or shots. "
+            "An error below about 1e-150 is too small to measure at all"
+        )
+    return curve, tally.shots

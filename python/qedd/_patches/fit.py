@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import cos, exp, expm1, log, pi, sin
 from operator import mul
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from .._noise.channels import Channel
 
@@ -33,7 +33,7 @@ def _dot(a: Iterable[float], b: Iterable[float]) -> float:
 
 
 class Basis(NamedTuple):
-    """A rectangle of pairs as one kind of error sees it: X if `index` is 0, and Z if it is 1."""
+    """A rectangle of pairs as X errors see it, or as Z errors do."""
 
     is_z: bool
     # A chain of errors must cross `length` pairs, and has `width` places in which to do so.
@@ -44,16 +44,6 @@ class Basis(NamedTuple):
     # The shares of that edge's probability that come from the gates, and from Y errors.
     gate_share: float
     y_share: float
-
-    @classmethod
-    def both(cls, link: Channel, gate_error: float, rows: int, columns: int) -> tuple[Self, Self]:
-        def one(is_z: bool, flip: float, length: int, width: int) -> Self:
-            # The first round's gates at the two nodes flip a pair about twice as often as one fails.
-            p = flip + link.py + 2 * gate_error
-            shares = 2 * gate_error / p, (link.py + gate_error) / p
-            return cls(is_z, length, width, log((1 - p) / p), *shares)
-
-        return one(False, link.px, rows, columns), one(True, link.pz, columns, rows)
 
     def gap_terms(self) -> list[float]:
         r, length = self.gate_share, self.length
@@ -101,6 +91,16 @@ class Basis(NamedTuple):
             *waves,
             *(wave * scale for scale in (share, first_step) for wave in waves[:4]),
         ]
+
+
+def both_bases(link: Channel, gate_error: float, rows: int, columns: int) -> tuple[Basis, Basis]:
+    def one(is_z: bool, flip: float, length: int, width: int) -> Basis:
+        # The first round's gates at both nodes add about twice the gate error to a pair's edge.
+        p = flip + link.py + 2 * gate_error
+        shares = 2 * gate_error / p, (link.py + gate_error) / p
+        return Basis(is_z, length, width, log((1 - p) / p), *shares)
+
+    return one(False, link.px, rows, columns), one(True, link.pz, columns, rows)
 
 
 def leading_terms(largest_gap: float, gap: float) -> tuple[float, float]:

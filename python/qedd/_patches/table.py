@@ -17,17 +17,17 @@ from .._noise.channels import Channel
 from .._support import arguments
 from ..errors import InputError
 from .circuits import INJECTION_DISTANCE, INJECTION_ROUNDS, Side
-from .fit import Basis, Coefficients, Point, at_acceptance, curves
+from .fit import Coefficients, Point, at_acceptance, both_bases, curves
 
 # The range reaches past 10%, so that such a link still has room for the noise of waiting.
 LINK_ERRORS, GATE_ERRORS = (1e-3, 0.12), (1e-4, 2e-3)
 SIDES = range(2, 16)
 ACCEPTANCES = (1.0, 0.99, 0.97, 0.945, 0.92, 0.88, 0.8, 0.7, 0.55, 0.4)
-# Injection discards in proportion to the gate error g, so its acceptances are exp(-c g) for these c.
+# Injection discards in proportion to the gate error g. Its acceptances are exp(-c g) for these c.
 INJECTION_DISCARDS = (0, 25, 35, 48, 60, 85, 125, 175)
 MAX_TRANSVERSAL_DISTANCE = 49
 # A patch that is larger than the pairs by more than this gives the same source.
-_MARGIN = 6
+_MARGIN = 4
 # A source that is worse than this is of no use.
 _MAX_ERROR = 0.3
 
@@ -109,7 +109,7 @@ def _injections(channel: Channel, gate_error: float, max_distance: int) -> Itera
 
 def _shapes(channel: Channel, gate_error: float) -> Iterator[tuple[int, int]]:
     """Each square, and the rectangles that suppress X and Z errors about equally."""
-    x, z = (basis.weight for basis in Basis.both(channel, gate_error, 1, 1))
+    x, z = (basis.weight for basis in both_bases(channel, gate_error, 1, 1))
     for long in SIDES:
         for short in range(SIDES[0], long + 1):
             if short == long or -1.5 < short - long * min(x / z, z / x) < 1:
@@ -130,7 +130,7 @@ def _boosted(
 ) -> Iterator[Source]:
     fit, least = _fit(), max(rows, columns) | 1
     fitted = range(least, min(least + _MARGIN, max_distance) + 1, 2)
-    bases = Basis.both(channel, gate_error, rows, columns)
+    bases = both_bases(channel, gate_error, rows, columns)
     for distance, curve in zip(fitted, curves(fit, bases, fitted, ACCEPTANCES[1]), strict=True):
         last = max_distance if distance == fitted[-1] else distance
         for acceptance, spread in zip(ACCEPTANCES, fit["spreads"], strict=True):
@@ -183,7 +183,7 @@ def transversal_source(channel: Channel, gate_error: float, distance: int) -> So
     fit, largest = _fit(), SIDES[-1]
 
     def fitted(side: int) -> Point:
-        return curves(fit, Basis.both(channel, gate_error, side, side), [side], 0)[0][0]
+        return curves(fit, both_bases(channel, gate_error, side, side), [side], 0)[0][0]
 
     point, spread = fitted(min(distance, largest)), fit["spreads"][0]
     if distance > largest:

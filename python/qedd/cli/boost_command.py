@@ -31,7 +31,7 @@ def _printed(row: dict[str, Any]) -> dict[str, Any]:
         "acceptance": row["acceptance"],
         "overhead": row["pairs"] / row["acceptance"],
         "error_per_pair": row["error"],
-        "standard_error": float(f"{row['standard_error']:.2g}"),
+        "standard_error": f"{row['standard_error']:.1e}",
         "effective_samples": round(row["effective_samples"]),
         "resolved": row["resolved"],
     }
