@@ -44,7 +44,7 @@ def test_every_source_is_valid(link, gate_error):
         for loose, strict in pairwise(sources):
             assert strict.acceptance < loose.acceptance
             assert strict.gap >= loose.gap
-            assert strict.error < 1.1 * loose.error
+            assert strict.error <= loose.error * (1 + 1e-12)
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ PENALTIES = (0.1, 3.0, 10.0)
 ROUGHNESS = 0.2
 FOLDS = 5
 # The penalty on a fit that breaks an order which must hold, and the circuits on which it is tried.
-DISORDER_PENALTY, ORDERED_CIRCUITS = 300.0, 3000
+DISORDER_PENALTY, ORDERED_CIRCUITS = 300.0, 5000
 
 
 @dataclass
@@ -84,7 +84,8 @@ def orders(gap_coefficients, name):
 
     for index in range(len(INJECTIONS), ORDERED_CIRCUITS):
         cell, which = experiment(index), rng.randrange(2)
-        flip = log_uniform(rng, 1e-4, 0.1)
+        # The fit is most apt to waver where the gates matter more than the link.
+        flip = log_uniform(rng, 1e-4, 0.1) if index % 2 else rng.uniform(0, 3 * cell.gate_error)
         basis, worse = (
             both_bases(Channel(p, 0, p), cell.gate_error, cell.rows, cell.columns)[which]
             for p in (flip, 1.1 * flip + 0.1 * cell.gate_error)
@@ -116,9 +117,9 @@ def one_basis(fit, cells, name):
     for _ in range(15):
         solution = np.linalg.solve(curvature, terms.T @ (weights * working) + pull)
         # Each time that a condition is broken, it is pulled harder towards being just met.
-        broken = conditions @ solution + offsets < 0
+        broken = conditions @ solution + offsets < 0.01
         curvature += DISORDER_PENALTY * conditions[broken].T @ conditions[broken]
-        pull += DISORDER_PENALTY * conditions[broken].T @ (0.02 - offsets[broken])
+        pull += DISORDER_PENALTY * conditions[broken].T @ (0.03 - offsets[broken])
         logarithms = terms @ solution
         working = logarithms + np.minimum(values / np.exp(logarithms), 8) - 1
     table = np.zeros(penalties.shape)
@@ -176,7 +177,7 @@ def spreads(fit, cells):
                 count = np.interp(seen.gap, cell.joint["gap"], cell.joint["effective_samples"])
                 if fitted.acceptance == seen.acceptance and count >= 10:
                     squares[acceptance].append(
-                        np.log(sum(fitted[2:]) / sum(seen[2:])) ** 2 - 1 / count
+                        np.log(fitted.error / seen.error) ** 2 - 1 / count
                     )
     # No spread is below that of a higher acceptance, so that the margins keep the rows in order.
     return np.maximum.accumulate([np.mean(each) ** 0.5 for each in squares.values()]).tolist()

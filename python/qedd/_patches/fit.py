@@ -27,6 +27,10 @@ class Point(NamedTuple):
     py: float
     pz: float
 
+    @property
+    def error(self) -> float:
+        return self.px + self.py + self.pz
+
 
 def _dot(a: Iterable[float], b: Iterable[float]) -> float:
     return sum(map(mul, a, b))  # type: ignore[no-any-return]
@@ -178,13 +182,16 @@ def curves(
             for name in ("error", "discard")
         ]
         points: list[Point] = []
-        for gap in gaps:
-            if points and points[-1].acceptance >= max_acceptance:
-                break
+        for gap in [*gaps, 0.0]:
+            if gap and points and points[-1].acceptance >= max_acceptance:
+                continue
             new = point(gap, rows)
-            if not points or new.acceptance > points[-1].acceptance:
+            # Where the fit wavers, a lower threshold is given no less error than a higher one.
+            if points and new.error < points[-1].error:
+                new = points[-1]._replace(gap=gap, acceptance=new.acceptance)
+            if not points or not gap or new.acceptance > points[-1].acceptance:
                 points.append(new)
-        result.append([point(0.0, rows), *reversed(points)])
+        result.append(points[::-1])
     return result
 
 

@@ -135,7 +135,7 @@ def _boosted(
         last = max_distance if distance == fitted[-1] else distance
         for acceptance, spread in zip(ACCEPTANCES, fit["spreads"], strict=True):
             point = at_acceptance(curve, acceptance)
-            if point.px + point.py + point.pz < _MAX_ERROR:
+            if point.error < _MAX_ERROR:
                 for each in range(distance, last + 1, 2):
                     yield _source(rows, columns, each, point, spread)
             if point.acceptance > acceptance:
