@@ -129,11 +129,12 @@ def test_fresh_samples_agree(link, gate_error, side, distance, factor):
         s for s in by_shape(link, gate_error, distance)[side, distance] if s.acceptance > 0.75
     ]
     assert len(sources) >= 7
+    # On a step of the curve, a small error in the acceptance is a large one in the error.
     for source in sources:
-        wrong = np.interp(
-            source.acceptance, curve["acceptance"], curve["acceptance"] * curve["error"]
-        )
-        assert 1 / factor < wrong / source.acceptance / source.error < factor, source
+        near = np.minimum(source.acceptance * np.array([0.99, 1.01]), 1)
+        wrong = np.interp(near, curve["acceptance"], curve["acceptance"] * curve["error"])
+        least, most = wrong / near
+        assert least / factor < source.error < most * factor, source
 
 
 def test_the_tool_measures_a_stored_cell_again():

@@ -13,7 +13,7 @@ import cells
 import fitting
 import polars as pl
 
-CELLS = 100
+CELLS = 600
 FIT = Path(__file__).parents[2] / "python/qedd/_patches/fit.json"
 
 

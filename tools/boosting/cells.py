@@ -73,7 +73,9 @@ def measure(index, cell=None):
             [] if suffix else ["px", "py", "pz"]
         )
         curve = pl.DataFrame(tally.curve(MIN_ACCEPTANCE))
-        curve = curve.select("gap", pl.col(names).round_sig_figs(4).name.suffix(suffix))
+        curve = curve.select(
+            "gap", pl.col(names).round_sig_figs(4).cast(pl.Float32).name.suffix(suffix)
+        )
         frame = curve if frame is None else frame.join(curve, "gap", "full", coalesce=True)
     sizes = {"rows": cell.rows, "columns": cell.columns, "distance": cell.distance}
     rates = {f"link_{name}": value for name, value in vars(cell.link).items()}
@@ -86,6 +88,6 @@ def measure_up_to(count):
     for index in range(0 if cells is None else cells["cell"].max() + 1, count):
         cells = measure(index) if cells is None else pl.concat([cells, measure(index)])
         partial = FILE.with_suffix(".partial")
-        cells.rechunk().write_parquet(partial)
+        cells.rechunk().write_parquet(partial, compression_level=19, statistics=False)
         partial.replace(FILE)
         print(f"cell {index + 1} of {count}", end="\r", flush=True)

@@ -16,12 +16,12 @@ from qedd._patches.table import ACCEPTANCES, INJECTION_DISCARDS
 # The smooth threshold terms are multiplied by all circuit terms, and the others by the main ones.
 SMOOTH_TERMS, MAIN_TERMS = 8, 12
 # The ridge penalties on smooth times main, on periodic times main, and on the rest.
-PENALTIES = (0.1, 3.0, 10.0)
+PENALTIES = (0.1, 1.0, 5.0)
 # However well a point is measured, the fit is not expected to come closer to its logarithm.
-ROUGHNESS = 0.2
+ROUGHNESS = {"error": 0.2, "discard": 0.07}
 FOLDS = 5
 # The penalty on a fit that breaks an order which must hold, and the circuits on which it is tried.
-DISORDER_PENALTY, ORDERED_CIRCUITS = 300.0, 5000
+DISORDER_PENALTY, ORDERED_CIRCUITS = 300.0, 8000
 
 
 @dataclass
@@ -61,7 +61,7 @@ def samples(fit, cell, name):
             counts = np.maximum(counts, values * cell.facts["shots"] / 5)
         if used.any():
             leading = [leading_terms(top, gap)[name == "discard"] for gap in gaps[used]]
-            weights = min(1, 15 / used.sum()) / (1 / counts[used] + ROUGHNESS**2)
+            weights = min(1, 15 / used.sum()) / (1 / counts[used] + ROUGHNESS[name] ** 2)
             thresholds = np.array([basis.threshold_terms(top, gap) for gap in gaps[used]])
             circuit = basis.circuit_terms(cell.facts["distance"])
             yield thresholds[:, :, None] * circuit, values[used] / leading, weights
@@ -84,11 +84,14 @@ def orders(gap_coefficients, name):
 
     for index in range(len(INJECTIONS), ORDERED_CIRCUITS):
         cell, which = experiment(index), rng.randrange(2)
-        # The fit is most apt to waver where the gates matter more than the link.
-        flip = log_uniform(rng, 1e-4, 0.1) if index % 2 else rng.uniform(0, 3 * cell.gate_error)
+        flip, gate_error = log_uniform(rng, 1e-4, 0.1), cell.gate_error
+        if index % 3:
+            # The fit is most apt to waver where the gates matter more than the link.
+            gate_error = rng.uniform(5e-4, 2.2e-3)
+            flip = rng.uniform(0, 3 * gate_error)
         basis, worse = (
-            both_bases(Channel(p, 0, p), cell.gate_error, cell.rows, cell.columns)[which]
-            for p in (flip, 1.1 * flip + 0.1 * cell.gate_error)
+            both_bases(Channel(p, 0, p), gate_error, cell.rows, cell.columns)[which]
+            for p in (flip, 1.1 * flip + 0.1 * gate_error)
         )
         most = min(basis.largest_gap(fit) / basis.weight - 0.25, 8)
         for edges in (0.25, *(rng.uniform(0.25, most) for _ in range(3))):
@@ -176,9 +179,7 @@ def spreads(fit, cells):
                 fitted, seen = (at_acceptance(c, acceptance) for c in (curve, cell.points))
                 count = np.interp(seen.gap, cell.joint["gap"], cell.joint["effective_samples"])
                 if fitted.acceptance == seen.acceptance and count >= 10:
-                    squares[acceptance].append(
-                        np.log(fitted.error / seen.error) ** 2 - 1 / count
-                    )
+                    squares[acceptance].append(np.log(fitted.error / seen.error) ** 2 - 1 / count)
     # No spread is below that of a higher acceptance, so that the margins keep the rows in order.
     return np.maximum.accumulate([np.mean(each) ** 0.5 for each in squares.values()]).tolist()
 
@@ -198,7 +199,7 @@ def injection(cells):
 
 
 def coefficients(frame):
-    cells = [Cell(part) for part in frame.partition_by("cell")]
+    cells = [Cell(part) for part in frame.cast({pl.Float32: pl.Float64}).partition_by("cell")]
     injected = [cell for cell in cells if cell.facts["rows"] == 1]
     boosted = [cell for cell in cells if cell.facts["rows"] > 1]
     fit = {"largest_gap": largest_gap(boosted)}

@@ -80,7 +80,7 @@ class Basis(NamedTuple):
         """
         edges, share = (largest_gap - gap) / self.weight, gap / largest_gap
         t, first_step = gap / 20, exp(-edges / 2)
-        waves = [wave(n * pi * edges) / n for n in (1, 2, 3) for wave in (cos, sin)]
+        waves = [wave(n * pi * edges) / n for n in (1, 2, 3, 4) for wave in (cos, sin)]
         return [
             *(
                 1,
@@ -93,7 +93,7 @@ class Basis(NamedTuple):
                 exp(-gap / 2),
             ),
             *waves,
-            *(wave * scale for scale in (share, first_step) for wave in waves[:4]),
+            *(wave * scale for scale in (share, first_step) for wave in waves[:6]),
         ]
 
 
