@@ -1,13 +1,13 @@
 //! Adaptive hashing: policies, their tuning and simulation, and the controller.
 
-use crate::runtime::{patiently, quickly};
+use crate::runtime::{interruptible, without_gil};
 use crate::stages::{OperationFields, operations};
 use pyo3::prelude::*;
 use qedd_core::Result;
 use qedd_core::adaptive::{
     self, BlockSampler, BlockStatistics, ControllerStep, Gate, Report, Unencoder,
 };
-use qedd_core::algebra::LETTERS;
+use qedd_core::algebra::PAULI_NAMES;
 use qedd_core::models::Metric;
 use qedd_core::noise::Channel;
 use std::collections::BTreeMap;
@@ -52,7 +52,7 @@ pub struct HashingSource(Arc<adaptive::SourceProtocol>);
 impl HashingSource {
     #[new]
     fn new(py: Python, circuits: Vec<Circuit>) -> PyResult<Self> {
-        quickly(py, || {
+        without_gil(py, || {
             let mut codes = Vec::new();
             for (named, checks, outputs) in circuits {
                 let mut layers = Vec::new();
@@ -83,7 +83,7 @@ impl Policy {
         settings: Settings,
     ) -> PyResult<Self> {
         let (list_size, safety, growth, finish, reserve) = settings;
-        quickly(py, || {
+        without_gil(py, || {
             let policy = adaptive::Policy {
                 channel: channel(noise)?,
                 operations: operations(faults)?,
@@ -111,7 +111,7 @@ impl Policy {
         progress: Option<&Bound<PyAny>>,
     ) -> PyResult<(Option<usize>, Settings)> {
         let (problem, (heralds, precision, seed)) = (self.0.clone(), options);
-        patiently(py, threads, progress, move |control| {
+        interruptible(py, threads, progress, move |control| {
             let sources: Vec<_> = sources.into_iter().map(|source| source.0).collect();
             let heralds = heralded(&heralds)?;
             let [tuning, _] =
@@ -134,7 +134,7 @@ impl Policy {
         progress: Option<&Bound<PyAny>>,
     ) -> PyResult<((f64, f64), Totals)> {
         let (policy, (heralds, precision, seed)) = (self.0.clone(), options);
-        patiently(py, threads, progress, move |control| {
+        interruptible(py, threads, progress, move |control| {
             let heralds = heralded(&heralds)?;
             let [_, fresh] =
                 BlockSampler::tuning_and_validation(&heralds, precision, seed, control);
@@ -166,7 +166,7 @@ impl Policy {
         seed: u64,
     ) -> PyResult<Vec<(&'static str, usize, [f64; 3])>> {
         let policy = self.0.clone();
-        patiently(py, None, None, move |control| {
+        interruptible(py, None, None, move |control| {
             let mut rows = Vec::new();
             adaptive::simulate_block(
                 &policy,
@@ -182,7 +182,9 @@ impl Policy {
     }
 
     fn controller(&self, py: Python, seed: u64) -> PyResult<Controller> {
-        quickly(py, || Ok(Controller(Mutex::new(adaptive::Controller::new(self.0.clone(), seed)?))))
+        without_gil(py, || {
+            Ok(Controller(Mutex::new(adaptive::Controller::new(self.0.clone(), seed)?)))
+        })
     }
 }
 
@@ -198,7 +200,7 @@ impl Controller {
         outcome: Option<bool>,
         herald: Option<Errors>,
     ) -> PyResult<StepFields> {
-        quickly(py, || {
+        without_gil(py, || {
             let herald = herald.map(channel).transpose()?.map(Report::Herald);
             let report = outcome.map(Report::Outcome).or(herald).unwrap_or(Report::Nothing);
             let mut controller = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -211,7 +213,7 @@ impl Controller {
                 }
                 ControllerStep::Drop(slots) => (kind, slots, none(), none(), None),
                 ControllerStep::Deliver { slots, correction } => {
-                    let paulis = correction.iter().map(|&pauli| LETTERS[pauli]).collect();
+                    let paulis = correction.iter().map(|&pauli| PAULI_NAMES[pauli]).collect();
                     (kind, slots, none(), paulis, Some(controller.error_bound()))
                 }
             })

@@ -1,8 +1,8 @@
 //! Codes, the parser of their names, and the list of shipped codes.
 
-use crate::runtime::{quickly, to_python, under_gil};
+use crate::runtime::{to_python, under_gil, without_gil};
 use pyo3::prelude::*;
-use qedd_core::algebra::{LETTERS, Orientation, StabilizerCode, peak};
+use qedd_core::algebra::{Orientation, PAULI_NAMES, StabilizerCode, peak};
 use qedd_core::codes::{self, Family, Kind, distances, shipped};
 
 #[pyclass(frozen, from_py_object, module = "qedd._core")]
@@ -30,7 +30,7 @@ impl Code {
         checks: Vec<String>,
         logicals: Option<(Vec<String>, Vec<String>)>,
     ) -> PyResult<Self> {
-        let code = quickly(py, || {
+        let code = without_gil(py, || {
             let code = StabilizerCode::parse(&checks)?;
             Ok(codes::users_code(match logicals {
                 Some((xs, zs)) => code.with_logicals(&xs, &zs)?,
@@ -82,11 +82,11 @@ impl Code {
 
     /// The checks, the logical X and the logical Z.
     fn operators(&self, py: Python) -> PyResult<[Vec<String>; 3]> {
-        quickly(py, || {
+        without_gil(py, || {
             codes::require_stabilizers(&self.0)?;
             let all = self.0.operators();
             let text =
-                |paulis: Vec<u8>| paulis.into_iter().map(|l| LETTERS[usize::from(l)]).collect();
+                |paulis: Vec<u8>| paulis.into_iter().map(|l| PAULI_NAMES[usize::from(l)]).collect();
             Ok([all.checks, all.logical_x, all.logical_z]
                 .map(|rows| rows.into_iter().map(text).collect()))
         })
@@ -95,7 +95,7 @@ impl Code {
     /// The order in which the qubits arrive, and the most that are held at once, when the code is
     /// streamed.
     fn streaming(&self, py: Python) -> PyResult<(Vec<usize>, usize)> {
-        quickly(py, || {
+        without_gil(py, || {
             codes::require_stabilizers(&self.0)?;
             Ok((self.0.arrival_order(), peak(self.0.n(), &self.0.check_ends())))
         })
@@ -120,7 +120,7 @@ pub fn parse_sequence(py: Python, text: &str) -> PyResult<Vec<Code>> {
 /// Each shipped code with its recipe.
 #[pyfunction]
 pub fn shipped_codes(py: Python) -> PyResult<Vec<(Code, &'static str)>> {
-    quickly(py, || Ok(shipped::all().into_iter().map(|s| (Code(s.code), s.recipe)).collect()))
+    without_gil(py, || Ok(shipped::all().into_iter().map(|s| (Code(s.code), s.recipe)).collect()))
 }
 
 /// The option that `word` names, or an error that suggests the nearest.

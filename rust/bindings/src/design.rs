@@ -2,7 +2,7 @@
 
 use crate::codes::Code;
 use crate::noise::{SourceFields, source};
-use crate::runtime::{InputError, patiently, quickly, to_python, under_gil};
+use crate::runtime::{InputError, interruptible, to_python, under_gil, without_gil};
 use pyo3::prelude::*;
 use qedd_core::algebra::StabilizerCode;
 use qedd_core::codes::{self, Kind, Label, entry};
@@ -37,7 +37,7 @@ pub fn design_code(
     threads: Option<usize>,
     progress: Option<&Bound<PyAny>>,
 ) -> PyResult<Code> {
-    let code = patiently(py, threads, progress, move |control| {
+    let code = interruptible(py, threads, progress, move |control| {
         let start = start
             .map(|checks| StabilizerCode::parse(&checks))
             .transpose()?
@@ -65,7 +65,7 @@ pub fn catalog_entry(py: Python, code: Code, tag: String, recipe: &str) -> PyRes
     let Kind::Explicit(explicit) = code.0.kind() else {
         return Err(InputError::new_err(format!("{} needs no entry", code.0)));
     };
-    quickly(py, || {
+    without_gil(py, || {
         let classical = explicit.checks.iter().all(|check| check.x == 0);
         let d = if classical { explicit.classical_distance() } else { explicit.distance() };
         let label = Label { classical, tag, ..Label::quantum(explicit.n, explicit.k(), d) };

@@ -1,6 +1,6 @@
 //! The exact sum over the noise of a whole Stim circuit.
 
-use crate::runtime::{InputError, patiently};
+use crate::runtime::{InputError, interruptible};
 use pyo3::prelude::*;
 use qedd_core::circuits::{ErrorModel, PostSelected, Symptom};
 
@@ -26,6 +26,6 @@ pub fn sum_error_model(
     };
     let model = ErrorModel { symptoms: symptoms.into_iter().map(symptom).collect(), channels };
     let PostSelected { p_accept, p_fail, errors, exact } =
-        patiently(py, None, None, move |control| model.post_select(&observable_sets, control))?;
+        interruptible(py, None, None, move |control| model.post_select(&observable_sets, control))?;
     Ok((p_accept, p_fail, errors, exact))
 }

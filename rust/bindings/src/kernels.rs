@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use qedd_core::algebra::{PauliString, StabilizerCode};
 use qedd_core::models::joint;
 use qedd_core::simd::Isa;
-use qedd_core::tables::walk::{self, Census};
+use qedd_core::tables::walk::{self, CompositionCounts};
 
 /// The instruction sets that run here, from "scalar" to the fastest.
 #[pyfunction]
@@ -22,9 +22,9 @@ pub fn cosets_counted() -> u64 {
 /// How many elements of the stabilizer group have each weight.
 #[pyfunction]
 pub fn stabilizer_weights(py: Python, checks: Vec<String>, isa: &str) -> PyResult<Vec<u32>> {
-    quickly(py, || {
+    without_gil(py, || {
         let code = StabilizerCode::parse(&checks)?;
-        let mut census = Census::new(code.n);
+        let mut census = CompositionCounts::new(code.n);
         census.add_coset(PauliString::IDENTITY, &code.checks, Isa::named(isa)?);
         let of_weight = |w: usize| {
             (0..=w)
@@ -39,5 +39,5 @@ pub fn stabilizer_weights(py: Python, checks: Vec<String>, isa: &str) -> PyResul
 /// The XOR-convolution of `values` with itself.
 #[pyfunction]
 pub fn convolve(py: Python, values: Vec<f64>, isa: &str) -> PyResult<Vec<f64>> {
-    quickly(py, || Ok(joint::convolve(&values, &values, Isa::named(isa)?)))
+    without_gil(py, || Ok(joint::convolve(&values, &values, Isa::named(isa)?)))
 }

@@ -2,7 +2,7 @@
 
 use crate::columns::{Levels, Table, filled, tabulated};
 use crate::noise::{SourceFields, channels, source};
-use crate::runtime::{InputError, borrowing, patiently, quickly};
+use crate::runtime::{InputError, interruptible, interruptible_scoped, without_gil};
 use crate::stages::{OperationFields, Stage, operations, unwrapped};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -26,7 +26,7 @@ fn levels(
     model: String,
     inputs: Vec<[f64; 3]>,
 ) -> PyResult<Vec<Level>> {
-    patiently(py, None, None, move |control| {
+    interruptible(py, None, None, move |control| {
         let (source, sequence, inputs) =
             (&source(noise)?, &unwrapped(sequence), &channels(inputs)?);
         with_model!(ModelName::named(&model)?, m => Evaluator { inputs, ..Evaluator::new(m, control) }.levels(source, sequence))
@@ -71,7 +71,7 @@ pub fn evaluate_circuit(
     inputs: Vec<[f64; 3]>,
     fields: OperationFields,
 ) -> PyResult<(Levels, usize, f64, Vec<String>)> {
-    let (warnings, program) = quickly(py, || {
+    let (warnings, program) = without_gil(py, || {
         let circuit = parse_stim(text)?;
         Ok((circuit.warnings(&operations(fields)?), circuit.program))
     })?;
@@ -87,9 +87,9 @@ pub fn evaluate_circuit(
     // A small circuit takes less time than waking a thread.
     let is_small = program.instructions.len() << (2 * program.peak()) < 1 << 22;
     let level = if is_small {
-        quickly(py, || work(&Control::default()))
+        without_gil(py, || work(&Control::default()))
     } else {
-        borrowing(py, None, work)
+        interruptible_scoped(py, None, work)
     }?;
     let worst_pair_error = level.outcome.worst_marginal;
     Ok((tabulated(&[level]), program.pairs(), worst_pair_error, warnings))
@@ -115,7 +115,7 @@ pub fn evaluate_many<'py>(
     };
     let (sequence, rejections) = (&unwrapped(sequence), rejections.as_slice()?);
     filled(py, rows, |columns| {
-        borrowing(py, threads, |control| {
+        interruptible_scoped(py, threads, |control| {
             let isa = isa.map_or(Ok(Isa::best()), Isa::named)?;
             with_model!(ModelName::named(model)?, model => Batch { evaluator: &Evaluator::new(model, control), sequence, channels, rejections, isa, control }.run(columns))
         })
@@ -141,7 +141,7 @@ pub fn judge(
     threads: Option<usize>,
 ) -> PyResult<Vec<Option<(Totals, bool)>>> {
     let sequence = &unwrapped(sequence);
-    borrowing(py, threads, |control| {
+    interruptible_scoped(py, threads, |control| {
         let metric = Metric::named(metric)?;
         let each = |evaluator: &dyn AnyEvaluator| {
             evaluator.admit(sequence)?;
@@ -173,7 +173,7 @@ pub fn joint_tensor(
             Evaluator { inputs: &channels(inputs)?, ..Evaluator::new(&JointModel, control) };
         evaluator.tensor(&source(noise)?, &unwrapped(sequence))
     };
-    Ok(patiently(py, None, None, work)?.p.into_pyarray(py))
+    Ok(interruptible(py, None, None, work)?.p.into_pyarray(py))
 }
 
 /// Each model's name, and what it can do.

@@ -1,7 +1,7 @@
 //! The error of what a sequence delivers, as a target measures it.
 
 use crate::noise::{SourceFields, channels, source};
-use crate::runtime::patiently;
+use crate::runtime::interruptible;
 use crate::stages::{Stage, unwrapped};
 use pyo3::prelude::*;
 use qedd_core::models::{Evaluator, Metric, ModelName};
@@ -18,7 +18,7 @@ pub fn output_error(
     metric: String,
     inputs: Vec<[f64; 3]>,
 ) -> PyResult<(f64, bool)> {
-    patiently(py, None, None, move |control| {
+    interruptible(py, None, None, move |control| {
         let (source, sequence) = (&source(noise)?, &unwrapped(sequence));
         let (metric, inputs) = (Metric::named(&metric)?, &channels(inputs)?);
         let last = with_model!(ModelName::named(&model)?, model => {

@@ -3,7 +3,7 @@
 use crate::codes::{Code, unwrapped};
 use crate::columns::{Levels, tabulated};
 use crate::noise::{SourceFields, source};
-use crate::runtime::{patiently, quickly, to_python, watched};
+use crate::runtime::{interruptible, interruptible_with_report, to_python, without_gil};
 use crate::search::Options;
 use pyo3::prelude::*;
 use qedd_core::circuits::Schedule;
@@ -110,7 +110,7 @@ impl Plan {
         model: String,
         source: Option<PatchSourceFields>,
     ) -> PyResult<Self> {
-        patiently(py, None, None, move |control| {
+        interruptible(py, None, None, move |control| {
             let level = |(code, distance, schedule): (Code, u32, String)| {
                 Ok((code.0, distance, Schedule::named(&schedule)?))
             };
@@ -135,7 +135,7 @@ impl Plan {
     /// The error that a target on `metric` is compared with.
     fn output_error(&self, py: Python, metric: String) -> PyResult<f64> {
         let plan = self.plan.clone();
-        patiently(py, None, None, move |control| {
+        interruptible(py, None, None, move |control| {
             plan.output_error(Metric::named(&metric)?, control)
         })
     }
@@ -144,7 +144,7 @@ impl Plan {
     /// adds.
     fn rows(&self, py: Python) -> PyResult<(Levels, Vec<Extras>)> {
         let plan = self.plan.clone();
-        let rows = patiently(py, None, None, move |control| plan.report(control))?.levels;
+        let rows = interruptible(py, None, None, move |control| plan.report(control))?.levels;
         let levels: Vec<Level> = rows.iter().map(|row| row.level.clone()).collect();
         let extras = rows.iter().map(|row| {
             (
@@ -168,7 +168,7 @@ impl Plan {
         seed: u64,
     ) -> PyResult<(Vec<PlanBatch>, u64, Vec<f64>)> {
         let (plan, traffic) = (self.plan.clone(), Traffic { arrivals, poisson, paced, seed });
-        let run = patiently(py, None, None, move |control| plan.simulate(traffic, control))?;
+        let run = interruptible(py, None, None, move |control| plan.simulate(traffic, control))?;
         let batches = run.batches.iter().map(|b| {
             (b.ticks, b.counts.taken, b.counts.delivered, b.counts.latency, b.error_per_pair)
         });
@@ -208,7 +208,7 @@ impl Planner {
         codes: Vec<Code>,
         schedules: Vec<String>,
     ) -> PyResult<Self> {
-        quickly(py, || {
+        without_gil(py, || {
             let named: Vec<Catalog> =
                 named.iter().map(|name| Catalog::named(name)).collect::<Result<_>>()?;
             let model = ModelName::named(model)?;
@@ -239,7 +239,7 @@ impl Planner {
         let report = |control: &Control| progress.call1((control.done(), control.best())).map(drop);
         let (planner, options) =
             (self.0.clone(), plan_options(asked.0, &asked.1).map_err(to_python)?);
-        watched(py, threads, report, move |control| {
+        interruptible_with_report(py, threads, report, move |control| {
             let (supply, own, others) = supply;
             let others: Vec<_> = others.into_iter().map(patch_source).collect::<Result<_>>()?;
             let sources = Sources { own, others: &others };

@@ -17,7 +17,9 @@ impl Sampler {
     #[new]
     fn new(py: Python, model: &str, graph_of: &[u8], tilts: [(f64, f64); TILTS]) -> PyResult<Self> {
         let tilts = tilts.map(|(strength, length_factor)| Tilt { strength, length_factor });
-        quickly(py, || Ok(Self(rare::Sampler::new(ErrorModel::parse(model, graph_of)?, &tilts))))
+        without_gil(py, || {
+            Ok(Self(rare::Sampler::new(ErrorModel::parse(model, graph_of)?, &tilts)))
+        })
     }
 
     /// For each graph: its number of detectors, the two ends of each edge in turn, and each edge's
@@ -39,7 +41,7 @@ impl Sampler {
         batch: u64,
     ) -> PyResult<([Array<'py, u8>; 2], Array<'py, f64>)> {
         let Shots { syndromes, weights } =
-            quickly(py, || Ok(self.0.sample(shots.into(), seed, batch)))?;
+            without_gil(py, || Ok(self.0.sample(shots.into(), seed, batch)))?;
         Ok((syndromes.map(|rows| rows.into_pyarray(py)), weights.into_pyarray(py)))
     }
 }

@@ -3,9 +3,9 @@
 //! | function | for work that | GIL | Ctrl-C |
 //! | --- | --- | --- | --- |
 //! | [`under_gil`] | is short, and uses the names of users' codes | held | afterwards |
-//! | [`quickly`] | is short, and uses no threads | released | afterwards |
-//! | [`patiently`], [`watched`] | is long, and owns its data | released | returns at once |
-//! | [`borrowing`] | is long, and borrows its data | released | waits for the work to stop |
+//! | [`without_gil`] | is short, and uses no threads | released | afterwards |
+//! | [`interruptible`], [`interruptible_with_report`] | is long, and owns its data | released | returns at once |
+//! | [`interruptible_scoped`] | is long, and borrows its data | released | waits for the work to stop |
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
@@ -60,7 +60,7 @@ pub fn under_gil<T>(_: Python, work: impl FnOnce() -> Result<T>) -> PyResult<T> 
 }
 
 /// For short work that uses no threads. It runs on this thread, with the GIL released.
-pub fn quickly<T: Send>(py: Python, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
+pub fn without_gil<T: Send>(py: Python, work: impl FnOnce() -> Result<T> + Send) -> PyResult<T> {
     py.detach(|| catching(work))
 }
 
@@ -94,7 +94,7 @@ fn pool(_: Python, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
 /// Runs `work` on a thread pool. Meanwhile this thread watches for Ctrl-C, and calls `progress`
 /// with the number of steps done. After an interrupt it returns at once, and the work stops by
 /// itself.
-pub fn patiently<T: Send + 'static>(
+pub fn interruptible<T: Send + 'static>(
     py: Python,
     threads: Option<usize>,
     progress: Option<&Bound<PyAny>>,
@@ -103,11 +103,11 @@ pub fn patiently<T: Send + 'static>(
     let report = |control: &Control| {
         progress.map_or(Ok(()), |progress| progress.call1((control.done(),)).map(drop))
     };
-    watched(py, threads, report, work)
+    interruptible_with_report(py, threads, report, work)
 }
 
-/// Like [`patiently`], but `report` is given the whole control.
-pub fn watched<T: Send + 'static>(
+/// Like [`interruptible`], but `report` is given the whole control.
+pub fn interruptible_with_report<T: Send + 'static>(
     py: Python,
     threads: Option<usize>,
     report: impl Fn(&Control) -> PyResult<()>,
@@ -131,9 +131,9 @@ pub fn watched<T: Send + 'static>(
     }
 }
 
-/// Like [`patiently`], for work that borrows its data. After an interrupt it must wait for the work
+/// Like [`interruptible`], for work that borrows its data. After an interrupt it must wait for the work
 /// to stop.
-pub fn borrowing<T: Send>(
+pub fn interruptible_scoped<T: Send>(
     py: Python,
     threads: Option<usize>,
     work: impl FnOnce(&Control) -> Result<T> + Send,

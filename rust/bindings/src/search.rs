@@ -3,7 +3,7 @@
 use crate::codes::{Code, unwrapped, wrapped};
 use crate::models::{Totals, totals};
 use crate::noise::{SourceFields, source};
-use crate::runtime::{patiently, quickly, to_python, watched};
+use crate::runtime::{interruptible, interruptible_with_report, to_python, without_gil};
 use crate::stages::{OperationFields, operations};
 use pyo3::prelude::*;
 use qedd_core::circuits::Schedule;
@@ -71,7 +71,7 @@ impl Menus {
         schedule: &str,
         for_faults: bool,
     ) -> PyResult<Self> {
-        quickly(py, || {
+        without_gil(py, || {
             let named: Vec<Catalog> =
                 named.iter().map(|name| Catalog::named(name)).collect::<Result<_>>()?;
             Ok(Self(Arc::new(Searcher::new(
@@ -85,7 +85,7 @@ impl Menus {
     }
 
     fn with_operations(&self, py: Python, fields: OperationFields) -> PyResult<Self> {
-        quickly(py, || Ok(Self(Arc::new(self.0.with_operations(operations(fields)?)?))))
+        without_gil(py, || Ok(Self(Arc::new(self.0.with_operations(operations(fields)?)?))))
     }
 
     /// The best sequence, or with `per_buffer` the best for each buffer. `progress` is called with
@@ -103,7 +103,9 @@ impl Menus {
         let (searcher, query) =
             (self.0.clone(), query(point, &options, per_buffer).map_err(to_python)?);
         let Answer { best, optimal, effort } =
-            watched(py, threads, report, move |control| searcher.search(&query, control))?;
+            interruptible_with_report(py, threads, report, move |control| {
+                searcher.search(&query, control)
+            })?;
         let best = best.into_iter().map(|(codes, last)| (wrapped(codes), totals(&last)));
         Ok((best.collect(), optimal, (effort.nodes, effort.steps)))
     }
@@ -119,7 +121,7 @@ impl Menus {
         threads: Option<usize>,
     ) -> PyResult<Option<f64>> {
         let (searcher, (overhead, checks, states)) = (self.0.clone(), limits);
-        patiently(py, threads, None, move |control| {
+        interruptible(py, threads, None, move |control| {
             let query =
                 Query { exhaustive: false, time_limit: None, ..query(point, &options, false)? };
             searcher.streamed_overhead(&query, &BriefLimits { overhead, checks, states }, control)
@@ -136,11 +138,11 @@ impl Menus {
         progress: Option<&Bound<PyAny>>,
     ) -> PyResult<Vec<Option<Summary>>> {
         let searcher = self.0.clone();
-        patiently(py, threads, progress, move |control| {
+        interruptible(py, threads, progress, move |control| {
             let solve = |point: Point| {
                 let query = query(point, &options, false)?;
                 let answer = if query.is_distillable() {
-                    searcher.search(&query, &control.muted())
+                    searcher.search(&query, &control.uncounted())
                 } else {
                     Err(Error::Infeasible(String::new()))
                 };

@@ -1,6 +1,6 @@
 //! The simulation of a pipeline.
 
-use crate::runtime::patiently;
+use crate::runtime::interruptible;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use qedd_core::hardware::pipeline::{Pipeline, Segment, StageTiming};
@@ -31,7 +31,7 @@ pub fn simulate<'py>(
     let stages = stages.into_iter().map(stage).collect();
     let pipeline =
         Pipeline { stages, by_column, buffer, bell_time, poisson, one_at_a_time, arrivals, seed };
-    let run = patiently(py, None, progress, move |control| pipeline.run(control))?;
+    let run = interruptible(py, None, progress, move |control| pipeline.run(control))?;
     let batches = run.batches.into_iter().map(|b| {
         (
             b.seconds,

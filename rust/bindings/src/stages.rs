@@ -1,7 +1,7 @@
 //! A stage, which is a code with its schedule and its faults, and the circuits of codes and twirls.
 
 use crate::codes::Code;
-use crate::runtime::{borrowing, quickly, to_python};
+use crate::runtime::{interruptible_scoped, to_python, without_gil};
 use pyo3::prelude::*;
 use qedd_core::algebra::{Trellis, X, Z};
 use qedd_core::circuits::{self, Circuit, Schedule, best_attempt};
@@ -36,7 +36,7 @@ pub fn unwrapped(stages: Vec<Stage>) -> Vec<models::Stage> {
 impl Stage {
     #[new]
     fn new(py: Python, code: Code, schedule: &str) -> PyResult<Self> {
-        quickly(py, || Ok(Self(models::Stage::scheduled(code.0, Schedule::named(schedule)?))))
+        without_gil(py, || Ok(Self(models::Stage::scheduled(code.0, Schedule::named(schedule)?))))
     }
 
     /// The layers that the paper allows for unencoding an [[n, k]] code.
@@ -55,7 +55,7 @@ impl Stage {
     }
 
     fn circuit(&self, py: Python) -> PyResult<Layers> {
-        borrowing(py, None, |control| self.0.circuit(control).map(layers))
+        interruptible_scoped(py, None, |control| self.0.circuit(control).map(layers))
     }
 }
 
@@ -74,14 +74,14 @@ fn layers(circuit: Circuit) -> Layers {
 /// byte for each Pauli.
 #[pyfunction]
 pub fn twirl_circuit(py: Python, images: Vec<Vec<u8>>) -> PyResult<Layers> {
-    quickly(py, || Ok(layers(circuits::twirl(&images))))
+    without_gil(py, || Ok(layers(circuits::twirl(&images))))
 }
 
 /// The order of arrival that a beam search of this width finds, for `orders.txt`. A code of a
 /// family needs none.
 #[pyfunction]
 pub fn search_order(py: Python, code: Code, width: usize) -> PyResult<Option<Vec<usize>>> {
-    quickly(py, || match code.0.kind() {
+    without_gil(py, || match code.0.kind() {
         Kind::Explicit(explicit) => Ok(Some(Trellis::search(explicit, width).order)),
         _ => Ok(None),
     })
@@ -90,13 +90,13 @@ pub fn search_order(py: Python, code: Code, width: usize) -> PyResult<Option<Vec
 /// The number of the best candidate circuit, for `attempts.txt`.
 #[pyfunction]
 pub fn search_attempts(py: Python, code: Code, schedule: &str, effort: u32) -> PyResult<u32> {
-    quickly(py, || Ok(best_attempt(&code.0, Schedule::named(schedule)?, effort)))
+    without_gil(py, || Ok(best_attempt(&code.0, Schedule::named(schedule)?, effort)))
 }
 
 /// What a search reads of a code before it builds the code's tables, for `summaries.txt`.
 #[pyfunction]
 pub fn summarize(py: Python, code: Code) -> PyResult<Option<String>> {
-    quickly(py, || match code.0.kind() {
+    without_gil(py, || match code.0.kind() {
         Kind::Explicit(explicit) => Tabulated::summary(explicit, &Control::default()).map(Some),
         _ => Ok(None),
     })

@@ -20,7 +20,7 @@ pub struct Control {
     /// The count of steps above which this clone stops.
     max_steps: Option<u64>,
     /// Whether this clone leaves its steps out of the count.
-    muted: bool,
+    uncounted: bool,
 }
 
 #[derive(Debug, Default)]
@@ -39,7 +39,7 @@ impl Control {
     }
 
     /// Like [`Self::until`], but never sooner than [`FIRST_PASS`] from now.
-    pub fn with_grace(&self, deadline: Option<Instant>) -> Self {
+    pub fn until_after_first_pass(&self, deadline: Option<Instant>) -> Self {
         self.until(deadline.map(|end| end.max(Instant::now() + FIRST_PASS)))
     }
 
@@ -49,8 +49,8 @@ impl Control {
     }
 
     /// A clone whose steps are not counted, for work that its caller counts as one step.
-    pub fn muted(&self) -> Self {
-        Self { muted: true, ..self.clone() }
+    pub fn uncounted(&self) -> Self {
+        Self { uncounted: true, ..self.clone() }
     }
 
     pub fn interrupt(&self) {
@@ -79,7 +79,7 @@ impl Control {
 
     /// Adds to the count of steps.
     pub fn advance(&self, steps: u64) {
-        if !self.muted {
+        if !self.uncounted {
             self.shared.done.fetch_add(steps, Relaxed);
         }
     }

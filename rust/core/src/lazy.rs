@@ -59,7 +59,9 @@ impl<T> Lazy<T> {
     /// Like [`Self::try_get`], for a build that is too short to be worth interrupting.
     #[inline]
     pub fn get(&self, build: impl FnOnce() -> T) -> &T {
-        self.value.get().unwrap_or_else(|| unstopped(|control| self.build(control, || Ok(build()))))
+        self.value
+            .get()
+            .unwrap_or_else(|| uninterrupted(|control| self.build(control, || Ok(build()))))
     }
 
     #[cold]
@@ -77,7 +79,7 @@ impl<T> Lazy<T> {
 
 /// Runs `work` with a control that nothing can interrupt. The work must have no other way to fail.
 #[cold]
-pub fn unstopped<T>(work: impl FnOnce(&Control) -> Result<T>) -> T {
+pub fn uninterrupted<T>(work: impl FnOnce(&Control) -> Result<T>) -> T {
     work(&Control::default()).expect("nothing else holds this control")
 }
 

@@ -53,7 +53,7 @@ pub trait Weight: Copy + Add<Output = Self> + Mul<Output = Self> + Div<Output = 
     /// `value` in the type of `self`. A vector needs `self` to know its instruction set.
     fn constant(self, value: f64) -> Self;
     /// Whether `self` is so small that adding it would leave `sum` unchanged.
-    fn vanishes_beside(self, sum: Self) -> bool;
+    fn is_negligible_beside(self, sum: Self) -> bool;
 }
 
 /// A term of at most this part of a sum is below half a unit in the sum's last place, so it rounds
@@ -67,7 +67,7 @@ impl Weight for f64 {
     }
 
     #[inline(always)]
-    fn vanishes_beside(self, sum: Self) -> bool {
+    fn is_negligible_beside(self, sum: Self) -> bool {
         self <= sum * UNDER_HALF_ULP
     }
 }
@@ -79,7 +79,7 @@ impl<S: Simd> Weight for Lanes<S> {
     }
 
     #[inline(always)]
-    fn vanishes_beside(self, sum: Self) -> bool {
+    fn is_negligible_beside(self, sum: Self) -> bool {
         self.simd_le(sum * UNDER_HALF_ULP).all_true()
     }
 }
@@ -115,7 +115,7 @@ impl Weight for Possible {
         Self(value > 0.0)
     }
 
-    fn vanishes_beside(self, sum: Self) -> bool {
+    fn is_negligible_beside(self, sum: Self) -> bool {
         sum.0 || !self.0
     }
 }

@@ -1,6 +1,6 @@
 //! The instructions that the controller gives to the nodes, and what their gates do to an error.
 
-use crate::algebra::{LETTERS, X, Y, anticommute};
+use crate::algebra::{PAULI_NAMES, X, Y, anticommute};
 use crate::noise::Operations;
 use crate::{Error, Result};
 use std::fmt;
@@ -34,7 +34,8 @@ pub enum Gate {
 impl Gate {
     /// The gate with this name in Stim: H, S, S_DAG, or a controlled Pauli such as XCZ.
     pub fn named(name: &str, qubits: &[usize]) -> Result<Self> {
-        let pauli = |c: u8| LETTERS.iter().skip(1).position(|&l| l == char::from(c)).map(|i| i + 1);
+        let pauli =
+            |c: u8| PAULI_NAMES.iter().skip(1).position(|&l| l == char::from(c)).map(|i| i + 1);
         let controlled = |p, q, u, v| Some(Self::Controlled([(u, pauli(p)?), (v, pauli(q)?)]));
         let gate = match (name.as_bytes(), qubits) {
             (b"H", &[q]) => Some(Self::H(q)),
@@ -113,7 +114,7 @@ impl fmt::Display for Measurement {
             Gate::Tick => writeln!(f, "TICK"),
             Gate::Controlled(ends @ [(u, _), (v, _)]) => {
                 let turned = || ends.iter().filter(|end| end.1 == Y);
-                let [p, q] = ends.map(|(_, pauli)| LETTERS[if pauli == Y { X } else { pauli }]);
+                let [p, q] = ends.map(|(_, pauli)| PAULI_NAMES[if pauli == Y { X } else { pauli }]);
                 turned().try_for_each(|end| writeln!(f, "S_DAG {}", end.0))?;
                 writeln!(f, "{}C{q} {u} {v}", if p == 'Z' { "" } else { "X" })?;
                 turned().try_for_each(|end| writeln!(f, "S {}", end.0))

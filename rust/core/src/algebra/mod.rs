@@ -13,7 +13,7 @@ mod trellis;
 pub(crate) mod walsh;
 
 pub use orientation::Orientation;
-pub use pauli::{I, LETTERS, PauliString, Span, X, Y, Z, anticommute};
+pub use pauli::{I, PAULI_NAMES, PauliString, Span, X, Y, Z, anticommute};
 pub(crate) use pauli::{pivots, reduce, syndromes};
 pub use stabilizer::StabilizerCode;
 pub(crate) use stabilizer::standard_logicals;

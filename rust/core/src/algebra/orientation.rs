@@ -4,7 +4,7 @@
 //! response to biased noise. Tables are built for one orientation only, and the channel is permuted
 //! instead.
 
-use super::pauli::LETTERS;
+use super::pauli::PAULI_NAMES;
 
 /// Entry p is the Pauli that p becomes. Entry 0 is always I.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,11 +75,11 @@ impl Orientation {
     }
 
     fn permutation(self) -> String {
-        (1..4).map(|pauli| LETTERS[self.image(pauli)]).collect()
+        (1..4).map(|pauli| PAULI_NAMES[self.image(pauli)]).collect()
     }
 
     fn basis(self) -> Option<char> {
-        Self::BASES.iter().position(|&b| b == self).map(|i| LETTERS[i + 1])
+        Self::BASES.iter().position(|&b| b == self).map(|i| PAULI_NAMES[i + 1])
     }
 
     /// The suffix of a code's name, such as `_X` or `_YZX`. A classical code always shows its

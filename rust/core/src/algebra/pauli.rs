@@ -11,7 +11,7 @@ pub const X: usize = 1;
 pub const Y: usize = 2;
 pub const Z: usize = 3;
 /// The character that stands for each Pauli in text.
-pub const LETTERS: [char; 4] = ['I', 'X', 'Y', 'Z'];
+pub const PAULI_NAMES: [char; 4] = ['I', 'X', 'Y', 'Z'];
 
 /// Whether two one-qubit Paulis anticommute.
 #[inline(always)]
@@ -105,7 +105,7 @@ impl PauliString {
         let (mut string, mut n) = (Self::IDENTITY, 0);
         for c in body.chars().filter(|c| !c.is_whitespace()) {
             let upper = if c == '_' { 'I' } else { c.to_ascii_uppercase() };
-            let Some(pauli) = LETTERS.iter().position(|&name| name == upper) else {
+            let Some(pauli) = PAULI_NAMES.iter().position(|&name| name == upper) else {
                 refuse!(
                     "'{}' has {c:?}, but a Pauli string has only I (or _), X, Y and Z",
                     excerpt(text)
@@ -124,12 +124,12 @@ impl PauliString {
     }
 
     /// The Pauli on each of `n` qubits.
-    pub fn letters(self, n: usize) -> Vec<u8> {
+    pub fn paulis(self, n: usize) -> Vec<u8> {
         (0..n).map(|q| self.at(q) as u8).collect()
     }
 
     pub fn text(self, n: usize) -> String {
-        (0..n).map(|q| LETTERS[self.at(q)]).collect()
+        (0..n).map(|q| PAULI_NAMES[self.at(q)]).collect()
     }
 }
 

@@ -38,7 +38,7 @@ impl Effect {
     }
 
     /// The Pauli that is left on `output`.
-    pub fn letter(self, output: usize) -> usize {
+    pub fn pauli(self, output: usize) -> usize {
         (self.paulis[output / 32] >> (output % 32 * 2) & 3) as usize
     }
 
@@ -51,7 +51,7 @@ impl Effect {
     /// A hash of the Paulis on the outputs, of `bits` bits. The multiplier is 2^64 over the golden
     /// ratio.
     #[inline]
-    pub fn digest(self, bits: u32) -> usize {
+    pub fn output_hash(self, bits: u32) -> usize {
         let mix = |hash: u64, word: &u64| {
             (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
@@ -103,16 +103,16 @@ pub struct Faults {
     /// The two qubits of each gate just after it, from the last layer to the first.
     pub gates: Vec<[Site; 2]>,
     /// Each stretch in which a qubit is idle, with its number of layers, which is never 0.
-    pub waits: Vec<(Site, u32)>,
+    pub idle_periods: Vec<(Site, u32)>,
 }
 
-const _: () = assert!(MAX_CHECKS <= Faults::MOST.0 && MAX_NOISY_LENGTH <= Faults::MOST.1);
+const _: () = assert!(MAX_CHECKS <= Faults::CAPACITY.0 && MAX_NOISY_LENGTH <= Faults::CAPACITY.1);
 
 impl Faults {
     /// The most checks and the most outputs that an [`Effect`] can hold.
-    pub const MOST: (usize, usize) = (32, 128);
+    pub const CAPACITY: (usize, usize) = (32, 128);
 
-    /// `circuit` must be within [`Self::MOST`].
+    /// `circuit` must be within [`Self::CAPACITY`].
     pub fn of(circuit: &Circuit) -> Self {
         let outputs = circuit.outputs.len();
         let mut faults = Self {
@@ -120,7 +120,7 @@ impl Faults {
             outputs,
             inputs: vec![[Effect::NONE; 4]; circuit.n],
             gates: Vec::with_capacity(circuit.gate_count()),
-            waits: Vec::new(),
+            idle_periods: Vec::new(),
         };
         let (sites, mut waited) = (&mut faults.inputs, vec![0; circuit.n]);
         for (output, &(qubit, frame)) in circuit.outputs.iter().enumerate() {
@@ -140,7 +140,7 @@ impl Faults {
                 let after = gate.qubits.map(|qubit| sites[qubit]);
                 faults.gates.push(after);
                 for (side, qubit) in gate.qubits.into_iter().enumerate() {
-                    faults.waits.push((after[side], std::mem::take(&mut waited[qubit])));
+                    faults.idle_periods.push((after[side], std::mem::take(&mut waited[qubit])));
                     let spread = after[1 - side][gate.paulis[1 - side]];
                     for pauli in (1..4).filter(|&pauli| pauli != gate.paulis[side]) {
                         sites[qubit][pauli] = after[side][pauli] ^ spread;
@@ -148,8 +148,8 @@ impl Faults {
                 }
             }
         }
-        faults.waits.extend(sites.iter().copied().zip(waited));
-        faults.waits.retain(|wait| wait.1 > 0);
+        faults.idle_periods.extend(sites.iter().copied().zip(waited));
+        faults.idle_periods.retain(|wait| wait.1 > 0);
         faults
     }
 
@@ -170,7 +170,7 @@ impl Faults {
             visit(Effect::of_check(check), measure);
         }
         for (pauli, weight) in (1..4).zip(idle).filter(|&(_, weight)| weight != 0.0) {
-            self.waits
+            self.idle_periods
                 .iter()
                 .for_each(|(site, layers)| visit(site[pauli], weight * f64::from(*layers)));
         }

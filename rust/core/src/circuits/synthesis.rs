@@ -13,7 +13,7 @@ use super::elimination::{
 };
 use super::tableau::Tableau;
 use crate::algebra::{Orientation, PauliString, X, Z, segments, standard_logicals};
-use crate::codes::{Code, Family, Kind, Letters};
+use crate::codes::{Code, Family, Kind, Paulis};
 use crate::tables::{Tabulated, walk::lightest};
 use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -39,7 +39,7 @@ impl Synthesis {
         let (n, code) = (code.n(), code.oriented(Orientation::IDENTITY));
         let streamed = schedule == Schedule::Streamed;
         let mut logical_ends = vec![n; code.k()];
-        let rows: Vec<Letters> = if let Kind::Explicit(explicit) = code.kind() {
+        let rows: Vec<Paulis> = if let Kind::Explicit(explicit) = code.kind() {
             let (mut checks, mut logicals) = canonical_operators(&code, explicit);
             if streamed {
                 checks.clone_from(&explicit.trellis().checks);
@@ -49,7 +49,7 @@ impl Synthesis {
                 }
             }
             let all = checks.into_iter().chain(logicals.into_iter().flatten());
-            all.map(|operator| operator.letters(n)).collect()
+            all.map(|operator| operator.paulis(n)).collect()
         } else {
             let all = code.operators();
             let logicals = all.logical_x.into_iter().zip(all.logical_z).flat_map(|(x, z)| [x, z]);
@@ -158,7 +158,7 @@ pub fn of_family(code: &Code, family: Family, schedule: Schedule) -> Circuit {
 
 /// The circuit of a Clifford, such as a random one for a twirl. `images` holds two operators for
 /// each qubit, and the circuit maps them to the X and the Z of one qubit.
-pub fn twirl(images: &[Letters]) -> Circuit {
+pub fn twirl(images: &[Paulis]) -> Circuit {
     let mut tableau = Tableau::new(images, 0);
     tableau.arrive(&(0..tableau.n()).collect::<Vec<_>>());
     let (rows, rng) = (tableau.logicals().collect(), Xoshiro256PlusPlus::seed_from_u64(0));

@@ -2,7 +2,7 @@
 
 use super::circuit::{Circuit, Controlled, Layer};
 use crate::algebra::{I, Orientation, anticommute};
-use crate::codes::Letters;
+use crate::codes::Paulis;
 
 /// A stabilizer tableau without signs, together with the circuit that has been applied to it.
 ///
@@ -12,7 +12,7 @@ use crate::codes::Letters;
 #[derive(Clone)]
 pub struct Tableau {
     /// `columns[qubit][row]` is the Pauli of that row on that qubit.
-    columns: Vec<Letters>,
+    columns: Vec<Paulis>,
     /// The number of rows that are checks.
     pub checks: usize,
     /// For each qubit, the first layer in which it is free.
@@ -23,7 +23,7 @@ pub struct Tableau {
 }
 
 impl Tableau {
-    pub fn new(rows: &[Letters], checks: usize) -> Self {
+    pub fn new(rows: &[Paulis], checks: usize) -> Self {
         let n = rows.first().map_or(0, Vec::len);
         let columns = (0..n).map(|qubit| rows.iter().map(|row| row[qubit]).collect()).collect();
         Self { columns, checks, ready: vec![0; n], layers: Vec::new(), start: 0 }

@@ -2,7 +2,7 @@
 
 use super::label::Label;
 use super::reader::Cursor;
-use crate::algebra::{I, LETTERS, PauliString, StabilizerCode, standard_logicals};
+use crate::algebra::{I, PAULI_NAMES, PauliString, StabilizerCode, standard_logicals};
 
 /// Each entry's label, code and recipe, which is the command that designed it. The text is compiled
 /// in and the tests validate it, so a malformed line is a bug.
@@ -32,8 +32,8 @@ fn read(line: &str) -> Option<(Label, StabilizerCode, &str)> {
 
 /// Reads a Pauli string such as `X1Z4`, whose qubits are numbered from 1.
 fn read_sparse(text: &str) -> Option<PauliString> {
-    let paulis = text.chars().filter_map(|c| LETTERS.iter().position(|&l| l == c));
-    let qubits = text.split(LETTERS).skip(1).map(|q| q.parse::<usize>().ok());
+    let paulis = text.chars().filter_map(|c| PAULI_NAMES.iter().position(|&l| l == c));
+    let qubits = text.split(PAULI_NAMES).skip(1).map(|q| q.parse::<usize>().ok());
     paulis.zip(qubits).try_fold(PauliString::IDENTITY, |p, (pauli, q)| {
         Some(p ^ PauliString::single(q? - 1, pauli))
     })
@@ -43,7 +43,7 @@ fn read_sparse(text: &str) -> Option<PauliString> {
 pub fn write(label: &Label, recipe: &str, code: &StabilizerCode) -> String {
     let sparse = |p: PauliString| -> String {
         let support = (0..code.n).filter(|&q| p.at(q) != I);
-        support.map(|q| format!("{}{}", LETTERS[p.at(q)], q + 1)).collect()
+        support.map(|q| format!("{}{}", PAULI_NAMES[p.at(q)], q + 1)).collect()
     };
     let checks: Vec<String> = code.checks.iter().map(|check| check.text(code.n)).collect();
     let mut fields = vec![label.to_string(), recipe.to_owned(), checks.join(" ")];

@@ -31,4 +31,4 @@ pub use families::Family;
 pub use label::{Label, ROUNDS};
 pub use names::{adopt, require_stabilizers, users_code};
 pub use notation::{parse_code, parse_sequence, print_sequence};
-pub use operators::{Letters, Operators};
+pub use operators::{Operators, Paulis};

@@ -3,22 +3,22 @@
 use crate::algebra::{I, Orientation, StabilizerCode, X, Z};
 
 /// A Pauli string with one byte a qubit, which is 0 to 3 for I, X, Y and Z.
-pub type Letters = Vec<u8>;
+pub type Paulis = Vec<u8>;
 
 /// `logical_x[j]` and `logical_z[j]` belong to logical qubit j. They anticommute with each other,
 /// and commute with every other operator here.
 #[derive(Clone, Debug, Default)]
 pub struct Operators {
-    pub checks: Vec<Letters>,
-    pub logical_x: Vec<Letters>,
-    pub logical_z: Vec<Letters>,
+    pub checks: Vec<Paulis>,
+    pub logical_x: Vec<Paulis>,
+    pub logical_z: Vec<Paulis>,
 }
 
 impl Operators {
     pub(super) fn of(code: &StabilizerCode) -> Self {
-        let [logical_x, logical_z] = [0, 1]
-            .map(|side| code.logicals.iter().map(|pair| pair[side].letters(code.n)).collect());
-        let checks = code.checks.iter().map(|check| check.letters(code.n)).collect();
+        let [logical_x, logical_z] =
+            [0, 1].map(|side| code.logicals.iter().map(|pair| pair[side].paulis(code.n)).collect());
+        let checks = code.checks.iter().map(|check| check.paulis(code.n)).collect();
         Self { checks, logical_x, logical_z }
     }
 

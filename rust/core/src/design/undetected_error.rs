@@ -17,7 +17,7 @@ use crate::algebra::PauliString;
 use crate::algebra::fixed::Fixed;
 use crate::noise::Channel;
 use crate::simd::Isa;
-use crate::tables::macwilliams::types;
+use crate::tables::macwilliams::compositions;
 use crate::tables::walk::{bin, fold_bins};
 
 type Exact = Fixed<15>;
@@ -54,13 +54,13 @@ impl MacWilliamsTerms {
                 times(times(p[0][n - nx - ny - nz], p[1][nx]), times(p[2][ny], p[3][nz])),
             )
         };
-        Self { n, exact: types(n).map(term).collect() }
+        Self { n, exact: compositions(n).map(term).collect() }
     }
 
     /// `table` always holds the window of the terms at this scale.
     fn window(&self, scale: i32, less_stabilizers: bool) -> Vec<u128> {
         let mut table = vec![0; (self.n + 1).pow(3)];
-        for (kind, &(coefficient, probability)) in types(self.n).zip(&self.exact) {
+        for (kind, &(coefficient, probability)) in compositions(self.n).zip(&self.exact) {
             table[bin(self.n, kind)] =
                 if less_stabilizers { coefficient - probability } else { coefficient }
                     .window(scale);

@@ -102,7 +102,7 @@ pub fn heavy_odds(n: usize, d: usize, odds: f64) -> f64 {
     };
     let mut sum = term;
     for j in d..n {
-        if sum >= 1.0 || term.vanishes_beside(sum) {
+        if sum >= 1.0 || term.is_negligible_beside(sum) {
             break;
         }
         term *= odds * (n - j) as f64 / (j + 1) as f64;

@@ -19,7 +19,6 @@ mod goal;
 pub mod joint;
 mod model;
 mod names;
-mod old_names;
 mod outcome;
 pub mod pauli;
 mod purification;

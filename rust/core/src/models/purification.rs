@@ -4,7 +4,7 @@
 //! and conditioned on every check passing. The result is exact.
 
 use super::evaluate::{Level, operations_share};
-use super::faults::carried_sums;
+use super::faults::propagated_sums;
 use super::sums::Pairs;
 use crate::Result;
 use crate::circuits::Program;
@@ -43,7 +43,7 @@ pub fn evaluate_circuit(
     let each: Vec<[f64; 4]> = inputs.iter().map(|channel| channel.0).collect();
     let pairs = if each.is_empty() { Pairs::Alike(source.channel.0) } else { Pairs::Each(&each) };
     let run = |operations: &Operations| {
-        let sums = carried_sums(program, pairs, operations, control)?;
+        let sums = propagated_sums(program, pairs, operations, control)?;
         sums.conditioned(outputs as f64, || ("the circuit".to_owned(), source.channel.error()))
     };
     let outcome = run(operations)?;

@@ -201,7 +201,7 @@ impl Candidates {
             let stage = if operations.is_perfect() {
                 stage
             } else {
-                stage.hasty().with_operations(operations)
+                stage.with_minimal_effort().with_operations(operations)
             };
             for &(choice, orientation) in &entry.choices {
                 choices[choice as usize] = stage.oriented(orientation);

@@ -155,7 +155,7 @@ impl Searcher {
 
     fn run<M: Searchable>(&self, model: &M, query: &Query, control: &Control) -> Result<Answer> {
         let deadline = query.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        let (timed, grace) = (control.until(deadline), control.with_grace(deadline));
+        let (timed, grace) = (control.until(deadline), control.until_after_first_pass(deadline));
         let pass = self.pass(model, query, &timed);
         let (best, optimal, effort) = self.passes(&pass, &grace, f64::INFINITY);
         control.check()?;

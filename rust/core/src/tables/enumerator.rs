@@ -32,8 +32,6 @@ pub const fn compositions_below(w: usize) -> usize {
     w * (w + 1) * (w + 2) / 6
 }
 
-pub use {TRUNCATED_WEIGHT as LIGHT, compositions_below as types_below};
-
 impl<const C: usize> Enumerator<C> {
     /// The coefficients of the errors of weight `w`.
     #[inline(always)]
@@ -96,7 +94,7 @@ impl<const C: usize> Enumerator<C> {
             let mut converged = true;
             for c in 0..C {
                 sums[c] = sums[c] + layer[c] * powers[0][self.n - w];
-                converged &= heavier.vanishes_beside(sums[c]);
+                converged &= heavier.is_negligible_beside(sums[c]);
             }
             if converged {
                 return (sums, true);

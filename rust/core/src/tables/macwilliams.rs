@@ -120,8 +120,6 @@ pub fn compositions(n: usize) -> impl Iterator<Item = [usize; 3]> {
         .flat_map(|w| (0..=w).flat_map(move |nx| (0..=w - nx).map(move |ny| [nx, ny, w - nx - ny])))
 }
 
-pub use compositions as types;
-
 /// The transform of the enumerator `count`, divided by 2^`shift`, in the order of [`compositions`]
 /// up to the weight `most`. The caller guarantees that the results are non-negative integers, which
 /// over all weights add up to `copies` times 2^(2n - `shift`).

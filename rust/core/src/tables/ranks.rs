@@ -10,7 +10,7 @@ use crate::Result;
 use crate::algebra::binomial::choose;
 use crate::algebra::{PauliString, StabilizerCode, X, Z, pivots, reduce, syndromes};
 use crate::control::Control;
-use crate::lazy::unstopped;
+use crate::lazy::uninterrupted;
 use std::ops::BitXor;
 
 /// How many sets each tier of table may visit. A deeper tier is built only when the sets that a
@@ -111,7 +111,7 @@ impl RankTable {
 /// The ranks of `checks` on the sets of up to `largest` of their `n` qubits.
 pub fn small_sets(n: usize, checks: &[PauliString], largest: usize) -> RankCounts {
     let columns = syndromes(n, checks);
-    unstopped(|control| RankCounter::count(&columns, checks.len(), largest, u64::MAX, control))
+    uninterrupted(|control| RankCounter::count(&columns, checks.len(), largest, u64::MAX, control))
         .unwrap_or_default()
 }
 

@@ -14,8 +14,6 @@ pub struct LeadingTerms<const C: usize> {
     pub terms: Vec<(usize, [f64; C])>,
 }
 
-pub use LeadingTerms as Leading;
-
 impl<const C: usize> LeadingTerms<C> {
     /// Takes `C` polynomials of `table`, starting at `first`. It keeps every term up to the weight
     /// `whole`, and each heavier monomial that no lighter one of the same polynomial divides.

@@ -7,7 +7,7 @@ use super::survival::{Survival, early_ranks};
 use crate::Result;
 use crate::algebra::{StabilizerCode, Trellis};
 use crate::control::Control;
-use crate::lazy::{Lazy, unstopped};
+use crate::lazy::{Lazy, uninterrupted};
 use std::ops::Deref;
 
 /// The width of the beam search for an order of arrival, where none is shipped. It keeps that
@@ -72,7 +72,9 @@ impl Tabulated {
     /// Counts of the errors that are stabilizers, undetected, and detected.
     #[inline]
     pub fn totals(&self) -> &Enumerator<3> {
-        self.tables.totals.get(|| unstopped(|control| enumerator::totals(self, self.n, control)))
+        self.tables
+            .totals
+            .get(|| uninterrupted(|control| enumerator::totals(self, self.n, control)))
     }
 
     /// Counts of the accepted errors that leave I, X, Y and Z on an output, averaged over outputs.
@@ -80,7 +82,9 @@ impl Tabulated {
     /// matters, call [`Self::try_classes`] first.
     #[inline]
     pub fn classes(&self) -> &Enumerator<4> {
-        self.tables.classes.get(|| unstopped(|control| enumerator::classes(self, self.n, control)))
+        self.tables
+            .classes
+            .get(|| uninterrupted(|control| enumerator::classes(self, self.n, control)))
     }
 
     /// As [`Self::classes`], but `control` can stop it.

@@ -140,8 +140,6 @@ impl CompositionCounts {
     }
 }
 
-pub use CompositionCounts as Census;
-
 /// Every member of a coset, in Gray-code order: each is one generator away from the last.
 #[inline(always)]
 pub fn gray_walk(

@@ -3,7 +3,7 @@
 //! A Clifford gate U turns the error P into U P U†. The sign of an error has no effect, so gates
 //! that differ only by Paulis, such as S and S_DAG, are the same here.
 
-use crate::algebra::{LETTERS, Orientation, X, Y, Z, anticommute};
+use crate::algebra::{Orientation, PAULI_NAMES, X, Y, Z, anticommute};
 use crate::circuits::program::{Action, controlled};
 
 /// What an instruction does to each of its targets.
@@ -29,7 +29,7 @@ const PRODUCT: &str = "cannot be treated: write it with two-qubit gates and one-
 pub const RECORD: &str = "cannot be treated in Alice's circuit, where every measurement is a check: give a circuit with detectors to evaluate_stim";
 
 fn pauli(name: &str) -> Option<usize> {
-    (1..4).find(|&pauli| name.len() == 1 && name.starts_with(LETTERS[pauli]))
+    (1..4).find(|&pauli| name.len() == 1 && name.starts_with(PAULI_NAMES[pauli]))
 }
 
 /// The one-qubit gate that keeps the Pauli `axis` and exchanges the other two.

@@ -177,7 +177,7 @@ impl<'a> GateFaults<'a> {
         });
         let mut filter = vec![false; 1 << FILTER_BITS];
         for effect in rates.iter().map(|fault| fault.0).chain([Effect::NONE]) {
-            filter[effect.digest(FILTER_BITS)] = true;
+            filter[effect.output_hash(FILTER_BITS)] = true;
         }
         Self { rates, flip_probabilities, filter }
     }
@@ -220,7 +220,7 @@ impl<'a> GateFaults<'a> {
         (weight, weights): (usize, &RangeInclusive<usize>),
         found: &mut Vec<(WidePauli, Cancellation)>,
     ) {
-        if weights.contains(&weight) && self.filter[effect.digest(FILTER_BITS)] {
+        if weights.contains(&weight) && self.filter[effect.output_hash(FILTER_BITS)] {
             let cancellation = self.cancellation(effect, weight);
             if cancellation.flips.is_some() || cancellation.with_gate_fault != 0.0 {
                 found.push((error, cancellation));

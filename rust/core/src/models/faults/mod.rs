@@ -43,12 +43,9 @@ pub use cancellation::{Cancellation, Cancellations};
 pub use first_order::FirstOrder;
 pub use fixed_point::{FixedSpectrum, UnequalPairs, flip_probabilities};
 pub use grid_bound::{GridFaults, TwirlFaults};
-pub use masked_errors::MaskedErrors;
 pub use method::{BOUND_TOLERANCE, Effort, HIGH_ORDER, LOW_ORDER, has_spectrum};
 pub use noisy_code::NoisyCode;
 pub use possible::possibilities;
 pub use propagate::{Propagated, propagate, propagated_sums};
 pub use row_sets::SetTable;
 pub use spectrum::Spectrum;
-
-pub use {Effort as Bound, propagated_sums as carried_sums};

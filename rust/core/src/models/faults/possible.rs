@@ -23,7 +23,7 @@ pub fn possibilities(
     let mut paulis = [Possible(false); 4];
     for output in 0..faults.outputs {
         let mut own = [true, false, false, false];
-        for pauli in effects.iter().map(|effect| effect.letter(output)) {
+        for pauli in effects.iter().map(|effect| effect.pauli(output)) {
             own = std::array::from_fn(|other| own[other] || own[other ^ pauli]);
         }
         paulis = std::array::from_fn(|pauli| paulis[pauli] + Possible(own[pauli]));

@@ -46,7 +46,7 @@ fn decay(deficit: f64) -> f64 {
 }
 
 impl Spectrum {
-    /// `circuit` must be within [`Faults::MOST`].
+    /// `circuit` must be within [`Faults::CAPACITY`].
     pub fn new(circuit: &Circuit, operations: &Operations) -> Self {
         let [gate, measure, idle @ ..] = Self::rates_of(operations);
         let (faults, mut rates) = (Faults::of(circuit), Vec::new());

@@ -11,7 +11,7 @@ use super::tensor::Tensor;
 use crate::Result;
 use crate::algebra::fixed::Fixed;
 use crate::algebra::walsh::by_commutation;
-use crate::codes::{Code, Kind, Letters, Operators};
+use crate::codes::{Code, Kind, Operators, Paulis};
 use crate::control::Control;
 use crate::limits::{MAX_JOINT_BYTES, MAX_JOINT_WORK, SMALLEST_ERROR};
 use crate::models::column::Column;
@@ -143,7 +143,7 @@ impl StabilizerSum<'_> {
         let (mut classes, mut worst) = ([Fixed::ZERO; 4], 0.0_f64);
         for j in 0..self.distinct_outputs() {
             let (x, z) = (&self.operators.logical_x[j], &self.operators.logical_z[j]);
-            let y: Letters = x.iter().zip(z).map(|(x, z)| x ^ z).collect();
+            let y: Paulis = x.iter().zip(z).map(|(x, z)| x ^ z).collect();
             for column in 0..self.input.pairs {
                 let mut own = [accept; 4];
                 for (sum, logical) in own[1..].iter_mut().zip([x, &y, z]) {
@@ -162,7 +162,7 @@ impl StabilizerSum<'_> {
     fn sum<const N: usize>(
         &self,
         table: &[Fixed<N>],
-        logical: Option<(&Letters, usize)>,
+        logical: Option<(&Paulis, usize)>,
     ) -> Result<Fixed<N>> {
         let (width, inner_bits) = (self.input.pairs, self.bits().min(INNER_BITS));
         let mut repeats = BTreeMap::new();

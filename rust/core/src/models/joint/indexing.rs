@@ -2,7 +2,7 @@
 //!
 //! An index has two bits for each pair, so multiplying by a Pauli is an XOR with its *image*.
 
-use crate::codes::Letters;
+use crate::codes::Paulis;
 
 /// Where pair `column` of a row sits in its index: pair 0 is the most significant base-4 digit.
 #[inline]
@@ -11,7 +11,7 @@ pub fn shift(width: usize, column: usize) -> usize {
 }
 
 /// What each check, on each column, does to row `row`. These generate the grid's stabilizers.
-pub fn check_images(checks: &[Letters], width: usize, row: usize) -> Vec<usize> {
+pub fn check_images(checks: &[Paulis], width: usize, row: usize) -> Vec<usize> {
     let on_column =
         |column| checks.iter().map(move |check| usize::from(check[row]) << shift(width, column));
     (0..width).flat_map(on_column).collect()

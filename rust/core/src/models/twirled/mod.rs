@@ -16,7 +16,6 @@ mod unequal;
 pub use noisy::NoisyRows;
 pub use rows::{GridSums, TwirledRows};
 pub use unequal::UnequalRows;
-pub use {GridSums as Sums, TwirledRows as Rows};
 
 use super::model::{Capabilities, Model, Request};
 use super::outcome::{Outcome, RowNoise};

@@ -21,7 +21,7 @@ use crate::tables::ranks::{SetsOfSize, TIERS};
 pub const MAX_TRUNCATION: f64 = 1e-12;
 
 /// The probabilities of what a grid does, before conditioning on acceptance. They are exact if
-/// `doubt` is zero.
+/// `truncation` is zero.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct GridSums {
     /// A lower bound on the probability that every check passes.
@@ -32,19 +32,19 @@ pub struct GridSums {
     pub undetected: f64,
     /// The truncation error: sets that were not counted add at most this to `accept`, and at most
     /// this to `undetected`.
-    pub doubt: f64,
+    pub truncation: f64,
 }
 
 impl GridSums {
     /// Whether the truncation error is negligible.
     pub fn is_converged(&self) -> bool {
-        self.doubt.abs() <= MAX_TRUNCATION * self.undetected
+        self.truncation.abs() <= MAX_TRUNCATION * self.undetected
     }
 
     /// The optimistic bounds: the greatest possible acceptance, and the least possible block error.
     #[inline]
     pub fn at_best(&self) -> (f64, f64) {
-        let accept = self.accept + self.doubt;
+        let accept = self.accept + self.truncation;
         (accept.min(1.0), self.undetected / accept)
     }
 }
@@ -124,12 +124,12 @@ impl TwirledRows {
                 // Rank grows with the set, so larger sets pass no more often on average.
                 sums.accept += weight * least_accept;
                 sums.reject += weight * (1.0 - least_accept);
-                sums.doubt += weight * most_accept;
+                sums.truncation += weight * most_accept;
             }
             if self.depolarization > 1.0 {
                 // The weights then have both signs, and this allows for the rounding of their
                 // cancellation.
-                sums.doubt += weight.abs() * 8.0 * f64::EPSILON;
+                sums.truncation += weight.abs() * 8.0 * f64::EPSILON;
             }
             // Past twice the mean size, each weight is under half of the one before. All later
             // weights together are then below this one.
@@ -138,7 +138,7 @@ impl TwirledRows {
             let is_negligible = |part: f64, sum: f64| part <= sum * (f64::EPSILON / 8.0);
             if is_falling
                 && is_negligible(weight, sums.reject)
-                && is_negligible(weight * most_accept, sums.undetected + sums.doubt)
+                && is_negligible(weight * most_accept, sums.undetected + sums.truncation)
             {
                 break;
             }
@@ -272,7 +272,7 @@ impl TwirledRows {
         let raised = self.error > 0.0
             && raise_underflow(&mut sums.undetected) | raise_underflow(&mut sums.reject);
         let (exact, block_size) = (is_converged && !raised, self.width as f64 * code.k() as f64);
-        let mut error = ((sums.undetected + sums.doubt) / sums.accept).min(1.0);
+        let mut error = ((sums.undetected + sums.truncation) / sums.accept).min(1.0);
         if !exact {
             error = bound_for_next_level(error.min(bound().block_error), block_size);
         }

@@ -8,7 +8,7 @@
 //!
 //! The monomials depend only on the channel, so all codes share them. Lane i of a vector holds the
 //! value for orientation i. There are two depths of table: the *leading* terms, which ship with
-//! each code, and the *light* tables up to weight [`LIGHT`], which are built on first use. Each
+//! each code, and the *light* tables up to weight [`TRUNCATED_WEIGHT`], which are built on first use. Each
 //! comes as *totals* (harmless and undetected errors) and as *classes* (by the Pauli left on an
 //! output).
 
@@ -21,8 +21,8 @@ use crate::limits::MAX_LENGTH;
 use crate::noise::Channel;
 use crate::simd::{LANES, Lanes, Weight};
 use crate::tables::dual::{DualSum, eigenvalues};
-use crate::tables::enumerator::{Enumerator, LIGHT, types_below};
-use crate::tables::{Tabulated, summary::Leading};
+use crate::tables::enumerator::{Enumerator, TRUNCATED_WEIGHT, compositions_below};
+use crate::tables::{Tabulated, summary::LeadingTerms};
 use fearless_simd::{Level, Simd, dispatch, prelude::*};
 use std::cell::OnceCell;
 
@@ -101,13 +101,13 @@ impl<'a> LaneSums<'a> {
 
     #[inline(never)]
     fn monomials(&self) -> &[LaneValues] {
-        let heaviest = LIGHT.min(self.longest);
+        let heaviest = TRUNCATED_WEIGHT.min(self.longest);
         self.monomials
             .get_or_init(|| dispatch!(self.level, simd => self.build_monomials(simd, heaviest)))
     }
 
     #[inline(always)]
-    fn leading<S: Simd, const C: usize>(&self, simd: S, table: &Leading<C>) -> [Lanes<S>; C] {
+    fn leading<S: Simd, const C: usize>(&self, simd: S, table: &LeadingTerms<C>) -> [Lanes<S>; C] {
         let (monomials, mut sums) = (self.monomials(), [Lanes::splat(simd, 0.0); C]);
         for (place, coefficients) in &table.terms {
             let monomial = Lanes::load_array_ref(simd, &monomials[*place]);
@@ -121,7 +121,7 @@ impl<'a> LaneSums<'a> {
     /// Whether the leading undetected errors exceed `limit` in every lane. It stops as soon as they
     /// do.
     #[inline(always)]
-    fn leading_exceeds<S: Simd>(&self, simd: S, table: &Leading<2>, limit: f64) -> bool {
+    fn leading_exceeds<S: Simd>(&self, simd: S, table: &LeadingTerms<2>, limit: f64) -> bool {
         let (monomials, mut sum) = (self.monomials(), Lanes::splat(simd, 0.0));
         for terms in table.terms.chunks(8) {
             for (place, [_, undetected]) in terms {
@@ -136,11 +136,11 @@ impl<'a> LaneSums<'a> {
 
     #[inline(always)]
     fn build_monomials<S: Simd>(&self, simd: S, heaviest: usize) -> Vec<LaneValues> {
-        let mut all = Vec::with_capacity(types_below(heaviest + 1));
+        let mut all = Vec::with_capacity(compositions_below(heaviest + 1));
         all.push([1.0; LANES]);
         for w in 1..=heaviest {
             // Those without an X come first: Z times the last weight's first, then Y times each.
-            let (start, end) = (types_below(w - 1), types_below(w));
+            let (start, end) = (compositions_below(w - 1), compositions_below(w));
             for (pauli, from) in [(Z, start..start + 1), (Y, start..start + w), (X, start..end)] {
                 let odds = self.odds(simd, pauli);
                 for i in from {
@@ -232,8 +232,9 @@ impl<'a> LaneSums<'a> {
         // The third column of the totals holds the detected errors.
         let (columns, n) = (if C == 3 { 2 } else { C }, code.n());
         let (monomials, mut sums) = (self.monomials(), [Lanes::splat(simd, 0.0); C]);
-        for w in 0..=LIGHT.min(n) {
-            for (row, values) in table.of_weight(w).iter().zip(&monomials[types_below(w)..]) {
+        for w in 0..=TRUNCATED_WEIGHT.min(n) {
+            for (row, values) in table.of_weight(w).iter().zip(&monomials[compositions_below(w)..])
+            {
                 let monomial = Lanes::load_array_ref(simd, values);
                 for c in 0..columns {
                     sums[c] += monomial * row[c];

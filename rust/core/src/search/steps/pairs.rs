@@ -19,7 +19,7 @@ use crate::codes::Kind;
 use crate::control::Control;
 use crate::limits::{MAX_NOISY_LENGTH, SMALLEST_ERROR};
 use crate::models::column::Column;
-use crate::models::faults::{Bound, FirstOrder, Spectrum};
+use crate::models::faults::{Effort, FirstOrder, Spectrum};
 use crate::models::pauli::{PauliModel, one_column_within};
 use crate::models::sums::repetition_survival;
 use crate::models::{Detail, Request, RowNoise, Stage};
@@ -100,7 +100,7 @@ impl<'a> PairSteps<'a> {
     ) -> Option<LevelEstimate> {
         let request =
             Request { width: 1, detail, is_exact: true, inputs: &[], control: self.control };
-        let mut outcome = one_column_within(&self.channel, stage, request, Bound::Quick).ok()?;
+        let mut outcome = one_column_within(&self.channel, stage, request, Effort::Quick).ok()?;
         let error = match self.first_order(stage).filter(|_| !outcome.exact) {
             Some(faults) => {
                 let margin =
@@ -179,7 +179,7 @@ impl<'a> PairSteps<'a> {
             if beside <= TRUNCATION_TOLERANCE * sums.undetected || !is_worth_it {
                 break;
             }
-            let Some(more) = stage.noisy().overlooked(weight, self.control).ok()? else { break };
+            let Some(more) = stage.noisy().masked_errors(weight, self.control).ok()? else { break };
             more.add_to(&mut sums, p, faults.check, clean * faults.no_fault);
         }
         let channel = Channel(orientation.push(sums.channel()));

@@ -100,7 +100,8 @@ impl LaneSums<'_> {
         }
         let mut totals = None;
         if may_finish || (may_continue && is_block) {
-            totals = Some(self.truncated_sums(simd, tables.light_totals(self.control).ok()?, code));
+            totals =
+                Some(self.truncated_sums(simd, tables.truncated_totals(self.control).ok()?, code));
         }
         let is_answer =
             may_finish && totals.as_ref().is_some_and(|sums| Self::is_wanted(sums, filter, true));
@@ -114,13 +115,16 @@ impl LaneSums<'_> {
             // errors is taken to fall on each axis.
             let sums = match totals {
                 Some(sums) => sums,
-                None => self.truncated_sums(simd, tables.light_totals(self.control).ok()?, code),
+                None => {
+                    self.truncated_sums(simd, tables.truncated_totals(self.control).ok()?, code)
+                }
             };
             let [i, x, y, z] = leading.classes;
             let even = sums.undetected * 0.25;
             AcceptedSums { classes: [i, x.max(even), y.max(even), z.max(even)], ..sums }
         } else {
-            let classes = self.truncated_sums(simd, tables.light_classes(self.control).ok()?, code);
+            let classes =
+                self.truncated_sums(simd, tables.truncated_classes(self.control).ok()?, code);
             // The mean output's error must not pass for the block error of an answer.
             let undetected =
                 totals.map_or(leading.undetected.max(classes.undetected), |sums| sums.undetected);

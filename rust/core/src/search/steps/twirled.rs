@@ -13,7 +13,7 @@ use crate::control::Control;
 use crate::models::column::Column;
 use crate::models::faults::NoisyCode;
 use crate::models::pauli::faults_alone;
-use crate::models::twirled::{NoisyRows, Rows, Sums, TwirledModel};
+use crate::models::twirled::{GridSums, NoisyRows, TwirledModel, TwirledRows};
 use crate::models::{RowNoise, Stage};
 use crate::noise::{Channel, Operations};
 use crate::search::candidates::{Candidate, Candidates};
@@ -26,7 +26,7 @@ const SPENT_ROWS_TOLERANCE: f64 = 0.003;
 /// The steps from independent pairs, or from twirled rows.
 pub enum TwirledSteps<'a> {
     Pairs(Box<PairSteps<'a>>),
-    Rows(Box<Rows>, &'a Control),
+    Rows(Box<TwirledRows>, &'a Control),
 }
 
 impl Steps for TwirledSteps<'_> {
@@ -63,27 +63,27 @@ fn is_useful(step: &LevelEstimate, filter: &dyn Filter) -> bool {
 
 /// The level as a batch with perfect operations, with the sums behind it.
 fn on_rows(
-    rows: &Rows,
+    rows: &TwirledRows,
     code: &Code,
     control: &Control,
     sink: &dyn Filter,
-) -> Option<(Sums, LevelEstimate)> {
+) -> Option<(GridSums, LevelEstimate)> {
     let most = rows.accept_ceiling(code, control);
     let at_best = LevelEstimate::of_block(most, rows.error_floor(code, control) / most);
     is_useful(&at_best, sink).then_some(())?;
     // A deeper tier is built for a proof, if the truncation error straddles the target, or if it is
     // above the tolerance.
-    let worth = |tier: usize, sums: &Sums| {
+    let worth = |tier: usize, sums: &GridSums| {
         let ((p_accept, least), most) =
-            (sums.at_best(), (sums.undetected + sums.doubt) / sums.accept);
-        let has_digits = sums.doubt <= TRUNCATION_TOLERANCE * sums.undetected;
+            (sums.at_best(), (sums.undetected + sums.truncation) / sums.accept);
+        let has_digits = sums.truncation <= TRUNCATION_TOLERANCE * sums.undetected;
         sink.wants(p_accept, least)
             && (!sink.allows_approximation()
                 || (sink.may_finish(least) && !sink.may_finish(most))
                 || (tier < TIERS - 1 && !has_digits))
     };
-    let sums = rows.deepen(code, control, worth).ok()?;
-    if !sink.allows_approximation() && !sums.is_settled() && rows.is_mixture() {
+    let sums = rows.converged_sums(code, control, worth).ok()?;
+    if !sink.allows_approximation() && !sums.is_converged() && rows.is_mixture() {
         // Later levels only get worse as this error rises, so a lower bound keeps them optimistic.
         let (p_accept, error) = sums.at_best();
         return Some((sums, LevelEstimate::of_block(p_accept, error)));
@@ -94,12 +94,12 @@ fn on_rows(
 
 /// The level with early checks or faults.
 fn in_general(
-    rows: &Rows,
+    rows: &TwirledRows,
     stage: &Stage,
     control: &Control,
     filter: &dyn Filter,
 ) -> Option<LevelEstimate> {
-    let (code, untouched) = (stage.code(), (1.0 - rows.spread()).max(0.0));
+    let (code, untouched) = (stage.code(), (1.0 - rows.depolarization()).max(0.0));
     let optimistic = OptimisticFilter {
         filter,
         saving: saving_bound(stage, untouched, untouched, rows.power(1)),
@@ -160,7 +160,7 @@ impl Searchable for TwirledModel {
                 TwirledSteps::Pairs(Box::new(PairSteps::new(channel, longest, true, control)))
             }
             RowNoise::Block(error) => {
-                TwirledSteps::Rows(Box::new(Rows::new(error, width)), control)
+                TwirledSteps::Rows(Box::new(TwirledRows::new(error, width)), control)
             }
         }
     }

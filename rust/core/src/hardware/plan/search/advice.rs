@@ -70,7 +70,8 @@ impl Planner {
                 "no plan for {target:e} was found in {qubits} qubits within the time limit: lift it to learn what would be enough"
             ));
         }
-        let (quick, control) = (PlanOptions { exhaustive: false, ..*options }, &control.muted());
+        let (quick, control) =
+            (PlanOptions { exhaustive: false, ..*options }, &control.uncounted());
         let serves = |setting: Setting| {
             Ok(self.find(&setting, sources, &quick, StopAt::AnyPlan, control)?.is_some())
         };

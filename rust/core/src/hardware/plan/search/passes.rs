@@ -158,7 +158,7 @@ impl PlanSearch<'_> {
                 families_only: M::READS_TABLES,
                 ..PassSettings::quantised(COARSE_BITS)
             };
-            let grace = self.timed.with_grace(self.deadline);
+            let grace = self.timed.until_after_first_pass(self.deadline);
             let pass = PlanPass::new(model, &self.problem, settings, &grace);
             Pareto::coarse(&pass).run(&self.roots, best, &mut self.effort);
         }

@@ -305,7 +305,7 @@ impl Planner {
                 if let Kind::Explicit(tables) = entry.stage.code().kind()
                     && (entry.checks as usize) < MANY_CHECKS
                 {
-                    _ = tables.light_classes(control);
+                    _ = tables.truncated_classes(control);
                 }
             }
         })

@@ -64,7 +64,7 @@ impl<const N: usize> FixedSpectrum<N> {
         }
         // These weights count the idle layers in which the parity is the Pauli `even`.
         let idle = operations.pair_idle().0.map(Fixed::from_probability);
-        for (site, layers) in &faults.waits {
+        for (site, layers) in &faults.idle_periods {
             for even in 1..4 {
                 let flips = idle[1] + idle[2] + idle[3] - idle[even];
                 let sign = |pauli| if pauli == 0 || pauli == even { 0.25 } else { -0.25 };
@@ -81,7 +81,7 @@ impl<const N: usize> FixedSpectrum<N> {
     /// A bound on the error of an expected sign, in units of the last place. It also covers an
     /// eigenvalue that was dropped because it rounds to 1.
     pub fn rounding(faults: &Faults) -> f64 {
-        let layers: f64 = faults.waits.iter().map(|wait| f64::from(wait.1)).sum();
+        let layers: f64 = faults.idle_periods.iter().map(|wait| f64::from(wait.1)).sum();
         5.0 * ((faults.gates.len() + faults.checks + 1) as f64 + layers)
     }
 

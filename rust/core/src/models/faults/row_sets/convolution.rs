@@ -33,7 +33,7 @@ impl SetTable {
         let outputs = if checks == faults.checks { faults.outputs } else { 0 };
         let index = |effect: Effect| {
             let syndrome = effect.syndrome as usize & ((1 << checks) - 1);
-            (0..outputs).fold(syndrome, |bits, output| bits << 2 | effect.letter(output))
+            (0..outputs).fold(syndrome, |bits, output| bits << 2 | effect.pauli(output))
         };
         let (idle, flip) = (operations.pair_idle(), operations.check_flip());
         let idle_period = |&(site, layers): &([Effect; 4], u32)| {
@@ -43,7 +43,9 @@ impl SetTable {
             |check| ([0, index(Effect::of_check(check)), 0, 0], [1.0 - flip, flip, 0.0, 0.0]);
         let mut probabilities = vec![0.0; 1 << (checks + 2 * outputs)];
         probabilities[0] = 1.0;
-        for (effects, own) in faults.waits.iter().map(idle_period).chain((0..checks).map(flipped)) {
+        for (effects, own) in
+            faults.idle_periods.iter().map(idle_period).chain((0..checks).map(flipped))
+        {
             control.check()?;
             let after = |at: usize| (0..4).map(|p| own[p] * probabilities[at ^ effects[p]]).sum();
             probabilities = (0..probabilities.len()).map(after).collect();

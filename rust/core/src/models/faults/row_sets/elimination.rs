@@ -155,7 +155,7 @@ impl SyndromeCounts {
     pub fn new(faults: &Faults, tier: usize, control: &Control) -> Result<Self> {
         let (pairs, checks) = (faults.inputs.len(), faults.checks);
         let packed = |effect: Effect| {
-            let paulis = (0..faults.outputs).map(|output| effect.letter(output) as u128);
+            let paulis = (0..faults.outputs).map(|output| effect.pauli(output) as u128);
             paulis.fold(0, |bits, pauli| bits << 2 | pauli) << checks | u128::from(effect.syndrome)
         };
         let of_site = |&[_, x, y, _]: &[Effect; 4]| PairEffects {

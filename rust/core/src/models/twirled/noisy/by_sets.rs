@@ -36,8 +36,8 @@ impl TabulatedSums {
             sums = std::array::from_fn(|i| sums[i] + weight * mean[i]);
             (first_missing, last_accept) = (first_missing + 1, mean[0] + mean[3]);
         }
-        let ([accept, reject, undetected, doubt], missing) = (sums, weights.sum());
-        let sums = GridSums { accept, reject, undetected, doubt };
+        let ([accept, reject, undetected, truncation], missing) = (sums, weights.sum());
+        let sums = GridSums { accept, reject, undetected, truncation };
         Self { sums, first_missing, missing, missing_accepted: last_accept * missing }
     }
 }
@@ -63,7 +63,7 @@ pub fn sum_over_sets(
     let log_no_flips = stage.operations().log_no_check_flips(rows.checks(stage.code()));
     let (no_flips, flips) = (log_no_flips.exp(), -log_no_flips.exp_m1());
     let is_worth_it = |tier: usize, large: &GridSums| {
-        tier < tiers && large.doubt > MAX_TRUNCATION * small.undetected + flips * large.accept
+        tier < tiers && large.truncation > MAX_TRUNCATION * small.undetected + flips * large.accept
     };
     let large =
         rows.in_sets_from(first_missing).converged_sums(stage.code(), control, is_worth_it)?;
@@ -75,11 +75,12 @@ pub fn sum_over_sets(
     }
     // These cases are disjoint from `accept`, so counting them as wrong adds them to both sides of
     // the ratio. The truncation error of the rank table overlaps it, and is added only above.
-    let maybe_accepted = small.doubt + flips * large.accept;
-    let truncation_error = maybe_accepted + large.doubt.min(missing_accepted);
+    let maybe_accepted = small.truncation + flips * large.accept;
+    let truncation_error = maybe_accepted + large.truncation.min(missing_accepted);
 
     let passing: Vec<_> = early.iter().map(|table| TabulatedSums::new(rows, &[table])).collect();
-    let knows_survival = passing.iter().all(|own| own.missing + own.sums.doubt <= MAX_TRUNCATION);
+    let knows_survival =
+        passing.iter().all(|own| own.missing + own.sums.truncation <= MAX_TRUNCATION);
     let least = if rows.error > 0.0 || has_idle_noise { SMALLEST_ERROR } else { 0.0 };
     let exact = knows_survival
         && truncation_error <= MAX_TRUNCATION * undetected
@@ -87,7 +88,7 @@ pub fn sum_over_sets(
         && reject >= SMALLEST_ERROR;
     let error = ((undetected + truncation_error).max(least) / (accept + maybe_accepted)).min(1.0);
     let error = if exact { error } else { bound_for_next_level(error, perfect.block_size) };
-    let most = |own: &TabulatedSums| own.sums.accept + own.sums.doubt + own.missing;
+    let most = |own: &TabulatedSums| own.sums.accept + own.sums.truncation + own.missing;
     // Faults stop more attempts early, so the perfect level's survival is an upper bound.
     let survival = match knows_survival {
         true => by_row(stage.code().n(), stage.check_ends(), passing.iter().map(most)),

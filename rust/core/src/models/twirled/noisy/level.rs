@@ -92,6 +92,6 @@ impl NoisyRows<'_> {
         }
         // At a tiny error that difference is mostly rounding, so sum the non-empty sets directly.
         let direct = rows.in_sets_from(1).converged_sums(code, self.control, |_, _| false)?;
-        Ok((direct.accept + direct.doubt).min(difference + rounding))
+        Ok((direct.accept + direct.truncation).min(difference + rounding))
     }
 }

@@ -45,10 +45,11 @@ fn block_error(input: NoisyRows, has_effect: f64) -> Result<f64> {
     let in_one_column =
         2.0 * power(z, code.n()) * (with_faults.column.undetected - without.column.undetected);
 
-    let wrong = perfect.undetected + perfect.doubt;
+    let wrong = perfect.undetected + perfect.truncation;
     let in_both_columns = has_effect * (wrong / 3.0 + 2.0 * only_stabilizers(input)?);
     let wrong = wrong + in_one_column + in_both_columns;
-    let harmless = power(none, code.n()).max(perfect.accept - perfect.undetected - perfect.doubt);
+    let harmless =
+        power(none, code.n()).max(perfect.accept - perfect.undetected - perfect.truncation);
     let error = share_wrong(wrong, power(1.0 - has_effect, 2) * harmless);
     if in_both_columns <= PART_TOLERANCE * wrong {
         return Ok(error);
@@ -73,7 +74,7 @@ fn only_stabilizers(NoisyRows { rows, stage, control, .. }: NoisyRows) -> Result
     let by_size = terms(code.n(), rows.depolarization()).enumerate().skip(smallest);
     let no_error: f64 = by_size.map(|(size, weight)| weight * rows.power(2 * size)).sum();
     let rounding = 4.0 * (code.n() + 8) as f64 * f64::EPSILON;
-    Ok((sums.accept + sums.doubt) * (1.0 + rounding) - sums.undetected - no_error)
+    Ok((sums.accept + sums.truncation) * (1.0 + rounding) - sums.undetected - no_error)
 }
 
 /// U / (U + H), from an upper bound on U and a lower bound on H, with room for underflow.
