@@ -1,6 +1,6 @@
 //! The vector kernels on their own, for tests and benchmarks.
 
-use crate::runtime::quickly;
+use crate::runtime::without_gil;
 use pyo3::prelude::*;
 use qedd_core::algebra::{PauliString, StabilizerCode};
 use qedd_core::models::joint;

@@ -1,6 +1,6 @@
 //! The importance sampler of rare logical errors.
 
-use crate::runtime::quickly;
+use crate::runtime::without_gil;
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use qedd_core::rare::{self, ErrorModel, Shots, TILTS, Tilt};
