@@ -57,8 +57,10 @@ def test_a_stopped_sweep_resumes(monkeypatch):
 def test_the_fixture_opens_and_is_the_finished_sweep(monkeypatch):
     shutil.copy(Path(__file__).parents[1] / "data" / "format_2_plans.parquet", "old.parquet")
     old = qedd.read_sweep("old.parquet")
-    rates = [frame["rate"].fill_null(0).to_list() for frame in (old, qedd.sweep(**FIXTURE))]
-    assert rates[0] == approx(rates[1])
+    then, now = (frame["rate"].fill_null(0) for frame in (old, qedd.sweep(**FIXTURE)))
+    # A later search may find a better plan, but never a worse one.
+    assert then.max() > 0
+    assert (now >= then * (1 - 1e-9)).all()
     monkeypatch.setattr(work, "solve", None)
     assert qedd.sweep(**FIXTURE, out="old.parquet").equals(old)
 

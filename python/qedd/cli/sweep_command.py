@@ -2,10 +2,11 @@
 
 import itertools
 import re
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -13,10 +14,13 @@ import qedd
 
 from .._support import files, forks, numerals, units
 from ..errors import InputError
-from . import code_arguments, noise_options, options, output, plan_command
+from . import code_arguments, noise_options, options, output, plan_command, source_files
 from .noise_options import GivenNoise
 from .options import expand, text
 from .ranges import FORMS, Axis
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def _idle(typed: str) -> Iterable[Any]:
@@ -74,6 +78,30 @@ def _faults(
     return axes
 
 
+@wraps(noise_options.shape)
+def _shape(**flags: Any) -> "partial[Callable[[GivenNoise], Any]]":
+    """The options of bias and injection, left open since --gate-error may be the node's alone."""
+    return partial(noise_options.shape, **flags)
+
+
+def _sources(typed: list[str]) -> Iterator[Any]:
+    """Commas separate names. A file has a flag to itself, since its path may hold a comma."""
+    for one in typed:
+        names = one.split(",")
+        is_names = all(name.strip().isalpha() for name in names)
+        yield from names if is_names else [source_files.named_or_read(one)]
+
+
+def _round_trips(typed: list[str]) -> Axis:
+    read = partial(units.time, "the time", zero=True)
+    axis = Axis.parse("--round-trip", typed, read, float)
+    times = [end for item in ",".join(typed).split(",") for end in item.split(":")[:2] if read(end)]
+    if len(set(map(units.has_unit, times))) > 1:
+        bare = next(time for time in times if not units.has_unit(time))
+        raise InputError(f"--round-trip: {bare} would be in seconds: give each time its own unit")
+    return axis
+
+
 def _plans(
     qubits: Annotated[
         list[str] | None, text("--qubits", "LIST", "Plan for these physical qubits, not a buffer.")
@@ -84,6 +112,18 @@ def _plans(
     objective: Annotated[
         list[str] | None, text("--objective", "LIST", "For plans: rate by default, or overhead.")
     ] = None,
+    source: Annotated[
+        list[str] | None,
+        text(
+            "--source",
+            "LIST|FILE",
+            "For plans: injection by default, boosting, best, or a table of your own; repeat it.",
+        ),
+    ] = None,
+    round_trip: Annotated[
+        list[str] | None,
+        text("--round-trip", "LIST", "For plans: times to exchange bits and decode, as 0,10us."),
+    ] = None,
     cycle_time: plan_command.CycleTime = None,
     gates: plan_command.Gates = None,
     idle_error: plan_command.IdleError = None,
@@ -91,8 +131,11 @@ def _plans(
 ) -> Callable[[float | None], dict[str, Any]]:
     """Returns what gives the arguments of a sweep of plans, for a gate error."""
     machine = cycle_time, gates, idle_error, grow_and_distil
-    if not qubits and (bell_rate or objective or machine != (None, None, None, False)):
-        raise InputError("the link's rate, the objective and the node are for plans: give --qubits")
+    for_plans = bell_rate or objective or source or round_trip
+    if not qubits and (for_plans or machine != (None, None, None, False)):
+        raise InputError(
+            "the link's rate, the objective, the source and the node are for plans: give --qubits"
+        )
 
     def arguments(gate_error: float | None) -> dict[str, Any]:
         def node(budget: float) -> Any:
@@ -105,8 +148,16 @@ def _plans(
         ):
             raise InputError("with --grow-and-distil, --bell-rate is in pairs a gate: give no unit")
         read = partial(units.rate, "the rate")
+        nodes: Any = Axis.parse("--qubits", qubits, numerals.count, node)
+        if round_trip:
+            from ..sweeps.grid import check_size
+
+            times = _round_trips(round_trip)
+            check_size([nodes, times])
+            nodes = [replace(each, round_trip=time) for each in nodes for time in times]
         return {
-            "nodes": Axis.parse("--qubits", qubits, numerals.count, node),
+            "nodes": nodes,
+            "source": [*_sources(source)] if source else None,
             "bell_rate": Axis.parse("--bell-rate", bell_rate, read, float) if bell_rate else None,
             "objective": ",".join(objective).split(",") if objective else None,
         }
@@ -116,7 +167,7 @@ def _plans(
 
 @expand(
     read=noise_options.state_reader,
-    shaped=noise_options.shape,
+    shape=_shape,
     operations=_faults,
     plans=_plans,
     space=options.space,
@@ -140,7 +191,7 @@ def sweep(
     points: Annotated[Path | None, text("--points", "FILE", "Or a CSV or Parquet table.")] = None,
     *,
     read: Callable[[list[Path]], list[Any]],
-    shaped: Callable[[GivenNoise], Any],
+    shape: "partial[Callable[[GivenNoise], Any]]",
     gate_error: plan_command.GateError = None,
     buffer: Annotated[
         list[str] | None, text("--buffer", "LIST", "Buffers; a range is rounded.")
@@ -156,7 +207,8 @@ def sweep(
     ] = None,
     operations: dict[str, Any],
     schedule: Annotated[
-        list[str] | None, text("--schedule", "LIST", "Schedules: batch by default, or streamed.")
+        list[str] | None,
+        text("--schedule", "LIST", "batch by default, streamed, or for plans best."),
     ] = None,
     plans: Callable[[float | None], dict[str, Any]],
     space: dict[str, Any],
@@ -177,6 +229,10 @@ def sweep(
     """Search or evaluate over a grid of points."""
     errors = {"--input-error": input_error, "--bell-error": bell_error, "--error": error}
     flag = noise_options.one_of(errors | {"--pauli": pauli, "--state": state, "--points": points})
+    # The gates that inject a pair are those of the node, so either flag sets both.
+    planned = plans(shape.keywords["injection_error"] if gate_error is None else gate_error)
+    is_for_node = planned and flag in ("--input-error", "--points")
+    shaped = shape(gate_error=None) if is_for_node else shape()
 
     def described(noise: Any) -> Any:
         return shaped(GivenNoise(noise, noise_options.IS_PHYSICAL.get(flag)))
@@ -225,13 +281,28 @@ def sweep(
         overwrite=overwrite,
         chunk_size=chunk_size,
         lazy=True,
-        **plans(gate_error),
+        **planned,
         **space,
     )
+    if as_csv:
+        runs = _flattened(runs, "chosen_source")
     if out is None:
         print(files.csv_text(runs.collect()), end="")
         return
     if as_csv:
         files.write_text(out, files.csv_text(runs.collect()))
     counts = dict(runs.group_by("status").len().collect().rows())
-    print(f"{out}: {sum(counts.values())} points, {counts.get('infeasible', 0)} infeasible")
+    summary = f"{out}: {sum(counts.values())} points, {counts.get('infeasible', 0)} infeasible"
+    outside = counts.get("out_of_range")
+    print(f"{summary}, {outside} outside the shipped fit" if outside else summary)
+
+
+def _flattened(runs: "pl.LazyFrame", name: str) -> "pl.LazyFrame":
+    """CSV cannot hold a struct, so each field of the struct `name`, if any, becomes a column."""
+    import polars as pl
+
+    schema = runs.collect_schema()
+    if not isinstance(schema.get(name), pl.Struct):
+        return runs
+    fields = pl.col(name).name.prefix_fields(f"{name}_")
+    return runs.with_columns(fields).unnest(name)

@@ -6,6 +6,7 @@ from typing import Literal, Protocol, TypeAlias, TypeVar
 
 import polars as pl
 
+from .._hardware.sources import SourcesLike
 from .._noise.injection import Noise
 from .._noise.operations import Operations
 from .._support.arguments import PathLike
@@ -37,6 +38,7 @@ Frame = pl.DataFrame | pl.LazyFrame | PandasFrame
 Noises = Noise | Iterable[Noise | Sequence[float]] | Frame
 Points = PathLike | Frame | Table | Mapping[str, object] | Iterable[Mapping[str, object]]
 Models = OneOrMany[Model | Literal["adaptive"]]
+Sources = OneOrMany[SourcesLike | Frame]
 # A dictionary has an axis for each of the fields gate, measure and idle. Its values are left
 # open, since mypy infers `object` for a dictionary that mixes numbers and lists.
 OperationsAxes = OneOrMany[Operations | None] | Mapping[str, object]

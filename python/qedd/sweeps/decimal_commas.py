@@ -24,13 +24,20 @@ class DecimalCommaCheck:
 
     def __init__(self, headers: list[str], source: str) -> None:
         self.headers, self.source = headers, source
-        # A schedule may prove to be a label, which can hold anything.
-        self.roles = [None if name == "schedule" else name for name in inputs_of(headers)]
+        # A schedule, a source or a round trip may prove to be a label, which can hold anything.
+        self.roles = [
+            None if name in ("schedule", "source") else name for name in inputs_of(headers)
+        ]
         self.last = max((i for i, name in enumerate(self.roles) if name), default=0)
+        self.last_needed = max(
+            (i for i, name in enumerate(self.roles) if name not in (None, "round_trip")), default=0
+        )
         self.unnamed = [i for i, header in enumerate(headers) if not header.strip()]
-        # A target such as 1e-12 is written alike with either separator.
+        # A target or a time such as 1e-12 is written alike with either separator.
         self.fractions = [
-            i for i, name in enumerate(self.roles) if name not in (None, "target", *_TEXT_INPUTS)
+            i
+            for i, name in enumerate(self.roles)
+            if name not in (None, "target", "round_trip", *_TEXT_INPUTS)
         ]
         # Whether any row has a decimal point, and whether any has no more cells than the header.
         self.has_points = self.has_even_rows = False
@@ -91,7 +98,7 @@ class DecimalCommaCheck:
     def _completes(self, row: list[str], line: str, column: int, at: int) -> bool:
         """Whether the cells from `at` can fill the inputs from `column`, joined or not."""
         places = {at}
-        for later in range(column, self.last + 1):
+        for later in range(column, self.last_needed + 1):
             places = {
                 place + step
                 for place in places
@@ -121,7 +128,7 @@ class DecimalCommaCheck:
     def _fits(self, column: int, cell: str) -> bool:
         name = self.roles[column]
         try:
-            if name is None:
+            if name in (None, "round_trip"):
                 return True
             if name in _TEXT_INPUTS:
                 return bool(cell.strip()) and not _DECIMALS.fullmatch(cell)

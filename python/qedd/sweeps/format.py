@@ -15,7 +15,10 @@ from .._codes.codes import restore
 from .._support import arguments, forks
 from ..errors import InputError, QeddError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+# Format 3 changed only sweeps of plans. The others are still written in format 2, so that earlier
+# releases can open them.
+BUFFER_FORMAT_VERSION = 2
 METADATA_KEY = "qedd"
 POINT_COLUMNS = ("px", "py", "pz", "rejection", "buffer", "target", "model")
 RESULT_SCHEMA = pl.Schema(

@@ -49,6 +49,8 @@ INPUTS: dict[str, tuple[Callable[[Any], object], type[pl.DataType]]] = {
 # The inputs that are columns only of the sweeps that give them, and their values otherwise. A sweep
 # that gives none thus has the columns and the settings of format 1. New inputs belong here.
 OPTIONAL: dict[str, object] = {**dict.fromkeys(FAULTS, 0.0), "schedule": "batch"}
+# The same for sweeps of plans. One that gives neither has the settings of format 2.
+PLAN_OPTIONAL = ("round_trip", "source")
 
 
 def sized(values: Any) -> Any:
@@ -146,7 +148,8 @@ class Grid:
             entry["sha256"] = _digest(axis)
             if axis.height <= _MAX_LISTED:
                 entry["values"] = axis.select(self._inputs(axis)).to_dict(as_series=False)
-            if optional := [name for name in self._inputs(axis) if name in OPTIONAL]:
+            later = (*OPTIONAL, *PLAN_OPTIONAL)
+            if optional := [name for name in self._inputs(axis) if name in later]:
                 # Without this, a label with the same name and values would describe the same grid.
                 entry["inputs"] = optional
             described.append(entry)

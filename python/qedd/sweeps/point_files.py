@@ -7,7 +7,7 @@ Its cells stay text, which `points` reads once it knows what each column holds.
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 from numbers import Integral, Real
 from pathlib import Path
@@ -87,15 +87,19 @@ def _column(name: object, values: Any) -> Any:
 def read_points(path: Path, encoding: str | None = None) -> Table:
     data = files.read_bytes(path, MAX_BYTES)
     if data.startswith(b"PAR1"):
-        try:
-            frame = pl.read_parquet(io.BytesIO(data))
-        except UNREADABLE as error:
-            raise InputError(f"cannot read {path} as Parquet: {error}") from None
-        return Table(frame, str(path), range(1, frame.height + 1))
+        return parse_parquet(data, str(path))
     text, guessed = files.decode(data, path, encoding)
     if guessed:
         warn(f"{path} is not UTF-8, so it is read as Windows-1252: if wrong, give the encoding")
     return parse_csv(text, str(path))
+
+
+def parse_parquet(data: bytes, source: str) -> Table:
+    try:
+        frame = pl.read_parquet(io.BytesIO(data))
+    except UNREADABLE as error:
+        raise InputError(f"cannot read {source} as Parquet: {error}") from None
+    return Table(frame, source, range(1, frame.height + 1))
 
 
 def _rows(
@@ -115,7 +119,13 @@ def _rows(
             raise InputError(f"{source}, row {number + 1}: {error}") from None
 
 
-def parse_csv(text: str, source: str) -> Table:
+def parse_csv(
+    text: str,
+    source: str,
+    role: Callable[[str], str | None] = role,
+    examples: str = "error and buffer",
+) -> Table:
+    """A table of text. `role` recognises its headers, of which an error gives the `examples`."""
     # The header is the row, under whichever delimiter, that names the most inputs.
     start = text[: 1 << 20]
     candidates = [
@@ -125,7 +135,7 @@ def parse_csv(text: str, source: str) -> Table:
     ]
     named, _, place, _, delimiter = max(candidates, default=(0, 0, 0, 0, ","))
     if not named:
-        raise InputError(f"{source} has no header row with columns such as error and buffer")
+        raise InputError(f"{source} has no header row with columns such as {examples}")
     rows = (row for row in _rows(text, delimiter, source, True) if row[0] >= -place)
     headers = next(rows)[1]
     columns: list[list[str | None]] = [[] for _ in headers]

@@ -15,13 +15,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from .._hardware import planning, sources
 from .._noise.channels import AXES, Channel
 from .._noise.operations import IDLE
 from .._support import arguments, numerals
 from ..errors import InputError, NoiseError, warn
 from . import faults
-from .format import RESULTS
-from .grid import INPUTS, noise_axis
+from .format import FORMAT_VERSION, RESULTS
+from .grid import INPUTS, PLAN_OPTIONAL, noise_axis
 from .headers import (
     BIAS_COLUMNS,
     FORMAT_2_INPUTS,
@@ -29,6 +30,7 @@ from .headers import (
     inputs_of,
     normalized,
     role,
+    round_trip,
     why_label,
 )
 
@@ -37,14 +39,15 @@ from .headers import (
 class Table:
     """A table of points, with `source` as its name in messages.
 
-    `numbers` holds each row's number in its file. With `as_format_1`, the columns that only later
-    sweep formats take as inputs are labels, so that a finished file of format 1 still matches.
+    `numbers` holds each row's number in its file. The columns that became inputs after the sweep
+    format `as_format` are labels, so that a file of that format still matches.
     """
 
     frame: pl.DataFrame
     source: str = "points"
     numbers: Sequence[int] | None = None
-    as_format_1: bool = False
+    is_for_plans: bool = False
+    as_format: int = FORMAT_VERSION
 
     def cell_error(self, index: int, headers: str, cause: object) -> InputError:
         row = f"index {index}" if self.numbers is None else self.numbers[index]
@@ -73,6 +76,8 @@ class Table:
                         raise InputError("the cell is empty")
                     if value not in known:
                         numeric = dtype != pl.String and (isinstance(value, str) or "%" in header)
+                        # A time can have a unit, so its own check reads it.
+                        numeric &= name != "round_trip"
                         known[value] = check(read(str(value)) if numeric else value)
                 except InputError as error:
                     raise self.cell_error(start + i, repr(header), error) from None
@@ -83,14 +88,29 @@ class Table:
         return any(
             column.dtype == pl.String and column.str.contains(",", literal=True).any()
             for column in self.frame
-            if role(column.name) in ("error", "fidelity")
+            if role(column.name) in ("error", "fidelity", "bell_error")
         )
+
+    def has_physical_pairs(self) -> bool:
+        """Whether the noise is that of pairs which are still to be injected."""
+        return "bell_error" in inputs_of(self.frame.columns)
+
+    def _inputs(self, headers: dict[str, str]) -> dict[str, tuple[Callable[[Any], object], Any]]:
+        """For each input other than the noise and the faults: its check, and its type."""
+        if not self.is_for_plans:
+            return INPUTS
+        read_time = partial(round_trip, headers.get("round_trip", ""), self._has_decimal_commas())
+        return INPUTS | {
+            "schedule": (partial(_choice, "schedule", planning.SCHEDULES), pl.String),
+            "round_trip": (read_time, pl.Float64),
+            "source": (partial(_choice, "source", sources.NAMES), pl.String),
+        }
 
     def axis(self) -> tuple[pl.DataFrame, tuple[str, ...]]:
         """A frame of the inputs and then the labels, and the names of the labels."""
         headers = self._headers()
         columns = self._noise(headers).get_columns()
-        for name, (check, dtype) in INPUTS.items():
+        for name, (check, dtype) in self._inputs(headers).items():
             if name in headers:
                 columns.append(self.checked(headers[name], check, dtype).alias(name))
         columns += self._faults(headers)
@@ -102,11 +122,16 @@ class Table:
 
     def _why_label(self, name: str | None, header: str) -> str | None:
         """Why a column that looks like an input is only a label, or None if there is no reason."""
-        if name not in FORMAT_2_INPUTS:
+        if name is None and self.is_for_plans and normalized(header).startswith("roundtrip"):
+            return "to count it, name it round_trip, or with a unit such as round_trip (us)"
+        if name is None or name not in (*FORMAT_2_INPUTS, *PLAN_OPTIONAL):
             return UNUSED_REASONS.get(normalized(header))
-        why = why_label(name, self.frame.get_column(header))
-        if why is None and self.as_format_1:
-            return "the finished file has format 1, in which it is a label. Overwrite it to use it"
+        why = why_label(name, self.frame.get_column(header), self.is_for_plans)
+        if why is None and self.as_format < (3 if name in PLAN_OPTIONAL else 2):
+            return (
+                f"the sweep at out has format {self.as_format}, in which it is a label. "
+                "Overwrite it to use it"
+            )
         return why
 
     def _headers(self) -> dict[str, str]:
@@ -130,7 +155,7 @@ class Table:
                 headers[name] = header
             elif why:
                 warn(f"{self.source}: the column {header!r} is passed through, and not used: {why}")
-        wanted = ("rejection", *INPUTS, *faults.AXIS_COLUMNS)
+        wanted = ("rejection", *self._inputs(headers), *faults.AXIS_COLUMNS)
         absent = [name for name in wanted if name not in (*names, "operations")]
         for header in (header for header in self.frame.columns if not role(header)):
             for near in difflib.get_close_matches(header.strip().lower(), absent, 1, 0.8):
@@ -138,10 +163,12 @@ class Table:
         return headers
 
     def _noise(self, headers: dict[str, str]) -> pl.DataFrame:
-        given = [name for name in ("error", "fidelity", "px", "py", "pz") if name in headers]
-        if given not in (["error"], ["fidelity"], ["px", "py", "pz"]):
+        errors = ["error", *["bell_error"] * self.is_for_plans]
+        given = [name for name in (*errors, "fidelity", "px", "py", "pz") if name in headers]
+        if given not in (["error"], ["bell_error"], ["fidelity"], ["px", "py", "pz"]):
             raise InputError(
-                f"{self.source} needs a column error, or fidelity, or all of px, py and pz, "
+                f"{self.source} needs a column {', or '.join(errors)}, or fidelity, "
+                "or all of px, py and pz, "
                 f"and only one of these; it has {arguments.shown(self.frame.columns)}"
             )
         checks: dict[str, Callable[[Any], float]] = {
@@ -153,7 +180,7 @@ class Table:
         values = [self.checked(headers[name], checks[name], pl.Float64) for name in given]
         if "bias" in headers or "axis" in headers:
             array = self._biased(values[0], headers)
-        elif given == ["error"]:
+        elif given[0] in errors:
             array = values[0].to_numpy()
         else:
             array = np.column_stack(values * 3 if given == ["fidelity"] else values)
@@ -163,7 +190,8 @@ class Table:
             names = " and ".join(repr(headers[name]) for name in given)
             raise self.cell_error(error.index, names, error.cause) from None
         if "rejection" not in headers:
-            return noise
+            # Physical pairs then have the rejection that a Link has by default.
+            return noise.with_columns(rejection=None) if given == ["bell_error"] else noise
         return noise.with_columns(
             rejection=self.checked(headers["rejection"], _rejection, pl.Float64)
         )
@@ -207,6 +235,10 @@ class Table:
         channels = map(lru_cache(1 << 16)(Channel.biased), *columns)
         triples = ((channel.px, channel.py, channel.pz) for channel in channels)
         return np.fromiter(triples, np.dtype((np.float64, 3)), len(errors))
+
+
+def _choice(name: str, options: Sequence[str], value: object) -> str:
+    return arguments.choice(name, value, options)
 
 
 def _first_cell(name: str, value: object) -> float:

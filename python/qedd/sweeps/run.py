@@ -19,18 +19,18 @@ from .._hardware.nodes import Node
 from .._protocols.hashing.policy import PRECISION
 from .._protocols.search_options import CATALOG, DEFAULT, CatalogLike, SearchOptions
 from .._support import arguments, forks, units
-from .._support.names import Metric, Objective, Schedule
+from .._support.names import Metric, Objective, PlanSchedule
 from ..errors import InputError
-from . import faults
-from .argument_types import DaskClient, Models, Noises, OneOrMany, OperationsAxes, Points
+from . import faults, plan_sources
+from .argument_types import DaskClient, Models, Noises, OneOrMany, OperationsAxes, Points, Sources
 from .buffer_grid import BufferWork, buffer_grid
 from .executors import check_executor
-from .format import FORMAT_VERSION, format_of, read_sweep
+from .format import FORMAT_VERSION, read_sweep
 from .grid import check_size, noise_axis, sized
-from .plan_grid import PlanWork, plan_grid
+from .plan_grid import PlanWork, links_of, plan_grid
 from .point_files import as_table
 from .solvers import AdaptiveOptions
-from .store import RESUME, Store
+from .store import RESUME, Store, format_at
 from .work import Work
 
 _NOT_SAVED = ". Nothing was saved: with out=, the same call resumes where it stopped"
@@ -66,10 +66,11 @@ def sweep(
     points: Points | None = None,
     sequences: str | Iterable[SequenceLike] | None = None,
     operations: OperationsAxes = None,
-    schedule: OneOrMany[Schedule] | None = None,
+    schedule: OneOrMany[PlanSchedule] | None = None,
     nodes: OneOrMany[Node] | None = None,
     bell_rate: OneOrMany[units.Quantity] | None = None,
     objective: OneOrMany[Objective] | None = None,
+    source: Sources | None = None,
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
     metric: Metric = "per_pair",
@@ -99,6 +100,8 @@ def sweep(
 
     The model "adaptive" runs `adaptive` at a point, with `list_size`, `precision` and `seed`.
     With `nodes` in place of `buffer`, each point is a `plan`, for each `bell_rate` and `objective`.
+    Its `schedule` may also be "best", which chooses for each level. `source` is an axis of what
+    `plan` takes: "injection" (the default), "boosting", "best", or a frame of your own sources.
 
     With `out`, chunks are saved as they finish, and the same call resumes. `lazy` returns a
     LazyFrame. `executor` is a concurrent.futures executor or a Dask Client. `time_limit` is for
@@ -121,8 +124,9 @@ def sweep(
     overwrite, lazy = arguments.flag("overwrite", overwrite), arguments.flag("lazy", lazy)
     out = None if out is None else arguments.path("out", out)
     table = None if points is None else as_table(points, encoding)
-    if table and out and not overwrite and format_of(out) == 1:
-        table = replace(table, as_format_1=True)
+    if table:
+        existing = format_at(out) if out and not overwrite else None
+        table = replace(table, is_for_plans=nodes is not None, as_format=existing or FORMAT_VERSION)
     if (noise is None) == (table is None):
         raise InputError("give either noise or points, and not both")
     inputs: dict[str, object] = {
@@ -137,9 +141,10 @@ def sweep(
         AdaptiveOptions.checked(list_size, precision, seed),
     )
     levels, threads = arguments.flag("levels", levels), arguments.threads(threads)
-    if nodes is None and (bell_rate is not None or objective is not None):
-        raise InputError("bell_rate and objective are for plans: give nodes too")
+    if nodes is None and any(value is not None for value in (bell_rate, objective, source)):
+        raise InputError("bell_rate, objective and source are for plans: give nodes too")
     inputs |= {"nodes": nodes, "bell_rate": bell_rate, "objective": objective}
+    inputs["source"] = None if source is None else plan_sources.listed(source)
     given = {name: sized(values) for name, values in inputs.items() if values is not None}
     noises = sized(noise)
     check_size([table.frame if table else noises, *given.values()])
@@ -148,8 +153,14 @@ def sweep(
         grid = buffer_grid(first, labels, given)
         work = BufferWork.checked(grid, options, levels, threads, adaptive_options)
     else:
-        grid = plan_grid(first, labels, given, None if table else noises)
-        work = PlanWork.checked(grid, options, levels, threads)
+        if table:
+            noises = links_of(first, given["nodes"]) if table.has_physical_pairs() else None
+        grid, own_sources = plan_grid(first, labels, given, noises)
+        work = PlanWork.checked(grid, own_sources, options, levels, threads)
+        # The chunks of a run that began in format 2 have its columns, so the rest must too.
+        as_format_2 = replace(work, format_version=2)
+        if out and Store(out, _metadata(as_format_2)).is_begun():
+            work = as_format_2
     check_executor(executor)
     size = arguments.integer("chunk_size", work.chunk_size if chunk_size is None else chunk_size, 1)
     run = partial(work.run, executor=executor, progress=progress)
@@ -177,7 +188,7 @@ def sweep(
 
 def _metadata(work: Work) -> dict[str, Any]:
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": work.format_version,
         "qedd_version": _core.__version__,
         "settings": {"axes": work.grid.describe(), **work.job.settings()},
         "codes": {code.name: definition(code) for code in work.job.user_codes},

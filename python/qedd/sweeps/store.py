@@ -7,6 +7,7 @@ Every file appears by a rename, so a kill at any moment leaves each of them whol
 import hashlib
 import io
 import json
+import os
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -17,11 +18,30 @@ import polars as pl
 
 from .._support import files
 from ..errors import InputError, QeddError
-from .format import UNREADABLE, check_polars, metadata_error, scan, sweep_metadata, write
+from .format import UNREADABLE, check_polars, format_of, metadata_error, scan, sweep_metadata, write
 from .lock import holding
 
 RESUME = ". Finished chunks are kept: the same call resumes"
 _OWN_FILES = re.compile(r"[0-9a-f]{16}-\d+-\d+\.parquet|\.[0-9a-f]{32}\.tmp|manifest\.json")
+
+
+def _folder(out: Path) -> Path:
+    return Path(f"{os.path.realpath(out)}.parts")
+
+
+def _manifest(folder: Path) -> dict[str, Any] | None:
+    try:
+        return dict(json.loads((folder / "manifest.json").read_text()))
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def format_at(out: Path) -> int | None:
+    """The format of the sweep at `out`, finished or not, if there is one."""
+    unfinished = (_manifest(_folder(out)) or {}).get("format_version")
+    return format_of(out) or (unfinished if isinstance(unfinished, int) else None)
 
 
 class Store:
@@ -30,7 +50,7 @@ class Store:
             if files.descriptor(out) is not None or (out.exists() and not out.is_file()):
                 raise InputError(f"{out} is not a file: give a name such as runs.parquet")
         self.out = out.resolve()
-        self.folder = self.out.with_name(self.out.name + ".parts")
+        self.folder = _folder(out)
         self.metadata = json.loads(json.dumps(metadata))
         # The key is part of each chunk's name, so two sweeps cannot mix even where locks fail.
         self.key = hashlib.sha256(json.dumps(metadata, sort_keys=True).encode()).hexdigest()[:16]
@@ -58,12 +78,11 @@ class Store:
             yield
 
     def _manifest(self) -> dict[str, Any] | None:
-        try:
-            return dict(json.loads((self.folder / "manifest.json").read_text()))
-        except FileNotFoundError:
-            return None
-        except (OSError, ValueError, TypeError):
-            return {}
+        return _manifest(self.folder)
+
+    def is_begun(self) -> bool:
+        """Whether the folder holds an unfinished run of this very sweep."""
+        return (self._manifest() or {}).get("key") == self.key
 
     def begin(self, chunk_size: int, overwrite: bool) -> int:
         """Takes up an unfinished run of this sweep or starts one, and returns its chunk size."""
@@ -114,7 +133,7 @@ class Store:
 
     def remove_chunks(self) -> None:
         """Removes this sweep's chunks, and leaves those of any other."""
-        if (self._manifest() or {}).get("key") == self.key:
+        if self.is_begun():
             # Without this, a power cut could delete the chunks and still lose the finished file.
             with files.writing(self.out, RESUME):
                 files.sync_folder(self.out.parent)

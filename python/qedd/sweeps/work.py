@@ -6,13 +6,14 @@ A chunk is a range of consecutive points. It is the unit that is sent to a worke
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
 from .._support.progress import bar
 from .executors import run_on_executor
+from .format import BUFFER_FORMAT_VERSION
 from .grid import Grid
 from .worker import Columns, Job, Results, solve
 
@@ -24,6 +25,7 @@ class Work(ABC):
     grid: Grid
     job: Job
     chunk_size: int
+    format_version: int = field(default=BUFFER_FORMAT_VERSION, kw_only=True)
 
     @abstractmethod
     def frame(self, points: pl.DataFrame, results: Results) -> pl.DataFrame:
