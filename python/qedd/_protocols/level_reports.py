@@ -72,7 +72,7 @@ def noise_line(noise: Noise | Inputs, operations: OperationsLike) -> dict[str, s
 
 
 def settings(schedule: str, operations: Operations | None, json: bool = False) -> dict[str, Any]:
-    """The schedule and the faults, each only if it is in play."""
+    """The schedule and the faults, each only if it differs from the default."""
     shown: dict[str, Any] = {} if schedule == "batch" else {"schedule": schedule}
     if operations is None:
         return shown

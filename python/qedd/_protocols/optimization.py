@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SearchResult(Readable):
-    """The best sequence found. `optimal` is true only if every cut was provably safe.
+    """The best sequence found. `optimal` is true only if all pruning was provably safe.
 
     `print` shows what the command line shows. `error_per_pair` is the error of a block divided
     among its pairs, and `worst_output_error` is what one pair can have. `nodes` counts the states
@@ -162,8 +162,8 @@ def search(
 
     `catalog` is "known", "paper" (for `bound`), or a list of those names and of codes. A listed
     code is tried only in the orientation given: see `Code.orientations`. `metric` says which
-    error must meet the target, "per_pair" or "marginal". With `exhaustive`, only provably safe
-    cuts are made. At `time_limit` seconds the best so far is returned. A search that lasts over
+    error must meet the target, "per_pair" or "marginal". With `exhaustive`, it prunes only
+    where that is provably safe. At `time_limit` seconds the best so far is returned. A search that lasts over
     a second shows its progress on a terminal.
 
     `operations` counts the faults of the nodes, the same at every level. `schedule="streamed"`

@@ -40,7 +40,7 @@ def tradeoff_points(
     schedule: Schedule = "batch",
     catalog: CatalogLike = CATALOG,
 ) -> pl.DataFrame:
-    """The data of the `tradeoff` plot: for each of `operations`, ever cleaner and dearer sequences.
+    """The data of the `tradeoff` plot: for each of `operations`, sequences of ever lower error.
 
     A number stands for `Operations(gate=number)`. The first row of each is the raw pair, and each
     further one is what `search` finds for a fifth less error than the row before. They end at

@@ -112,7 +112,9 @@ def space(
     layout: Layout = None,
     max_levels: Annotated[int, count("--max-levels", "The most levels.")] = DEFAULT.max_levels,
     metric: Metric = DEFAULT.metric,
-    exhaustive: Annotated[bool, Option("--exhaustive", help="Make only provable cuts.")] = False,
+    exhaustive: Annotated[
+        bool, Option("--exhaustive", help="Prune only where it is proved safe.")
+    ] = False,
     time_limit: Annotated[
         str | None, text("--time-limit", "TIME", "Stop a search after this long, as 30s or 2min.")
     ] = None,

@@ -32,7 +32,7 @@ def hint(given: Mapping[str, Any], batch: "qedd.SearchResult | None") -> str | N
     """
     model = arguments.model(given["model"])
     can_stream = MODELS[model].needs_stabilizers
-    # A batch search that the clock cut short is no fair rival.
+    # A batch search that the clock cut short is no fair comparison.
     if not can_stream or given["schedule"] != "batch" or given["time_limit"] is not None:
         return None
     if batch and (not batch.sequence or given["buffer"] > _LARGE_BUFFER):

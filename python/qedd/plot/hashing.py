@@ -33,7 +33,7 @@ def adaptive(runs: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axe
 
 
 def life(steps: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """The pairs, entropy, U and rivals of one block of hashing, from `AdaptivePolicy.life`.
+    """The pairs and the uncertainty in one block of hashing, from `AdaptivePolicy.life`.
 
     >>> life(qedd.AdaptivePolicy(0.03, 30).life()).get_xlabel()
     'Step'
@@ -42,12 +42,17 @@ def life(steps: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
     require(steps, "AdaptivePolicy.life", "step", "pairs", "entropy", "unlisted", "rivals")
     ax = labelled(ax, "Step", "Pairs, and bits")
     odds, lines = ax.twinx(), []
-    curves = {"pairs": "pairs held", "entropy": "entropy", "unlisted": "U", "rivals": "rivals"}
+    curves = {
+        "pairs": "pairs held",
+        "entropy": "entropy",
+        "unlisted": "U",
+        "rivals": "other candidates",
+    }
     for i, (name, label) in enumerate(curves.items()):
         own: dict[str, Any] = {"label": label, "color": f"C{i}", "linestyle": "-" if i < 2 else ":"}
         lines += (ax if i < 2 else odds).plot(steps["step"], steps[name], **own | style)
     if (steps["rivals"] > 0).any():
         odds.set_yscale("log", nonpositive="mask")
-    odds.set_ylabel("Weight over the best guess's (dotted)")
+    odds.set_ylabel("Weight over the most likely error's (dotted)")
     odds.legend(handles=lines, fontsize="small", ncols=4, loc=(0, 1.01))
     return ax

@@ -176,6 +176,8 @@ impl Plan {
     }
 }
 
+/// A plan, the index of its source, whether it is optimal, and the nodes and steps taken.
+type Found = (Plan, Option<usize>, bool, (u64, u64));
 /// The target, the objective, and whether all levels share one distance.
 type Requirements = (f64, String, bool);
 
@@ -224,7 +226,7 @@ impl Planner {
         })
     }
 
-    /// The plan, the index of its source, whether it is optimal, and the nodes and steps taken. If there is none, the error
+    /// The best plan. If there is none, the error
     /// says what would be enough, for which it needs the seconds of a `tick`. With no tick its text
     /// is empty. `supply` comes with whether its own pairs may be used, and the other sources.
     fn search(
@@ -235,7 +237,7 @@ impl Planner {
         tick: Option<f64>,
         threads: Option<usize>,
         progress: &Bound<PyAny>,
-    ) -> PyResult<(Plan, Option<usize>, bool, (u64, u64))> {
+    ) -> PyResult<Found> {
         let report = |control: &Control| progress.call1((control.done(), control.best())).map(drop);
         let (planner, options) =
             (self.0.clone(), plan_options(asked.0, &asked.1).map_err(to_python)?);

@@ -18,9 +18,10 @@ class Step:
     | load    | put a raw pair in the slot                                                   |
     | measure | run `circuit` (Bob `conjugate`), then measure the slot in Z, which frees it  |
     | drop    | discard the pairs                                                            |
-    | deliver | let the pairs leave, once Bob has applied a letter of `correction` to each   |
+    | deliver | let the pairs leave, once Bob has applied a Pauli of `correction` to each    |
 
-    A delivery's `account` has a mean over blocks that bounds the chance of a wrong block.
+    A delivery's `account` is that block's bound on its own error. Its mean over blocks bounds the
+    chance of a wrong block.
 
     >>> Step("measure", (1,), "S_DAG 1\\nCX 1 0\\nTICK\\nH 1\\n").conjugate.split("\\n")[0]
     'S 1'

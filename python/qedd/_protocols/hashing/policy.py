@@ -1,4 +1,4 @@
-"""The settings of a controller, and what they cost when played."""
+"""The settings of a controller, and what they cost in a simulation."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -109,7 +109,7 @@ class AdaptivePolicy:
         threads: int | None = None,
         progress: bool = True,
     ) -> "AdaptiveResult":
-        """Plays `blocks` blocks, or else enough for `precision`. The rest is as in `adaptive`.
+        """Simulates `blocks` blocks, or else enough for `precision`. See `adaptive` for the others.
 
         >>> AdaptivePolicy(0.0, 20).measure(blocks=10).overhead.value
         1.0
@@ -122,7 +122,8 @@ class AdaptivePolicy:
     def life(self, seed: int = 0, *, heralds: Heralds = None) -> "pl.DataFrame":
         """One block, a row a step: its `kind`, the `pairs` that it leaves, and the list before it.
 
-        `entropy` is in bits. `unlisted` (U) and `rivals` are over the weight of the best guess.
+        `entropy` is in bits. `unlisted` is U, the weight of the errors that are not listed, and
+        `rivals` that of the other listed ones. Both are over the weight of the most likely error.
 
         >>> AdaptivePolicy(0.01, 20).life()["kind"][-1]
         'deliver'
@@ -130,8 +131,10 @@ class AdaptivePolicy:
         import polars as pl
 
         rows = self._native().life(_checked_heralds(heralds), arguments.seed(seed))
-        kinds, pairs, doubts = zip(*rows, strict=True)
-        columns = zip(("entropy", "unlisted", "rivals"), zip(*doubts, strict=True), strict=True)
+        kinds, pairs, uncertainties = zip(*rows, strict=True)
+        columns = zip(
+            ("entropy", "unlisted", "rivals"), zip(*uncertainties, strict=True), strict=True
+        )
         return pl.DataFrame(
             {"step": range(len(rows)), "kind": kinds, "pairs": pairs, **dict(columns)}
         )
@@ -179,12 +182,12 @@ class AdaptivePolicy:
 
 @dataclass(frozen=True)
 class AdaptiveResult(Readable):
-    """What `blocks` played blocks cost under `policy`.
+    """What `blocks` simulated blocks cost under `policy`.
 
     `overhead` is raw pairs for each delivered pair, with a link's rejection counted. It allows
     for the luck of the sampled errors, so it varies less than `pairs_in / pairs_out`.
-    `block_error` is the mean of the blocks' accounts, which estimates a proved bound on the chance
-    of a wrong block. `error_per_pair` is that over `pairs_out`, and is never above the target.
+    `block_error` is the mean of each block's bound on its own error. It estimates a proved bound on
+    the chance of a wrong block. `error_per_pair` is that over `pairs_out`, and is never above the target.
     `wrong_blocks` counts the blocks that were in fact wrong.
 
     `pairs_in`, `pairs_out` and `restarts` are means for a block. `gates` (two-qubit, at each node),

@@ -30,7 +30,7 @@ def adaptive(
     threads: int | None = None,
     progress: bool = True,
 ) -> AdaptiveResult:
-    """Tunes adaptive hashing by playing its controller, and then measures it on fresh seeds.
+    """Tunes adaptive hashing by simulating its controller, and then measures it on fresh seeds.
 
     `sources` lists the small sequences that may feed it, with "" for the link's own pairs.
     `list_size` is tuned unless given: a longer list spends fewer pairs and more time. `heralds`
