@@ -163,8 +163,8 @@ def search(
     `catalog` is "known", "paper" (for `bound`), or a list of those names and of codes. A listed
     code is tried only in the orientation given: see `Code.orientations`. `metric` says which
     error must meet the target, "per_pair" or "marginal". With `exhaustive`, it prunes only
-    where that is provably safe. At `time_limit` seconds the best so far is returned. A search that lasts over
-    a second shows its progress on a terminal.
+    where that is provably safe. At `time_limit` seconds the best so far is returned. A search that
+    lasts over a second shows its progress on a terminal.
 
     `operations` counts the faults of the nodes, the same at every level. `schedule="streamed"`
     measures each check as soon as it can be, so that longer codes fit.

@@ -187,8 +187,8 @@ class AdaptiveResult(Readable):
     `overhead` is raw pairs for each delivered pair, with a link's rejection counted. It allows
     for the luck of the sampled errors, so it varies less than `pairs_in / pairs_out`.
     `block_error` is the mean of each block's bound on its own error. It estimates a proved bound on
-    the chance of a wrong block. `error_per_pair` is that over `pairs_out`, and is never above the target.
-    `wrong_blocks` counts the blocks that were in fact wrong.
+    the chance of a wrong block. `error_per_pair` is that over `pairs_out`, and is never above the
+    target. `wrong_blocks` counts the blocks that were in fact wrong.
 
     `pairs_in`, `pairs_out` and `restarts` are means for a block. `gates` (two-qubit, at each node),
     `round_trips` and `decoder_time` are for each delivered pair. Times are seconds on the clock,
