@@ -25,6 +25,7 @@ from ._hardware.plans import Factory as Factory
 from ._hardware.plans import Plan as Plan
 from ._hardware.plans import evaluate_plan as evaluate_plan
 from ._hardware.rate_curves import plan_rates as plan_rates
+from ._hardware.schemes import compare_plans as compare_plans
 from ._hardware.simulation import Simulation as Simulation
 from ._hardware.simulation import simulate as simulate
 from ._hardware.surface_codes import LatticeSurgery as LatticeSurgery

@@ -225,8 +225,8 @@ def test_refusals(call, message):
         call()
 
 
-def test_a_gate_error_above_threshold_says_what_would_be_enough():
-    with pytest.raises(ThresholdError, match=r"below 0\.011 would be enough"):
+def test_a_gate_error_above_threshold_names_the_threshold():
+    with pytest.raises(ThresholdError, match=r"threshold of 0\.011.* must be well below"):
         Node(20_000, 0.02)
 
 

@@ -4,6 +4,8 @@ import math
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
+from .._noise.channels import Channel
+from .._noise.descriptions import channel_in_words, percent
 from .._noise.injection import PAPER_GATE_ERROR, Link, Noise, delivered
 from .._support import arguments, units
 from ..errors import InputError
@@ -70,7 +72,7 @@ class Node:
             accounting=arguments.choice("accounting", accounting, ACCOUNTINGS),
             round_trip=units.time("round_trip", round_trip, zero=True),
         )
-        if not self._runs_circuits:
+        if not self._counts_circuits:
             fixed = vars(Node(self.qubits, cycle_time=1)) | {"accounting": self.accounting}
             if changed := [name for name, value in vars(self).items() if value != fixed[name]]:
                 raise InputError(
@@ -148,12 +150,15 @@ class Node:
         return cls(qubits, cycle_time=1, accounting="grow_and_distil")
 
     @property
-    def _runs_circuits(self) -> bool:
+    def _counts_circuits(self) -> bool:
+        """Whether this is qedd's own accounting, and not that of Marqversen et al."""
         return self.accounting == "circuits"
+
+    _runs_circuits = _counts_circuits
 
     @property
     def _machine(self) -> "_Machine":
-        if not self._runs_circuits:
+        if not self._counts_circuits:
             return None
         surgery, cycles = self.gates == "lattice_surgery", self.round_trip / self.cycle_time
         return self.gate_error, self.idle_error, self.threshold, self.prefactor, surgery, cycles
@@ -166,12 +171,22 @@ def as_node(node: object) -> Node:
 
 
 def link_rate(node: Node, bell_rate: object) -> float:
-    if not node._runs_circuits and units.has_unit(bell_rate):
+    if not node._counts_circuits and units.has_unit(bell_rate):
         raise InputError(
             f"bell_rate = {bell_rate!r} has a unit, but Node.grow_and_distil counts time in "
             "physical gates: give the pairs that arrive in one gate"
         )
     return units.rate("bell_rate", bell_rate)
+
+
+def noise_on_node(noise: Noise, node: Node) -> str:
+    """How the noise was taken, for the first line of a printed result."""
+    if isinstance(noise, Link) and node._counts_circuits:
+        pairs = f"physical pairs with {channel_in_words(noise.bell_channel)}"
+    else:
+        pairs = f"pairs with {channel_in_words(Channel(*delivered(noise)[:3]))}, already injected"
+    delay = f"; a round trip of {node.round_trip:.3g} s" * bool(node.round_trip)
+    return f"{pairs}; physical gates with error {percent(node.gate_error)}{delay}"
 
 
 def supply(noise: Noise, node: Node, bell_rate: float) -> "_Supply":
@@ -184,7 +199,7 @@ def supply(noise: Noise, node: Node, bell_rate: float) -> "_Supply":
                 f"{node.gate_error:g}, but the same gates inject and distil: "
                 f"give the Link gate_error={node.gate_error:g}"
             )
-        if node._runs_circuits:
+        if node._counts_circuits:
             source = delivered(noise.bell_channel)
             injection = noise.injection_error, noise.pair_rejection
     return node.qubits, source, injection, 1 / (bell_rate * node.cycle_time)

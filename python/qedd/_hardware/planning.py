@@ -1,8 +1,9 @@
 """The plan with the highest rate, or the least overhead."""
 
 import math
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Self
 
@@ -15,8 +16,9 @@ from .._protocols.search_options import CATALOG, DEFAULT, CatalogLike, SearchOpt
 from .._support import arguments, units
 from .._support.names import Metric, Objective, PlanSchedule, SearchModel
 from .._support.progress import status
-from ..errors import InputError
-from . import sources
+from ..errors import InfeasibleError, InputError
+from . import alternatives, sources
+from .direct_schemes import outside_the_fit
 from .nodes import Node, as_node, link_rate, supply
 from .plans import Plan, described
 from .sources import SourcesLike
@@ -25,6 +27,10 @@ if TYPE_CHECKING:
     from .._core import _Machine
 
 SCHEDULES = (*_core.SCHEDULES, "best")
+# The budget that the core's message gives as enough, in either of its two wordings.
+_ENOUGH = re.compile(r": (\d+) would be enough|so would (\d+) qubits")
+# An error names the budget that other options need, if that is below this share of its own.
+_FEWER_QUBITS = 0.92
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,7 @@ class PlanOptions:
     def planner(self, node: Node) -> _core.Planner:
         """Refuses options that do not suit the node."""
         search = self.search
-        if search.metric != DEFAULT.metric and not node._runs_circuits:
+        if search.metric != DEFAULT.metric and not node._counts_circuits:
             raise InputError("Node.grow_and_distil has its target on the block: give no metric")
         schedules: tuple[str, ...] = (self.schedule,)
         if self.schedule == "best":
@@ -61,7 +67,7 @@ class PlanOptions:
             schedules = tuple(_core.SCHEDULES) if can_stream else ("batch",)
         return _planner(node._machine, self.model, search.named, search.codes, schedules)
 
-    def _so_far(self, node: Node, nodes: int, cost: float | None) -> str:
+    def _progress_line(self, node: Node, nodes: int, cost: float | None) -> str:
         """`cost` is the best overhead, or the least ticks between outputs."""
         if not cost:
             return f"Planning: {nodes:,} states, no answer yet"
@@ -85,18 +91,65 @@ class PlanOptions:
         injection, others = sources.chosen(self.source, noise, node, bell_rate, target)
         starts = given, injection, list(map(sources.with_margin, others))
         requirements = target, self.objective, self.single_distance
-        with status(partial(self._so_far, node), show) as report:
+        with status(partial(self._progress_line, node), show) as report:
             found, index, optimal, (nodes, steps) = planner.search(
                 starts, (requirements, search), tick, threads, report
             )
         schedule = "batch" if self.schedule == "best" else self.schedule
         known: dict[str, Any] = {"model": self.model, "schedule": schedule, "noise": noise}
-        known |= {"target": target, "metric": search.metric}
+        known |= {"target": target, "metric": search.metric, "_objective": self.objective}
         if index is not None:
             known |= {"source": others[index], "_is_shipped": isinstance(self.source, str)}
         return described(
             found, node, optimal=optimal, bell_rate=bell_rate, nodes=nodes, steps=steps, **known
         )
+
+    def _untried(self, noise: Noise, node: Node) -> dict[str, Self]:
+        """For each option that could be "best" and is not, these options with that one changed.
+
+        The other schedule stands in for "best", since a mixed search is slow to fail.
+        """
+        quick, found = replace(self, search=replace(self.search, exhaustive=False)), {}
+        if self.schedule != "best" and MODELS[self.model].needs_stabilizers:
+            other = "streamed" if self.schedule == "batch" else "batch"
+            found["schedule"] = replace(quick, schedule=other)
+        is_named = isinstance(self.source, str) and self.source.strip().lower() != "best"
+        if is_named and outside_the_fit(noise, node) is None:
+            found["source"] = replace(quick, source="best")
+        return found
+
+    def advice(
+        self,
+        noise: Noise,
+        node: Node,
+        bell_rate: float,
+        target: float,
+        threads: int | None,
+        enough: int | None,
+    ) -> list[str]:
+        """After a failed search, says if the other schedule or another source would work, or would
+        need clearly fewer qubits than `enough`. It searches once with each."""
+        if self.search.time_limit is not None:
+            return []
+        sentences = []
+        for name, options in self._untried(noise, node).items():
+            start = f'With {name}="best" (--{name} best)'
+            try:
+                options.find(noise, node, bell_rate, target, threads, advise=True)
+                sentences.append(f"{start}, a plan fits in this node")
+            except InputError:
+                # The other option does not suit this catalog or this node.
+                continue
+            except InfeasibleError as error:
+                fewer = _enough_qubits(error)
+                if fewer and (enough is None or fewer <= _FEWER_QUBITS * enough):
+                    sentences.append(f"{start}, {fewer} qubits are enough")
+        return sentences
+
+
+def _enough_qubits(error: InfeasibleError) -> int | None:
+    found = _ENOUGH.search(str(error))
+    return int(found[1] or found[2]) if found else None
 
 
 @lru_cache(maxsize=4)
@@ -140,22 +193,24 @@ def plan(
     shipped fit of boosting and soft injection, "best" for both, or a frame of your own sources,
     such as that of `boost`.
 
-    Raises InfeasibleError, which says what would be enough, if no plan is found.
+    Raises InfeasibleError if no plan is found. It says what would be enough, and names another
+    schedule, source or scheme that needs less. `compare_plans` sets all the schemes side by side.
 
     >>> best = plan(qedd.Link(0.01), Node(20_000, cycle_time="1us"), bell_rate="100 kHz")
     >>> best.rate > 7000, best.error_per_pair < 1e-12, best.limited_by
     (True, True, 'link')
     """
     options, node = PlanOptions.among(locals()), as_node(node)
-    best = options.find(
-        noise,
-        node,
-        link_rate(node, bell_rate),
-        arguments.target(target),
-        arguments.threads(threads),
-        advise=True,
-        show=arguments.flag("progress", progress),
-    )
+    asked = noise, node, link_rate(node, bell_rate), arguments.target(target)
+    threads, show = arguments.threads(threads), arguments.flag("progress", progress)
+    try:
+        best = options.find(*asked, threads, advise=True, show=show)
+    except InputError:
+        raise
+    except InfeasibleError as error:
+        enough = _enough_qubits(error)
+        more = *options.advice(*asked, threads, enough), *alternatives.advice_on(*asked, enough)
+        raise InfeasibleError(". ".join([str(error), *more])) from None
     if "paper" not in options.search.named:
         warn_of_unknown(best.sequence)
     return best

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from .. import _core
 from .._codes.codes import Code
 from .._codes.sequences import CodeSequence, SequenceLike, native, warn_of_unknown
-from .._noise.channels import Channel
-from .._noise.descriptions import channel_in_words, percent
-from .._noise.injection import Link, Noise, delivered
+from .._noise.injection import Noise
 from .._noise.margins import margin_in_words, max_input_error
 from .._patches.table import Source
 from .._protocols.level_reports import METRICS_IN_WORDS, OutputError, success_in_words
@@ -20,8 +18,9 @@ from .._support import arguments, tables, units
 from .._support.names import Model, Schedule
 from .._support.reports import Readable, Report
 from ..errors import InputError
-from . import sources
-from .nodes import Node, as_node, link_rate, supply
+from . import alternatives, sources
+from .nodes import Node, as_node, link_rate, noise_on_node, supply
+from .performance import Performance
 from .sources import OneSource
 
 if TYPE_CHECKING:
@@ -94,6 +93,8 @@ class Plan(Readable):
     _schedules: tuple[str, ...] = field(default=(), repr=False)
     # Whether the source is from the shipped fit, which says how it changes with the link.
     _is_shipped: bool = field(default=False, compare=False, repr=False)
+    # What the search optimised, and so what another scheme must beat.
+    _objective: str = field(default="rate", compare=False, repr=False)
 
     @property
     def schedules(self) -> tuple[str, ...]:
@@ -138,23 +139,25 @@ class Plan(Readable):
     def _output(self) -> OutputError:
         last = self._rows[-1]
         # The accounting of Marqversen et al. knows only the error of the whole block.
-        is_known = last["px"] is not None and self.node._runs_circuits
+        is_known = last["px"] is not None and self.node._counts_circuits
         return OutputError(self._native().output_error("marginal"), is_known, last["outputs"])
+
+    @cached_property
+    def _better_schemes(self) -> dict[str, Performance]:
+        """The schemes with no levels that meet the same target and do clearly better."""
+        if self.target is None:
+            return {}
+        asked = self.noise, self.node, self.bell_rate, self.target
+        return alternatives.clearly_better(*asked, self._objective, getattr(self, self._objective))
 
     def _noise_and_output(self) -> dict[str, Any]:
         """The lines of the heading that a simulation of the plan shows too."""
-        if isinstance(self.noise, Link) and self.node._runs_circuits:
-            pairs = f"physical pairs with {channel_in_words(self.noise.bell_channel)}"
-        else:
-            pairs = f"pairs with {channel_in_words(Channel(*delivered(self.noise)[:3]))}"
-            pairs += ", already injected"
-        delay = f"; a round trip of {self.node.round_trip:.3g} s" * bool(self.node.round_trip)
         checked = (
             row for row in self._rows if row["code"] or (self.is_estimate and not row["level"])
         )
         failures = (row["p_fail"] for row in checked)
         return {
-            "noise": f"{pairs}; physical gates with error {percent(self.node.gate_error)}{delay}",
+            "noise": noise_on_node(self.noise, self.node),
             "output": str(self._output),
             "success": success_in_words(failures),
         }
@@ -182,14 +185,16 @@ class Plan(Readable):
         return plan_rows(self.sequence, self._native().rows(), self.node.cycle_time)
 
     def _report(self) -> Report:
-        each, own = ("a second", "cycles") if self.node._runs_circuits else ("a gate", "gates")
+        each, own = ("a second", "cycles") if self.node._counts_circuits else ("a gate", "gates")
         batch, cell = self.factory, tables.cell
         distances = " ".join(map(str, self.distances)) or "none"
         block = round(self.block_error / self.error_per_pair) if self.error_per_pair else 1
         of_block = f", {self.block_error:.2e} a block of {block}" if block > 1 else ""
         lines = self._noise_and_output()
         if self.target and self.max_input_error is not None:
-            measured = METRICS_IN_WORDS[self.metric] if self.node._runs_circuits else "block_error"
+            measured = (
+                METRICS_IN_WORDS[self.metric] if self.node._counts_circuits else "block_error"
+            )
             lines["margin"] = margin_in_words(
                 self.noise, self.target, measured, self.max_input_error
             )
@@ -210,7 +215,7 @@ class Plan(Readable):
             f"{cell('cycles', batch.cycles)} {own}",
             "optimal": "yes" if self.optimal else "not proved",
         }
-        unit = " s" if self.node._runs_circuits else ""
+        unit = " s" if self.node._counts_circuits else ""
         rows = [
             row | _labels(row) | {name: f"{row[name]:.4g}{unit}" for name in ("time", "waiting")}
             for row in self._rows
@@ -218,6 +223,8 @@ class Plan(Readable):
         input_error = self._rows[0]["block_error"]
         note = self._output.note(input_error, self.target, self.metric) if self.sequence else None
         notes = [_ESTIMATE] * self.is_estimate + [note] * bool(note)
+        if self._better_schemes:
+            notes.append(alternatives.note_on(self._better_schemes, self._objective))
         return Report(heading, rows, (*_SHOWN, "mostly_from"), list(map(str, notes)))
 
 

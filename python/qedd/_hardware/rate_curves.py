@@ -8,15 +8,18 @@ from typing import Any
 
 import polars as pl
 
-from .._noise.injection import Link, Noise, as_channel
+from .._noise.injection import Noise
 from .._protocols.search_options import CATALOG, DEFAULT, CatalogLike
 from .._support import arguments, units
 from .._support.names import Metric, Schedule, SearchModel
 from .._support.progress import bar
 from ..errors import InfeasibleError, InputError
+from .direct_schemes import surgery
 from .nodes import Node, as_node, link_rate
+from .performance import Performance
 from .planning import PlanOptions
-from .surface_codes import lattice_surgery
+from .plans import Plan
+from .schemes import Comparison
 
 SCHEMES = ("plan", "single_distance", "lattice_surgery")
 _SCHEMA: dict[str, Any] = {
@@ -31,8 +34,6 @@ _SCHEMA: dict[str, Any] = {
     "distances": pl.List(pl.Int64),
     "limited_by": str,
 }
-# Marqversen et al. give a layer of logical gates, with its round of checks, this many gates.
-_GATES_A_CYCLE = 5
 
 
 def _several(name: str, values: Any) -> list[Any]:
@@ -41,23 +42,17 @@ def _several(name: str, values: Any) -> list[Any]:
     return listed
 
 
-def _surgery(noise: Noise, node: Node, bell_rate: float, target: float) -> dict[str, object]:
-    """As many seams at once as fit, each for d cycles. Waiting for pairs costs it nothing."""
-    bell = noise.bell_channel if isinstance(noise, Link) else as_channel(noise)
-    found = lattice_surgery(bell.error, node.gate_error, target)
-    if found.qubits > node.qubits:
-        raise InfeasibleError
-    cycle = node.cycle_time if node._runs_circuits else _GATES_A_CYCLE
-    limits = {
-        "link": bell_rate / found.bell_pairs,
-        "space": node.qubits // found.qubits / (found.distance * cycle),
-    }
+def _row(scheme: str, comparison: Comparison) -> dict[str, object]:
+    found: Plan | Performance
+    if scheme == "lattice_surgery":
+        found = surgery(comparison.noise, comparison.node, comparison.bell_rate, comparison.target)
+    else:
+        found = comparison.searched(scheme)
     return {
-        "rate": min(limits.values()),
-        "overhead": found.bell_pairs,
-        "error_per_pair": found.logical_error,
-        "binds": min(limits, key=limits.__getitem__),
-        "distances": [found.distance],
+        **{name: getattr(found, name) for name in ("rate", "overhead", "error_per_pair")},
+        **dict.fromkeys(("binds", "limited_by"), found.limited_by),
+        "sequence": str(found.sequence) if isinstance(found, Plan) else None,
+        "distances": list(found.distances),
     }
 
 
@@ -83,6 +78,7 @@ def plan_rates(
     The schemes are the best `plan`, the best with a `single_distance` for all levels, and
     `lattice_surgery` with raw pairs, whose rate is in logical gates. One that cannot meet the
     target has nulls. `qubits` takes the place of the node's own. Other options are as in `plan`.
+    `compare_plans` has these schemes and three more, for one budget and one rate.
 
     >>> node = Node.grow_and_distil(5000)
     >>> rates = plan_rates(0.0125, node, 1, 1e-6, qubits=[2000, 5000], model="bound")
@@ -95,24 +91,13 @@ def plan_rates(
     nodes = [replace(node, qubits=budget) for budget in budgets]
     rates = [link_rate(node, rate) for rate in _several("bell_rate", bell_rate)]
 
-    def measure(scheme: str, node: Node, rate: float) -> dict[str, object]:
-        if scheme == "lattice_surgery":
-            return _surgery(noise, node, rate, target)
-        asked = replace(options, single_distance=scheme == "single_distance")
-        best = asked.find(noise, node, rate, target, threads)
-        known = {
-            name: getattr(best, name) for name in ("rate", "overhead", "error_per_pair", "binds")
-        }
-        return known | {"sequence": str(best.sequence), "distances": list(best.distances)}
-
     rows: list[dict[str, object]] = []
     points = list(product(SCHEMES, nodes, rates))
     with bar("Planning", len(points), arguments.flag("progress", progress)) as report:
         for scheme, own, rate in points:
             rows.append({"scheme": scheme, "qubits": own.qubits, "bell_rate": rate})
             try:
-                rows[-1] |= measure(scheme, own, rate)
-                rows[-1]["limited_by"] = rows[-1]["binds"]
+                rows[-1] |= _row(scheme, Comparison(noise, own, rate, target, options, threads))
             except InfeasibleError:
                 continue
             finally:

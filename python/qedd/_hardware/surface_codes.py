@@ -10,6 +10,8 @@ from ..errors import InfeasibleError, ThresholdError
 
 THRESHOLD, PREFACTOR = 0.011, 0.02
 _MAX_EFFECTIVE_DISTANCE = 10**6
+# The seam of Ramette et al.: its threshold and prefactor, and the weights of the two errors in it.
+_SEAM_THRESHOLD, _SEAM_PREFACTOR, _SEAM_PER_GATE, _SEAM_PER_BELL = 0.1, 0.03, 2.5, 0.5
 
 
 @dataclass(frozen=True)
@@ -40,18 +42,19 @@ class LatticeSurgery:
 
 
 def _distance(
-    prefactor: float, ratios: list[float], target: float, bare: float = 0.0
+    terms: list[tuple[float, float]], target: float, bare: float = 0.0
 ) -> tuple[int, float]:
     """The least distance whose logical error is below `target`, and that error.
 
+    The error is a sum of `terms`, each with a prefactor and an error over its threshold.
     An even distance suppresses no more than the odd one below it, so the answer is odd. Distance 1
     is no code, so whatever the fit says, its error is at least `bare`.
     """
-    prefactor = arguments.within("prefactor", prefactor, 1e-30, 1e30)
+    terms = [(arguments.within("prefactor", factor, 1e-30, 1e30), ratio) for factor, ratio in terms]
     target = arguments.target(target)
 
     def error(effective: int) -> float:
-        fit = prefactor * sum(_core.logical_error(1, ratio, 2 * effective - 1) for ratio in ratios)
+        fit = sum(factor * _core.logical_error(1, r, 2 * effective - 1) for factor, r in terms)
         return max(fit, bare) if effective == 1 else fit
 
     tried = range(1, _MAX_EFFECTIVE_DISTANCE + 1)
@@ -61,7 +64,8 @@ def _distance(
             f"the error is so near its threshold that a distance of {2 * tried[-1] - 1}, the "
             f"limit, reaches only {error(tried[-1]):.3g}"
         )
-    return 2 * effective - 1, max(error(effective), _core.SMALLEST_ERROR * any(ratios))
+    is_noisy = any(ratio for _, ratio in terms)
+    return 2 * effective - 1, max(error(effective), _core.SMALLEST_ERROR * is_noisy)
 
 
 def below_threshold(what: str, error: float, threshold: float) -> float:
@@ -91,7 +95,7 @@ def surface_code(
     ratio = below_threshold(
         "the gate error", arguments.probability("gate_error", gate_error), threshold
     )
-    distance, error = _distance(prefactor, [ratio], target)
+    distance, error = _distance([(prefactor, ratio)], target)
     return SurfaceCode(distance, _core.patch_qubits(distance), error)
 
 
@@ -110,11 +114,11 @@ def lattice_surgery(
     target: float = 1e-12,
     *,
     bulk_threshold: float = 0.03,
-    boundary_threshold: float = 0.1,
-    prefactor: float = 0.03,
+    boundary_threshold: float = _SEAM_THRESHOLD,
+    prefactor: float = _SEAM_PREFACTOR,
     bulk_per_gate: float = 2.0,
-    boundary_per_gate: float = 2.5,
-    boundary_per_bell: float = 0.5,
+    boundary_per_gate: float = _SEAM_PER_GATE,
+    boundary_per_bell: float = _SEAM_PER_BELL,
 ) -> LatticeSurgery:
     """Lattice surgery with raw Bell pairs on the seam, in the model of Ramette et al.
 
@@ -137,6 +141,23 @@ def lattice_surgery(
             f"with Bell error {bell:g}, the error on the seam", boundary, boundary_threshold
         ),
     ]
-    distance, error = _distance(prefactor, ratios, target, bare=bell)
+    return _sized([(prefactor, ratio) for ratio in ratios], target, bell)
+
+
+def surgery_on_code(
+    bell_error: float, gate_error: float, target: float, threshold: float, prefactor: float
+) -> LatticeSurgery:
+    """As `lattice_surgery`, but the bulk is a `surface_code` with these constants."""
+    seam = _SEAM_PER_GATE * gate_error + _SEAM_PER_BELL * bell_error
+    what = f"with Bell error {bell_error:g}, the error on the seam"
+    terms = [
+        (prefactor, below_threshold("the gate error", gate_error, threshold)),
+        (_SEAM_PREFACTOR, below_threshold(what, seam, _SEAM_THRESHOLD)),
+    ]
+    return _sized(terms, target, bell_error)
+
+
+def _sized(terms: list[tuple[float, float]], target: float, bell_error: float) -> LatticeSurgery:
+    distance, error = _distance(terms, target, bare=bell_error)
     size = 2 * (distance**2 + (distance - 1) ** 2) - 1
     return LatticeSurgery(distance, size, size, error)

@@ -1,6 +1,5 @@
 """The commands that set qedd's results beside other schemes and the paper."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,9 +10,10 @@ import qedd
 from .._protocols.evaluated import EvaluatedSequence, table_notes
 from .._protocols.level_reports import noise_line, settings
 from .._support import arguments, tables
-from . import noise_options, output
+from ..errors import InputError
+from . import node_comparison, noise_options, output
 from .noise_options import GivenNoise
-from .options import Buffer, Json, Schedule, Target, expand
+from .options import Json, Schedule, Target, count, expand
 
 _QUBITS_NOTE = (
     "physical_qubits is the memory in patches that each hold one pair below the target for one "
@@ -23,22 +23,47 @@ _QUBITS_NOTE = (
 
 
 @expand(
-    given=noise_options.given_noise, shaped=noise_options.shape, operations=noise_options.faults
+    given=noise_options.given_noise,
+    shape=node_comparison.shape_flags,
+    machine=node_comparison.machine,
+    operations=noise_options.faults,
 )
 def compare(
     given: GivenNoise,
-    shaped: Callable[[GivenNoise], Any],
-    buffer: Buffer,
+    shape: dict[str, Any],
+    buffer: Annotated[
+        int | None, count("--buffer", "Logical qubits at each node, to compare overheads.")
+    ] = None,
     target: Target = 1e-12,
     logical: Annotated[bool, Option("--logical", help="The pairs need no injection.")] = False,
     *,
+    machine: dict[str, Any],
     operations: Any,
     schedule: Schedule = "batch",
     quick: Annotated[bool, Option("--quick", help="Leave out adaptive hashing.")] = False,
     json: Json = False,
 ) -> None:
-    """Compare every scheme on one physical link, with injection."""
+    """Compare every scheme on one link, for a --buffer or for a node of --qubits.
+
+    With --qubits, give the error of the node's gates as --gate-error. [default: 0.1%]
+    """
+    if (buffer is None) == ("qubits" not in machine):
+        raise InputError(
+            "give one of --buffer, to compare overheads in logical qubits, and --qubits, to "
+            "compare rates in physical qubits"
+        )
+    if buffer is None:
+        if operations is not None or arguments.schedule(schedule) != "batch":
+            raise InputError(
+                "--qubits chooses the schedules, and takes its faults from --gate-error and "
+                "--idle-error: --schedule and the flags for faults go with --buffer"
+            )
+        flags = {"logical": logical, "quick": quick, "json": json}
+        return node_comparison.compare(given, shape, machine, target, **flags)
+    if machine:
+        raise InputError(f"--{next(iter(machine)).replace('_', '-')} goes with --qubits")
     is_physical = given.physical(True, "--logical" if logical else None)
+    shaped = noise_options.shape(**shape)
     link = shaped(given._replace(is_physical=is_physical or given.is_physical))
     if isinstance(link, qedd.Link) and not is_physical:
         raise qedd.InputError("--logical rules out --inject, --injection-error and --rejection")

@@ -18,10 +18,19 @@ from .options import Json, Target, count, expand, number, text
 _TOTALS: tuple[str, ...]
 _TOTALS = ("final_distance", "rate", "overhead", "qubits", "error_per_pair", "block_error", "binds")
 _TOTALS += ("limited_by", "worst_output_error", "max_input_error")
-CycleTime = Annotated[str | None, text("--cycle-time", "TIME", "A round of checks, as 5ms: 1us.")]
-Gates = Annotated[str | None, text("--gates", "NAME", "transversal or lattice_surgery.")]
+CycleTime = Annotated[
+    str | None,
+    text("--cycle-time", "TIME", "Time of a round of checks, such as 5ms. [default: 1us]"),
+]
+Gates = Annotated[
+    str | None,
+    text(
+        "--gates", "NAME", "Logical gates: transversal or lattice_surgery. [default: transversal]"
+    ),
+]
 IdleError = Annotated[
-    float | None, number("--idle-error", "P", "Of a bare qubit in a cycle: the gate error.")
+    float | None,
+    number("--idle-error", "P", "Error of a bare qubit in a cycle. [default: the gate error]"),
 ]
 GateError = Annotated[
     float | None, number("--gate-error", "P", "Error of the node's physical gates. [default: 0.1%]")
@@ -30,6 +39,7 @@ RoundTrip = Annotated[
     str | None,
     text("--round-trip", "TIME", "Time to exchange bits and decode. [default: 0]"),
 ]
+BELL_RATE_HELP = "Pairs that the link can give, such as 250/s or 1MHz."
 GrowAndDistil = Annotated[bool, Option("--grow-and-distil", help="Count as Marqversen et al. do.")]
 
 
@@ -48,7 +58,7 @@ def node(
     return qedd.Node(**given)
 
 
-def _noise(given: GivenNoise, node: Any, injected: bool, rejection: float | None) -> Any:
+def noise_for(given: GivenNoise, node: Any, injected: bool, rejection: float | None) -> Any:
     flag = "--grow-and-distil" if node.accounting == "grow_and_distil" else None
     if not given.physical(True, "--injected" if injected else flag):
         if rejection is not None:
@@ -64,11 +74,15 @@ def _whole_numbers(listed: str) -> list[int]:
     return [numerals.count(word) for word in listed.replace(",", " ").split()]
 
 
+def _better_schemes(best: Any) -> list[dict[str, Any]]:
+    return [{"scheme": name} | other._asdict() for name, other in best._better_schemes.items()]
+
+
 @expand(given=noise_options.given_noise, node=node, space=options.space)
 def plan(
     given: GivenNoise,
     node: Any,
-    bell_rate: Annotated[str, text("--bell-rate", "RATE", "The link's, as 250/s.")] = "inf",
+    bell_rate: Annotated[str, text("--bell-rate", "RATE", BELL_RATE_HELP)] = "inf",
     target: Target = 1e-12,
     objective: Annotated[
         str, text("--objective", "NAME", " or ".join(_core.OBJECTIVES) + ".")
@@ -103,7 +117,7 @@ def plan(
     shared["source"] = source_files.named_or_read(source)
     if "," in schedule and sequence is not None:
         shared["schedule"] = schedule.split(",")
-    noise = _noise(given, node, injected, rejection)
+    noise = noise_for(given, node, injected, rejection)
     if (sequence is None) != (distances is None) or (final_distance and sequence is None):
         raise InputError("--sequence and --distances go together, and --final-distance with them")
     if sequence is None or distances is None:
@@ -126,5 +140,5 @@ def plan(
         | {"schedules": list(best.schedules), "is_estimate": best.is_estimate}
         | {"source": best.source if isinstance(best.source, str) else best.source._asdict()}
         | {"factory": asdict(best.factory), "node": asdict(best.node), "bell_rate": best.bell_rate}
-        | {"levels": best._rows}
+        | {"better_schemes": _better_schemes(best), "levels": best._rows}
     )

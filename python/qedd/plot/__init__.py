@@ -4,7 +4,7 @@ Further keywords go to matplotlib. Call a function again on the same Axes to add
 """
 
 from .._protocols.tradeoffs import tradeoff_points
-from .hardware import comparison, injection, rates
+from .hardware import best_schemes, comparison, injection, rates
 from .hardware import injection_errors as injection_errors
 from .hashing import adaptive, life
 from .patches import boosting
@@ -12,6 +12,7 @@ from .sequences import bias, frontier, levels, tradeoff
 
 __all__ = [
     "adaptive",
+    "best_schemes",
     "bias",
     "boosting",
     "comparison",

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import polars as pl
 
+from .._hardware.schemes import SCHEMES
 from .._noise.injection import Link
 from .._support import arguments, forks
+from ..errors import InputError, import_extra
 from .axes import OVERHEAD, labelled, require, with_legend
 
 if TYPE_CHECKING:
@@ -94,3 +96,72 @@ def rates(table: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes"
     if table["rate"].count():
         ax.set(xscale="log", yscale="log")
     return with_legend(ax)
+
+
+def _with_prefix(value: float) -> str:
+    """Such as 350 or 1.4M, which fit in a cell."""
+    ticker = import_extra("matplotlib.ticker", "plot")
+    if not np.isfinite(value):
+        return "unlimited"
+    short = float(f"{value:.3g}")
+    return f"{short:g}" if short < 1000 else str(ticker.EngFormatter(sep="")(short))
+
+
+def best_schemes(table: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    """A grid over the budget of qubits and the link's rate. Each cell has the colour of the fastest
+    scheme, and shows its rate. A cell is blank where no scheme meets the target.
+
+    Args:
+        table: Frames of `qedd.compare_plans` one under the other, with the added columns `budget`
+            and `bell_rate`. A frame of `qedd.plan_rates` will do as it is.
+        ax: The axes to draw on. By default new ones.
+        **style: Keywords for matplotlib's `bar`, which draws the cells.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If a column is missing, or the budgets and rates are not numbers.
+
+    >>> import polars as pl
+    >>> frames = [
+    ...     qedd.compare_plans(qedd.Link(0.01), qedd.Node(budget), rate, schemes="lattice_surgery")
+    ...     .with_columns(budget=budget, bell_rate=rate)
+    ...     for budget in (1000, 3000) for rate in (1e6, 1e9)
+    ... ]
+    >>> [text.get_text() for text in best_schemes(pl.concat(frames)).texts]
+    ['730', '105k']
+    """
+    forks.require_polars("plot.best_schemes")
+    # In a frame of compare_plans, `qubits` is what a design needs and not the budget.
+    columns = getattr(table, "columns", ())
+    budget = "qubits" if "sequence" in columns and "budget" not in columns else "budget"
+    require(table, "compare_plans", "scheme", "rate", budget, "bell_rate")
+    for name in (budget, "bell_rate"):
+        if not table[name].dtype.is_numeric() or table[name].null_count():
+            raise InputError(f"the column {name} must hold a number in every row, such as 1e6")
+    xs, ys = (sorted(set(table[name])) for name in ("bell_rate", budget))
+    winners: dict[tuple[int, int], tuple[float, str]] = {}
+    working = table.drop_nulls("rate").select("scheme", "rate", "bell_rate", budget)
+    for scheme, rate, x, y in working.rows():
+        cell = xs.index(x), ys.index(y)
+        # A tie goes to the later row, as the column `best` has it.
+        if rate >= winners.get(cell, (0.0, ""))[0]:
+            winners[cell] = rate, scheme
+    ax = labelled(ax, "Bell pairs from the link, per second", "Physical qubits at each node")
+    ax.grid(False)
+    # Each scheme keeps its colour from one plot to the next.
+    for index, scheme in enumerate(dict.fromkeys([*SCHEMES, *table["scheme"]])):
+        if cells := [cell for cell, (_, winner) in winners.items() if winner == scheme]:
+            look = {"color": f"C{index}", "alpha": 0.45, "label": scheme.replace("_", " ")}
+            across, bottoms = [x for x, _ in cells], [y - 0.48 for _, y in cells]
+            ax.bar(across, 0.96, 0.96, bottoms, **dict[str, Any](look) | style)
+    for (x, y), (rate, _) in winners.items():
+        ax.text(x, y, _with_prefix(rate), ha="center", va="center")
+    ax.set_xticks(range(len(xs)), list(map(_with_prefix, xs)))
+    ax.set_yticks(range(len(ys)), [f"{y:,.0f}" for y in ys])
+    ax.set(xlim=(-0.5, max(len(xs), 1) - 0.5), ylim=(-0.5, max(len(ys), 1) - 0.5))
+    ax.set_title("The fastest scheme, and its logical pairs per second")
+    if winners:
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
