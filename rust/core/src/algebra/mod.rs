@@ -6,12 +6,14 @@
 pub(crate) mod binomial;
 pub(crate) mod compensated;
 pub(crate) mod fixed;
+mod linear;
 mod orientation;
 mod pauli;
 mod stabilizer;
 mod trellis;
 pub(crate) mod walsh;
 
+pub(crate) use linear::{coset, eliminate};
 pub use orientation::Orientation;
 pub use pauli::{I, PAULI_NAMES, PauliString, Span, X, Y, Z, anticommute};
 pub(crate) use pauli::{pivots, reduce, syndromes};

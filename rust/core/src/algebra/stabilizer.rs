@@ -6,7 +6,8 @@ use crate::Result;
 use crate::error::refuse;
 use crate::limits::MAX_CHECKS;
 
-/// Independent commuting checks and a symplectic basis of logical operators.
+/// Independent commuting checks and a symplectic basis of logical operators. Build one from its
+/// fields only if the operators are known to be valid.
 ///
 /// ```
 /// use qedd_core::algebra::StabilizerCode;
@@ -27,15 +28,6 @@ pub struct StabilizerCode {
 }
 
 impl StabilizerCode {
-    /// Takes operators that are known to be valid.
-    pub(crate) fn assemble(
-        n: usize,
-        checks: Vec<PauliString>,
-        logicals: Vec<[PauliString; 2]>,
-    ) -> Self {
-        Self { n, checks, logicals }
-    }
-
     /// Drops redundant generators, and takes the logical operators of the standard form.
     pub fn new(n: usize, generators: &[PauliString]) -> Result<Self> {
         let mut span = Span::default();
@@ -69,7 +61,7 @@ impl StabilizerCode {
         }
         let checks: Vec<PauliString> = kept.into_iter().map(|(_, check)| check).collect();
         let logicals = standard_logicals(n, &checks);
-        Ok(Self::assemble(n, checks, logicals))
+        Ok(Self { n, checks, logicals })
     }
 
     pub fn parse<S: AsRef<str>>(rows: &[S]) -> Result<Self> {
@@ -102,7 +94,7 @@ impl StabilizerCode {
             }
         }
         let logicals = xs.into_iter().zip(zs).map(|(x, z)| [x, z]).collect();
-        Ok(Self::assemble(n, self.checks, logicals))
+        Ok(Self { logicals, ..self })
     }
 
     pub fn k(&self) -> usize {

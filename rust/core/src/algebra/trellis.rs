@@ -4,6 +4,7 @@
 //! elimination from the last row back gives the generators that end earliest. The order itself
 //! comes from a beam search. See `docs/streaming.md`.
 
+use super::linear::{coset, eliminate};
 use super::pauli::{I, PauliString, X, Z, pivots, reduce, syndromes};
 use super::stabilizer::StabilizerCode;
 use std::collections::HashSet;
@@ -47,15 +48,9 @@ impl Trellis {
         let mut ended = Vec::new();
         for (t, &qubit) in order.iter().enumerate().rev() {
             for pauli in [Z, X] {
-                let anticommutes =
-                    |check: &PauliString| check.anticommutes(PauliString::single(qubit, pauli));
-                if let Some(place) = open.iter().position(anticommutes) {
-                    let pivot = open.remove(place);
-                    open.iter_mut()
-                        .filter(|check| anticommutes(check))
-                        .for_each(|check| *check ^= pivot);
-                    ended.push((pivot, t + 1));
-                }
+                let error = PauliString::single(qubit, pauli);
+                let pivot = eliminate(&mut open, |check| check.anticommutes(error));
+                ended.extend(pivot.map(|check| (check, t + 1)));
             }
         }
         let (checks, ends) = ended.into_iter().rev().unzip();
@@ -67,7 +62,7 @@ impl Trellis {
     /// alone.
     pub fn search(code: &StabilizerCode, width: usize) -> Self {
         let (n, checks) = (code.n, code.canonical_checks());
-        let mut beam = vec![Suffix::empty(n, &checks)];
+        let mut beam = vec![Suffix { syndromes: syndromes(n, &checks), ..Suffix::default() }];
         let mut best = Self::new(code, (0..n).collect());
         while !beam.is_empty() {
             beam = longer(&beam, checks.len(), width);
@@ -85,6 +80,13 @@ impl Trellis {
         best
     }
 
+    /// The checks, with the qubits renumbered in the order in which they arrive.
+    pub fn checks_by_row(&self) -> Vec<PauliString> {
+        let gather =
+            |bits: u64| self.order.iter().rev().fold(0, |rows, q| rows << 1 | bits >> q & 1);
+        self.checks.iter().map(|p| PauliString { x: gather(p.x), z: gather(p.z) }).collect()
+    }
+
     fn cost(&self) -> (usize, usize) {
         (peak(self.order.len(), &self.ends), self.ends.iter().sum())
     }
@@ -94,10 +96,7 @@ impl Trellis {
     pub fn shortened(&self, mut operator: PauliString) -> (PauliString, usize) {
         for (t, &qubit) in self.order.iter().enumerate().rev() {
             let here = self.checks.iter().zip(&self.ends).filter(|(_, end)| **end == t + 1);
-            let mut products = vec![operator];
-            for (&check, _) in here {
-                products.extend(products.clone().into_iter().map(|product| product ^ check));
-            }
+            let products = coset(operator, here.map(|(&check, _)| check));
             match products.into_iter().find(|product| product.at(qubit) == I) {
                 Some(cleared) => operator = cleared,
                 None => return (operator, t + 1),
@@ -108,6 +107,7 @@ impl Trellis {
 }
 
 /// A state of the beam search: the last few rows of an order.
+#[derive(Default)]
 struct Suffix {
     /// One bit for each qubit in the suffix.
     set: u64,
@@ -121,13 +121,6 @@ struct Suffix {
     rank_sum: usize,
     /// For each qubit, the syndromes of two of its errors, modulo those of the errors on `rows`.
     syndromes: Vec<[u32; 2]>,
-}
-
-impl Suffix {
-    fn empty(n: usize, checks: &[PauliString]) -> Self {
-        let syndromes = syndromes(n, checks);
-        Self { set: 0, rows: Vec::new(), rank: 0, peak: 0, rank_sum: 0, syndromes }
-    }
 }
 
 /// The best `width` suffixes that have one more row than those of `beam`.

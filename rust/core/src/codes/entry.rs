@@ -26,7 +26,7 @@ fn read(line: &str) -> Option<(Label, StabilizerCode, &str)> {
         Some(pairs) => pairs.split(' ').map(pair).collect::<Option<_>>()?,
         None => standard_logicals(label.n, &checks),
     };
-    let code = StabilizerCode::assemble(label.n, checks, logicals);
+    let code = StabilizerCode { n: label.n, checks, logicals };
     Some((label, code, recipe))
 }
 

@@ -60,7 +60,7 @@ pub fn five_qubit() -> StabilizerCode {
         })
     };
     let logicals = vec![[PauliString { x: 31, z: 0 }, PauliString { x: 0, z: 31 }]];
-    StabilizerCode::assemble(5, (0..4).map(shifted).collect(), logicals)
+    StabilizerCode { n: 5, checks: (0..4).map(shifted).collect(), logicals }
 }
 
 /// One round of BBPSSW (Bennett et al., quant-ph/9511027) without its twirls, or of DEJMPS (Deutsch
@@ -69,11 +69,8 @@ pub fn five_qubit() -> StabilizerCode {
 pub fn round(name: &str) -> StabilizerCode {
     let pauli = if name == "dejmps" { Y } else { Z };
     let on_both = |pauli: usize| PauliString::single(0, pauli) ^ PauliString::single(1, pauli);
-    StabilizerCode::assemble(
-        2,
-        vec![on_both(pauli)],
-        vec![[on_both(X), PauliString::single(0, pauli)]],
-    )
+    let logicals = vec![[on_both(X), PauliString::single(0, pauli)]];
+    StabilizerCode { n: 2, checks: vec![on_both(pauli)], logicals }
 }
 
 /// The values of r for which [`hamming`] is shipped. The longest has 64 qubits, which is the limit.
@@ -92,5 +89,5 @@ pub fn hamming(r: usize) -> StabilizerCode {
     let mut checks = vec![PauliString { x: all, z: 0 }, PauliString { x: 0, z: all }];
     checks.extend((0..r).map(|bit| PauliString { x: row(bit, &|j| j), z: row(bit, &times_t) }));
     let logicals = standard_logicals(n, &checks);
-    StabilizerCode::assemble(n, checks, logicals)
+    StabilizerCode { n, checks, logicals }
 }

@@ -217,6 +217,6 @@ impl Design {
             Ok(pair.map(|logical| lightest(logical, &checks)))
         };
         let logicals = logicals.into_par_iter().map(lighten).collect::<Result<_>>()?;
-        Ok(StabilizerCode::assemble(n, checks, logicals))
+        Ok(StabilizerCode { n, checks, logicals })
     }
 }

@@ -6,7 +6,7 @@
 
 use super::Rng;
 use super::reshape::random_logical;
-use crate::algebra::{PauliString, StabilizerCode, Trellis};
+use crate::algebra::{PauliString, StabilizerCode, Trellis, eliminate};
 use crate::limits::MAX_LENGTH;
 
 /// The width of the beam search for an order of the qubits.
@@ -63,19 +63,12 @@ impl PeakLimit {
         classical: bool,
         rng: &mut Rng,
     ) -> Vec<PauliString> {
-        let code = StabilizerCode::assemble(self.n, checks, Vec::new());
-        let Trellis { order, mut checks, .. } = Trellis::search(&code, BEAM_WIDTH);
-        for check in &mut checks {
-            let gather =
-                |bits: u64| order.iter().rev().fold(0, |rows, q| rows << 1 | bits >> q & 1);
-            *check = PauliString { x: gather(check.x), z: gather(check.z) };
-        }
+        let code = StabilizerCode { n: self.n, checks, logicals: Vec::new() };
+        let mut checks = Trellis::search(&code, BEAM_WIDTH).checks_by_row();
         while let Some(j) = self.first_late(&mut checks) {
             let early = random_logical(self.most + j, &checks[..j], classical, rng);
-            let clash = checks.iter().position(|check| check.anticommutes(early));
-            let dropped = checks.remove(clash.unwrap_or(checks.len() - 1));
-            let clashing = checks.iter_mut().filter(|check| check.anticommutes(early));
-            clashing.for_each(|check| *check ^= dropped);
+            // One check makes room for it: the first that anticommutes with it, or else the last.
+            eliminate(&mut checks, |check| check.anticommutes(early)).or_else(|| checks.pop());
             checks.push(early);
         }
         checks

@@ -5,20 +5,13 @@
 //! add one.
 
 use super::Rng;
-use crate::algebra::{PauliString, Z, standard_logicals};
+use crate::algebra::{PauliString, Z, eliminate, standard_logicals};
 use rand::RngExt;
 
 /// Keeps the subgroup of the checks that acts trivially on qubit `q`, and removes that qubit.
 fn puncture(checks: &mut Vec<PauliString>, q: usize) {
-    for part in [|p: PauliString| p.x, |p: PauliString| p.z] {
-        if let Some(i) = checks.iter().position(|&check| part(check) >> q & 1 == 1) {
-            let pivot = checks.remove(i);
-            checks
-                .iter_mut()
-                .filter(|check| part(**check) >> q & 1 == 1)
-                .for_each(|check| *check ^= pivot);
-        }
-    }
+    eliminate(checks, |check| check.x >> q & 1 == 1);
+    eliminate(checks, |check| check.z >> q & 1 == 1);
     let close = |bits: u64| bits & ((1 << q) - 1) | (bits >> q >> 1) << q;
     checks
         .iter_mut()

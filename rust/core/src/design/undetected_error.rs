@@ -37,16 +37,10 @@ pub struct MacWilliamsTerms {
 
 impl MacWilliamsTerms {
     pub fn new(n: usize, checks: usize, channel: &Channel) -> Self {
-        let one = Exact::from_probability(1.0);
         let [_, x, y, z] = channel.0.map(Exact::from_probability);
         let times = Exact::signed_times;
-        let powers = |base: Exact| {
-            std::iter::successors(Some(one), |&p| Some(times(p, base)))
-                .take(n + 1)
-                .collect::<Vec<_>>()
-        };
-        let p = [one - x - y - z, x, y, z].map(powers);
-        let fourier = [y + z, x + z, x + y].map(|flips| powers(one - flips - flips));
+        let p = [Exact::ONE - x - y - z, x, y, z].map(|base| base.powers(n));
+        let fourier = [y + z, x + z, x + y].map(|flips| (Exact::ONE - flips - flips).powers(n));
         let term = |[nx, ny, nz]: [usize; 3]| {
             let coefficient = times(times(fourier[0][nx], fourier[1][ny]), fourier[2][nz]);
             (

@@ -72,12 +72,7 @@ pub(super) fn early_ranks(
     tier: usize,
     control: &Control,
 ) -> Result<Vec<RankTable>> {
-    let in_order = |check: &PauliString| {
-        let singles =
-            trellis.order.iter().enumerate().map(|(row, &q)| PauliString::single(row, check.at(q)));
-        singles.fold(PauliString::IDENTITY, |string, pauli| string ^ pauli)
-    };
-    let checks: Vec<PauliString> = trellis.checks.iter().map(in_order).collect();
+    let checks = trellis.checks_by_row();
     let table = |(rows, count): (usize, usize)| {
         // Only the ranks of the checks are read, so the full ranks are not needed.
         let counts = count_check_ranks(rows, &checks[..count], EARLY_BUDGETS[tier], control)?;

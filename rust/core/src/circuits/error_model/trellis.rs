@@ -15,6 +15,7 @@
 
 use super::{ErrorModel, Symptom};
 use crate::Result;
+use crate::algebra::coset;
 use crate::control::Control;
 use crate::limits::MAX_TRELLIS_WIDTH;
 
@@ -78,13 +79,7 @@ impl Trellis {
     /// A test of whether a final state flips at least one observable of `set`.
     pub fn flips_any_of(&self, set: u64) -> impl Fn(usize) -> bool {
         // A table for each half of the state's bits is small, and one for all of them is not.
-        let table = |bits: &[u64]| {
-            let mut table = vec![0];
-            for &flipped in bits {
-                table.extend(table.clone().into_iter().map(|others| others ^ (flipped & set)));
-            }
-            table
-        };
+        let table = |bits: &[u64]| coset(0, bits.iter().map(|flipped| flipped & set));
         let half = self.observables.len() / 2;
         let (low, high) = (table(&self.observables[..half]), table(&self.observables[half..]));
         move |state| low[state & ((1 << half) - 1)] != high[state >> half]

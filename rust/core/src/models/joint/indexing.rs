@@ -2,6 +2,7 @@
 //!
 //! An index has two bits for each pair, so multiplying by a Pauli is an XOR with its *image*.
 
+use crate::algebra::coset;
 use crate::codes::Paulis;
 
 /// Where pair `column` of a row sits in its index: pair 0 is the most significant base-4 digit.
@@ -25,11 +26,5 @@ pub fn combine(images: &[usize], choice: usize) -> usize {
 
 /// [`combine`] for every choice.
 pub fn span(images: &[usize]) -> Vec<u32> {
-    let mut all = vec![0];
-    for &image in images {
-        all.extend_from_within(..);
-        let half = all.len() / 2;
-        all[half..].iter_mut().for_each(|sum| *sum ^= image as u32);
-    }
-    all
+    coset(0, images.iter().map(|&image| image as u32))
 }

@@ -6,6 +6,7 @@
 
 use crate::Result;
 use crate::algebra::binomial::{choose_float, power};
+use crate::algebra::eliminate;
 use crate::circuits::Effect;
 use crate::control::Control;
 use crate::models::faults::spectrum::Spectrum;
@@ -35,13 +36,11 @@ pub struct TwoColumns {
 
 /// Generators of the parities in the span of `generators` that are even on all the `effects`.
 fn avoiding(generators: &[Effect], effects: impl Iterator<Item = Effect>) -> Vec<Effect> {
-    effects.fold(generators.to_vec(), |mut left, effect| {
-        if let Some(place) = left.iter().position(|parity| parity.is_odd_on(effect)) {
-            let pivot = left.remove(place);
-            left.iter_mut().filter(|own| own.is_odd_on(effect)).for_each(|own| *own = *own ^ pivot);
-        }
-        left
-    })
+    let mut left = generators.to_vec();
+    for effect in effects {
+        eliminate(&mut left, |parity| parity.is_odd_on(effect));
+    }
+    left
 }
 
 /// Adds to each set the entries of all that contain it.
