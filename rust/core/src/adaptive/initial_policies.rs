@@ -7,7 +7,7 @@
 //! The coefficients in this file are fits to simulated blocks, near the cells of the table in
 //! `docs/adaptive.md`. They affect only which policies are tried.
 
-use super::kernels::log2;
+use super::kernels::{entropy, log2};
 use super::policy::Policy;
 use super::source::SourceProtocol;
 use std::collections::HashSet;
@@ -40,7 +40,9 @@ fn initial_policy(mut policy: Policy) -> Option<(f64, Policy)> {
     policy.validate().ok()?;
     let load = policy.source.distribution(&vec![policy.channel; policy.source.pairs])?;
     let (capacity, outputs) = (policy.capacity() as f64, policy.source.outputs() as f64);
-    let entropy = Some(load.entropy() / outputs).filter(|&bits| bits < MAX_ENTROPY)?;
+    // The Shannon entropy of a pair, in bits.
+    let entropy =
+        Some(entropy(&load.probabilities) / outputs).filter(|&bits| bits < MAX_ENTROPY)?;
     // How many bits of confidence the target asks for.
     let bits = -log2(policy.allowed_error(policy.capacity()).min(0.5));
 

@@ -7,7 +7,7 @@
 //!
 //! The distribution of the output error is exact. It is a sum over every error on each grid.
 
-use super::kernels::{entropy, log2};
+use super::kernels::log2;
 use super::step::{Gate, Measurement};
 use crate::Result;
 use crate::error::refuse;
@@ -42,13 +42,6 @@ pub struct LoadDistribution {
     pub errors: Vec<LoadError>,
     /// The mean number of raw pairs that a load takes, with its failed tries.
     pub raw_pairs: f64,
-}
-
-impl LoadDistribution {
-    /// The Shannon entropy of the whole load, in bits.
-    pub fn entropy(&self) -> f64 {
-        entropy(&self.probabilities)
-    }
 }
 
 /// One step of a source's protocol. Its slots are numbered from 0, wherever they lie in the buffer.

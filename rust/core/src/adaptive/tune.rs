@@ -34,6 +34,9 @@ struct ScoredPolicy {
 }
 
 struct Tuner<'a> {
+    /// The arguments of [`tune`].
+    problem: &'a Policy,
+    sources: &'a [Arc<SourceProtocol>],
     sampler: BlockSampler<'a>,
     best: Option<ScoredPolicy>,
     /// Why the first policy that gave up a block did so. It is reported if no policy works.
@@ -118,26 +121,18 @@ impl Tuner<'_> {
     }
 
     /// The best policy with a complete list.
-    fn tune_complete(
-        &mut self,
-        problem: &Policy,
-        sources: &[Arc<SourceProtocol>],
-    ) -> Result<Option<ScoredPolicy>> {
-        self.compare(&initial_policies(problem, sources), 1.35, 9)?;
+    fn tune_complete(&mut self) -> Result<Option<ScoredPolicy>> {
+        self.compare(&initial_policies(self.problem, self.sources), 1.35, 9)?;
         self.descend(|policy, direction| policy.finish += direction)?;
         self.descend(|policy, direction| policy.finish += direction / 2.0)?;
         Ok(self.best.take())
     }
 
     /// The best policy with a truncated list.
-    fn tune_truncated(
-        &mut self,
-        problem: &Policy,
-        sources: &[Arc<SourceProtocol>],
-    ) -> Result<Option<ScoredPolicy>> {
-        let long = problem.list_size.unwrap_or(LONG_LIST);
-        let short = Policy { list_size: Some(long.min(SHORT_LIST)), ..problem.clone() };
-        let ranked = initial_policies(&short, sources);
+    fn tune_truncated(&mut self) -> Result<Option<ScoredPolicy>> {
+        let long = self.problem.list_size.unwrap_or(LONG_LIST);
+        let short = Policy { list_size: Some(long.min(SHORT_LIST)), ..self.problem.clone() };
+        let ranked = initial_policies(&short, self.sources);
         self.compare(&ranked, 1.2, 4)?;
         let Some(first) = self.policy() else { return Ok(None) };
         // The first simulation measured the size of a block and set a better reserve, so it is run
@@ -154,7 +149,7 @@ impl Tuner<'_> {
             return Ok(self.best.take());
         };
 
-        if problem.list_size.is_some() {
+        if self.problem.list_size.is_some() {
             self.best = None;
         }
         // A longer list should be no worse, so it is taken unless it loses clearly.
@@ -184,15 +179,15 @@ pub fn tune(
     sources: &[Arc<SourceProtocol>],
     sampler: BlockSampler,
 ) -> Result<Policy> {
-    let mut tuner = Tuner { sampler, best: None, failure: None };
+    let mut tuner = Tuner { problem, sources, sampler, best: None, failure: None };
     let mut found = Vec::new();
     if problem.list_size.is_none() && problem.buffer <= LARGEST_COMPLETE_BUFFER {
-        found.extend(tuner.tune_complete(problem, sources)?);
+        found.extend(tuner.tune_complete()?);
     }
     // A complete list is charged for every fault in full, whereas random checks would catch most.
     let faulty = !problem.operations.is_perfect();
     if problem.list_size.is_some() || problem.buffer > MAX_COMPLETE_PAIRS || faulty {
-        found.extend(tuner.tune_truncated(problem, sources)?);
+        found.extend(tuner.tune_truncated()?);
     }
     let best = found.into_iter().min_by(|a, b| a.overhead.total_cmp(&b.overhead));
     best.map(|best| best.policy).ok_or(tuner.failure.unwrap_or_else(|| {

@@ -115,7 +115,8 @@ fn lightest_gate(
         let [first, second] = gate.qubits.map(|qubit| tableau.column(qubit));
         let weight = |[a, b]: [u8; 2]| i32::from(a != 0) + i32::from(b != 0);
         let paulis = first.iter().zip(second).map(|(&a, &b)| [a, b]);
-        let growth: i32 = paulis.map(|both| weight(conjugate(gate, both)) - weight(both)).sum();
+        let growth: i32 =
+            paulis.map(|both| weight(conjugate(gate.paulis, both)) - weight(both)).sum();
         let layer = gate.qubits.map(|qubit| tableau.ready[qubit]).into_iter().max().unwrap_or(0);
         (f64::from(growth) + layer as f64 + jitter.draw(), gate)
     };

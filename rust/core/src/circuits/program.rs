@@ -5,7 +5,7 @@
 //! needs to be tracked is the Pauli error of each pair, on which each gate acts as a permutation.
 //! Both a code's own circuit and a user's are evaluated in this form.
 
-use super::circuit::{Circuit, Controlled};
+use super::circuit::Circuit;
 use super::tableau::conjugate;
 use crate::algebra::{Orientation, anticommute};
 
@@ -41,8 +41,7 @@ pub struct Program {
 /// The action of the controlled Pauli C(P, Q).
 pub(super) fn controlled(paulis: [usize; 2]) -> Action {
     std::array::from_fn(|both| {
-        let [a, b] =
-            conjugate(Controlled { qubits: [0, 1], paulis }, [both as u8 & 3, both as u8 >> 2]);
+        let [a, b] = conjugate(paulis, [both as u8 & 3, both as u8 >> 2]);
         a | b << 2
     })
 }
@@ -99,16 +98,13 @@ impl Program {
 
     /// The most pairs that are held at once.
     pub fn peak(&self) -> usize {
-        let change = |instruction: &Instruction| match instruction {
-            Instruction::Load(..) => 1,
-            Instruction::Measure(..) => -1,
-            _ => 0,
-        };
-        let live = self.instructions.iter().scan(0_isize, |live, instruction| {
-            *live += change(instruction);
-            Some(*live)
-        });
-        live.max().unwrap_or(0).unsigned_abs()
+        let (mut live, mut peak) = (0, 0);
+        for instruction in &self.instructions {
+            live += usize::from(matches!(instruction, Instruction::Load(..)));
+            live -= usize::from(matches!(instruction, Instruction::Measure(..)));
+            peak = peak.max(live);
+        }
+        peak
     }
 
     /// The most pairs whose errors must be tracked jointly: those between their first two-qubit gate

@@ -71,7 +71,7 @@ impl Tableau {
         let [u, v] = gate.qubits;
         let [first, second] = self.columns.get_disjoint_mut([u, v]).expect("two distinct qubits");
         for (a, b) in first.iter_mut().zip(second) {
-            [*a, *b] = conjugate(gate, [*a, *b]);
+            [*a, *b] = conjugate(gate.paulis, [*a, *b]);
         }
         let layer = self.ready[u].max(self.ready[v]);
         (self.ready[u], self.ready[v]) = (layer + 1, layer + 1);
@@ -119,10 +119,10 @@ impl Tableau {
     }
 }
 
-/// What `gate` makes of the Paulis `a` and `b` on its two qubits.
+/// What the controlled Pauli with these `paulis` makes of the Paulis `a` and `b` on its two qubits.
 #[inline]
-pub fn conjugate(gate: Controlled, [a, b]: [u8; 2]) -> [u8; 2] {
-    let [p, q] = gate.paulis.map(|pauli| pauli as u8);
+pub fn conjugate(paulis: [usize; 2], [a, b]: [u8; 2]) -> [u8; 2] {
+    let [p, q] = paulis.map(|pauli| pauli as u8);
     let gain =
         |own: u8, control: u8, gained: u8| if own != 0 && own != control { gained } else { 0 };
     [a ^ gain(b, q, p), b ^ gain(a, p, q)]

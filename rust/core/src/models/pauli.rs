@@ -53,20 +53,14 @@ pub fn one_column_within(
     let (orientation, twirls) = (code.orientation(), code.twirls_to_werner());
     let unpermuted =
         |channel: &Channel| if twirls { werner(channel.0) } else { orientation.pull(channel.0) };
-    let mut sums = match inputs {
-        [] if stage.operations().is_perfect() => {
-            perfect_sums(code, unpermuted(channel), ends, detail, control)?
+    let each: Vec<[f64; 4]> = inputs.iter().map(unpermuted).collect();
+    let pairs =
+        if each.is_empty() { Pairs::Alike(unpermuted(channel)) } else { Pairs::Each(&each) };
+    let mut sums = match pairs {
+        Pairs::Alike(p) if stage.operations().is_perfect() => {
+            perfect_sums(code, p, ends, detail, control)?
         }
-        [] => stage.noisy().sums(
-            Pairs::Alike(unpermuted(channel)),
-            ends,
-            (detail, effort),
-            control,
-        )?,
-        _ => {
-            let each: Vec<[f64; 4]> = inputs.iter().map(unpermuted).collect();
-            stage.noisy().sums(Pairs::Each(&each), ends, (detail, effort), control)?
-        }
+        _ => stage.noisy().sums(pairs, ends, (detail, effort), control)?,
     };
     let classes = &mut sums.column.classes;
     *classes = if twirls { werner(*classes) } else { orientation.push(*classes) };

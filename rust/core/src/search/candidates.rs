@@ -91,6 +91,19 @@ impl Candidate {
             stage,
         }
     }
+
+    /// The same code and orientations with another schedule or other faults, which are those of
+    /// `stage`. It also replaces its own stages among the `choices`.
+    fn with_stage(&self, stage: Stage, choices: &mut [Stage]) -> Self {
+        for &(choice, orientation) in &self.choices {
+            choices[choice as usize] = stage.oriented(orientation);
+        }
+        Self {
+            choices: self.choices.clone(),
+            shares_faults: self.shares_faults,
+            ..Self::new(stage)
+        }
+    }
 }
 
 impl Candidates {
@@ -166,15 +179,9 @@ impl Candidates {
         let (mut candidates, [_, x, y, z]) = (self.clone(), operations.idle.0);
         let shares_faults = x == y && y == z;
         for entry in &mut candidates.entries {
-            let choices = std::mem::take(&mut entry.choices);
-            *entry = Candidate {
-                choices,
-                shares_faults,
-                ..Candidate::new(entry.stage.with_operations(operations))
-            };
-            for &(choice, orientation) in &entry.choices {
-                candidates.choices[choice as usize] = entry.stage.oriented(orientation);
-            }
+            let stage = entry.stage.with_operations(operations);
+            *entry =
+                Candidate { shares_faults, ..entry.with_stage(stage, &mut candidates.choices) };
         }
         // A measurement error lets through one particular Pauli error, so with faults even the
         // orientations of a repetition code all differ.
@@ -203,15 +210,8 @@ impl Candidates {
             } else {
                 stage.with_minimal_effort().with_operations(operations)
             };
-            for &(choice, orientation) in &entry.choices {
-                choices[choice as usize] = stage.oriented(orientation);
-            }
-            entries.push(Candidate {
-                choices: entry.choices.clone(),
-                shares_faults: entry.shares_faults,
-                is_last: entry.checks > limits.checks[0],
-                ..Candidate::new(stage)
-            });
+            let is_last = entry.checks > limits.checks[0];
+            entries.push(Candidate { is_last, ..entry.with_stage(stage, &mut choices) });
         }
         Self::arranged(choices, entries, self.symmetric, Schedule::Streamed)
     }

@@ -33,6 +33,5 @@ mod searcher;
 pub mod steps;
 mod streamed_estimate;
 
-pub use engine::Effort;
 pub use query::{BriefLimits, Query};
 pub use searcher::{Answer, Searcher};

@@ -98,13 +98,7 @@ impl Searcher {
         for entry in &full.entries {
             with_model!(self.model, model => model.admit(std::slice::from_ref(&entry.stage)))?;
         }
-        Ok(Self {
-            model: self.model,
-            full,
-            families,
-            operations,
-            cost_table: self.cost_table.clone(),
-        })
+        Ok(Self { full, families, operations, cost_table: self.cost_table.clone(), ..*self })
     }
 
     /// Every code, for a search with another objective.

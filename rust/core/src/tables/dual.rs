@@ -7,7 +7,6 @@
 use super::macwilliams::compositions;
 use super::walk::bin;
 use crate::algebra::{I, X, Y, Z};
-use crate::simd::Weight;
 
 /// The eigenvalues of a Pauli channel. For each of X, Y and Z, that is the probability that the
 /// error commutes with it, minus the probability that it anticommutes.
@@ -24,8 +23,8 @@ pub fn least_eigenvalue(p: [f64; 4]) -> f64 {
 
 /// The powers from 0 to `n` of each of three numbers.
 #[inline(always)]
-pub fn powers<T: Weight>(bases: [T; 3], n: usize) -> Vec<[T; 3]> {
-    let mut all = vec![[bases[0].constant(1.0); 3]; n + 1];
+pub fn powers(bases: [f64; 3], n: usize) -> Vec<[f64; 3]> {
+    let mut all = vec![[1.0; 3]; n + 1];
     for i in 0..n {
         all[i + 1] = [all[i][0] * bases[0], all[i][1] * bases[1], all[i][2] * bases[2]];
     }
@@ -48,11 +47,11 @@ impl DualSum {
 
     /// The value at the eigenvalues whose [`powers`] are given.
     #[inline(always)]
-    pub fn evaluate<T: Weight>(&self, powers: &[[T; 3]]) -> T {
-        let mut sum = powers[0][0].constant(0.0);
+    pub fn evaluate(&self, powers: &[[f64; 3]]) -> f64 {
+        let mut sum = 0.0;
         for &([x, y, z], coefficient) in &self.0 {
             let [x, y, z] = [usize::from(x), usize::from(y), usize::from(z)];
-            sum = sum + (powers[x][0] * powers[y][1]) * (powers[z][2] * sum.constant(coefficient));
+            sum += (powers[x][0] * powers[y][1]) * (powers[z][2] * coefficient);
         }
         sum
     }

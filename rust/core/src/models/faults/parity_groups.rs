@@ -36,14 +36,8 @@ impl ParityGroup {
 }
 
 /// A table for each [`ParityGroup`] of one code, built on first use.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct PerGroup<T>(Lazy<Vec<Lazy<T>>>);
-
-impl<T> Default for PerGroup<T> {
-    fn default() -> Self {
-        Self(Lazy::new())
-    }
-}
 
 impl<T> PerGroup<T> {
     /// The slot of `group`, in a code with `n` inputs and `k` outputs.

@@ -199,14 +199,9 @@ pub fn propagated_sums(
     let possible = || propagate(Possible(true), program, pairs, operations, control);
     let exact =
         column.smallest() >= SMALLEST_ERROR || column.bound_underflows(possible()?.sums().0);
-    let survival = Some(propagated.survival).filter(|all| all.iter().any(|&p| p != 1.0));
-    Ok(ColumnSums {
-        column,
-        has_classes: true,
-        wrong,
-        survival: survival.unwrap_or_default(),
-        exact,
-    })
+    let survival =
+        Some(propagated.survival).filter(|all| all.iter().any(|&p| p != 1.0)).unwrap_or_default();
+    Ok(ColumnSums { column, has_classes: true, wrong, survival, exact })
 }
 
 #[cfg(test)]

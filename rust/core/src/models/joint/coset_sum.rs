@@ -85,13 +85,8 @@ impl Tensor {
             .try_for_each(|(outer, sums)| dispatch!(Level::new(), _ => add_stabilizers(&groups, outer, sums, control)))?;
         let may_have_underflowed = inputs.iter().any(|input| input.may_underflow_in(code));
         // Rows that differ are single pairs, which have no rounding.
-        Ok(Self {
-            pairs: width * k,
-            p,
-            may_have_underflowed,
-            rounding: inputs[0].rounding_in(code),
-        }
-        .normalized())
+        let rounding = inputs[0].rounding_in(code);
+        Ok(Self { pairs: width * k, p, may_have_underflowed, rounding }.normalized())
     }
 }
 

@@ -14,6 +14,7 @@ use crate::error::refuse;
 use crate::limits::{MAX_LENGTH, SMALLEST_ERROR};
 use crate::models::bound::by_distance;
 use crate::models::outcome::{Outcome, raise_underflow};
+use crate::simd::Weight;
 use crate::tables::ranks::{SetsOfSize, TIERS};
 
 /// Sums count as exact when the sets left out could change them by less than this share. It is a
@@ -135,10 +136,9 @@ impl TwirledRows {
             // weights together are then below this one.
             let is_falling = (t + 1) as f64 * (1.0 - self.depolarization)
                 > 2.0 * code.n() as f64 * self.depolarization;
-            let is_negligible = |part: f64, sum: f64| part <= sum * (f64::EPSILON / 8.0);
             if is_falling
-                && is_negligible(weight, sums.reject)
-                && is_negligible(weight * most_accept, sums.undetected + sums.truncation)
+                && weight.is_negligible_beside(sums.reject)
+                && (weight * most_accept).is_negligible_beside(sums.undetected + sums.truncation)
             {
                 break;
             }

@@ -66,12 +66,9 @@ impl<S: State> Node<S> {
 
     /// From the first level to the last.
     pub fn choices(&self) -> Vec<u32> {
-        let earlier = std::iter::successors(self.before.as_deref(), |path| path.before.as_deref());
-        let mut all: Vec<u32> = (self.levels > 0)
-            .then_some(self.choice)
-            .into_iter()
-            .chain(earlier.map(|t| t.choice))
-            .collect();
+        let whole = self.path();
+        let paths = std::iter::successors(whole.as_deref(), |path| path.before.as_deref());
+        let mut all: Vec<u32> = paths.map(|path| path.choice).collect();
         all.reverse();
         all
     }

@@ -55,18 +55,11 @@ impl Steps for BoundSteps {
             RowNoise::Pairs(channel) if entry.is_recurrence => {
                 for &(choice, _) in &entry.choices {
                     let sums = column(candidates.choices[choice as usize].code(), channel.0);
-                    let step = LevelEstimate::of_block(
-                        sums.accept.min(1.0),
-                        sums.undetected / sums.accept,
-                    );
-                    if step.block_error <= self.allowed {
-                        sink.take(
-                            choice,
-                            LevelEstimate {
-                                noise: RowNoise::Pairs(Channel(sums.channel())),
-                                ..step
-                            },
-                        );
+                    let error = sums.undetected / sums.accept;
+                    if error <= self.allowed {
+                        let step = LevelEstimate::of_block(sums.accept.min(1.0), error);
+                        let noise = RowNoise::Pairs(Channel(sums.channel()));
+                        sink.take(choice, LevelEstimate { noise, ..step });
                     }
                 }
             }

@@ -231,12 +231,8 @@ impl<'a> PairSteps<'a> {
                 self.with_faults(entry, stage, &all, savings[lane], &*sink)
             } else {
                 let can_continue = sink.wants(best_efficiency, f64::INFINITY);
-                self.by_model(
-                    entry,
-                    stage,
-                    if can_continue { Detail::Channel } else { Detail::Block },
-                    error,
-                )
+                let detail = if can_continue { Detail::Channel } else { Detail::Block };
+                self.by_model(entry, stage, detail, error)
             };
             step.inspect(|&step| sink.take(choice, step));
         }
@@ -271,16 +267,9 @@ impl Steps for PairSteps<'_> {
         } else if let Some(all) = self.lanes.results(entry.stage.code(), sink as &dyn Filter) {
             for &(choice, orientation) in &entry.choices {
                 let lane = orientation.index();
-                if all.accept[lane] >= SMALLEST_ERROR {
-                    sink.take(
-                        choice,
-                        self.step(
-                            entry,
-                            all.accept[lane],
-                            all.block_error[lane],
-                            all.channel(orientation),
-                        ),
-                    );
+                let (accept, error) = (all.accept[lane], all.block_error[lane]);
+                if accept >= SMALLEST_ERROR {
+                    sink.take(choice, self.step(entry, accept, error, all.channel(orientation)));
                 }
             }
         }
