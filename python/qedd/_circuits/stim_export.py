@@ -168,11 +168,8 @@ class _Protocol:
         self, level: int, columns: Columns, width: int, arrive: Callable[[int], None]
     ) -> list[Row]:
         """Runs a level on the columns of some attempts, and returns each attempt's row."""
-        circuit, faults, first = (
-            self.circuits[level - 1],
-            self.faults[level - 1],
-            self.attempts[level],
-        )
+        circuit, faults = self.circuits[level - 1], self.faults[level - 1]
+        first = self.attempts[level]
         self.attempts[level] += len(columns) // width
         measured = 0
         for layer in circuit.layers:

@@ -22,19 +22,8 @@ def catalog() -> pl.DataFrame:
     for native, recipe in _core.shipped_codes():
         code = Code(native)
         known = native.best_known_distance if code.name.startswith("[[") else None
-        rows.append(
-            (
-                code.name,
-                code.n,
-                code.k,
-                code.d,
-                known,
-                code.kind,
-                recipe,
-                code.peak_memory,
-                code.arrival_order,
-            )
-        )
+        parameters = code.name, code.n, code.k, code.d, known
+        rows.append((*parameters, code.kind, recipe, code.peak_memory, code.arrival_order))
     schema = {"name": str, "n": int, "k": int, "d": int, "d_known": int, "kind": str, "recipe": str}
     streaming: dict[str, Any] = {"peak_memory": int, "arrival_order": pl.List(pl.Int64)}
     # Sorted here, since Polars cannot sort in a forked process.

@@ -6,11 +6,10 @@ complex numbers, or a real and an imaginary part of that size.
 """
 
 import re
-from typing import NamedTuple
 
 from .._support import arguments
 from .._support.parsing import ParseError
-from .state_lines import COUNTS, UNSIGNED, Line, cells_of
+from .state_lines import COUNTS, UNSIGNED, Line, Row, cells_of
 
 _COMPLEX = re.compile(rf"[+-]?{UNSIGNED}(?:j|[+-]{UNSIGNED}j)?")
 _REWRITES = [
@@ -30,11 +29,6 @@ _REWRITES = [
 # MATLAB and Octave print a wide matrix a few columns at a time.
 _COLUMN_BLOCK = re.compile(r"\s*columns? (\d+)(?: (?:through|and) \d+)?:?")
 _BASIS_LABEL = re.compile(r"[|<\u27e8]?([01hv\u2191\u2193udge]{2})[|>\u27e9]?")
-
-
-class _Row(NamedTuple):
-    place: str
-    cells: list[str]
 
 
 def read_matrix(lines: list[Line]) -> list[list[complex]]:
@@ -68,9 +62,9 @@ def read_matrix(lines: list[Line]) -> list[list[complex]]:
     return matrix
 
 
-def _rows_of_cells(lines: list[Line]) -> list[_Row]:
+def _rows_of_cells(lines: list[Line]) -> list[Row]:
     """Each row that holds numbers or basis labels, whole, however the lines broke it."""
-    rows: list[_Row] = []
+    rows: list[Row] = []
     # The row that the next line continues, within a later block of MATLAB's columns.
     continued: int | None = None
     for place, text in _unbracketed(lines):
@@ -83,7 +77,7 @@ def _rows_of_cells(lines: list[Line]) -> list[_Row]:
             # Words after the entries are a remark.
             while len(cells) > 4 and re.fullmatch(r"[^0-9#]{3,}|", cells[-1]):
                 cells.pop()
-            rows.append(_Row(place, cells))
+            rows.append(Row(place, cells))
     return rows
 
 
@@ -119,7 +113,7 @@ def _is_title(cells: list[str]) -> bool:
     return 2 * numbers <= len(cells)
 
 
-def _without_labels(rows: list[_Row]) -> list[_Row]:
+def _without_labels(rows: list[Row]) -> list[Row]:
     """Drops a header and a first column that number or name the basis states."""
     rows = [row for row in rows if not _names_basis(row.cells[-4:], row.place)]
     for start in range(0, len(rows), 4):
@@ -127,7 +121,7 @@ def _without_labels(rows: list[_Row]) -> list[_Row]:
         if all(len(row.cells) == 5 for row in block) and _names_basis(
             [row.cells[0] for row in block], block[0].place
         ):
-            rows[start : start + 4] = [_Row(row.place, row.cells[1:]) for row in block]
+            rows[start : start + 4] = [Row(row.place, row.cells[1:]) for row in block]
     return rows
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .._support import arguments, numerals
 from .._support.parsing import ParseError
 from ..errors import InputError, warn
-from .state_lines import COUNTS, Line, cells_of
+from .state_lines import COUNTS, Line, Row, cells_of
 
 # XX, -YY, <ZZ>, X1X2, X_A X_B, or two Paulis with a product sign between them.
 _LABEL = re.compile(
@@ -37,11 +37,6 @@ class Expectation(NamedTuple):
     place: str
     mean: float
     standard_error: float | None
-
-
-class _Row(NamedTuple):
-    place: str
-    cells: list[str]
 
 
 class _Columns(NamedTuple):
@@ -80,7 +75,7 @@ def read_table(lines: list[Line], source: str) -> dict[str, Expectation] | None:
     return table
 
 
-def _rows_of(line: Line) -> list[_Row]:
+def _rows_of(line: Line) -> list[Row]:
     """The row on a line. A dictionary, as JSON or Python writes it, can have several."""
     text = re.sub(r"\s*(\u00b1|\+/?-)\s*", r"\1", line.text.lower())
     text = re.sub(r"(?<=[0-9]) %", "%", text)
@@ -88,11 +83,11 @@ def _rows_of(line: Line) -> list[_Row]:
     text = re.sub(r"\b(standard|std\.?|expectation) (?=err|dev|val)", r"\1_", text)
     if re.search(r"[\"']\s*:", text):
         items = re.split(r",(?=\s*[\"'])", re.sub(r"np\.float\d+|[\[\]{}()]", "", text))
-        return [_Row(line.place, cells_of(re.sub("[:,]", ";", item))) for item in items]
+        return [Row(line.place, cells_of(re.sub("[:,]", ";", item))) for item in items]
     # The sign in "XX = 0.96" or "XX: 0.96" parts two cells.
     if (named := re.match(r"([^:=]+)[:=](.*)", text)) and _LABEL.fullmatch(named[1].strip()):
-        return [_Row(line.place, [named[1].strip(), *cells_of(named[2].replace("\u00b1", " "))])]
-    return [_Row(line.place, _with_joined_label(cells_of(text)))]
+        return [Row(line.place, [named[1].strip(), *cells_of(named[2].replace("\u00b1", " "))])]
+    return [Row(line.place, _with_joined_label(cells_of(text)))]
 
 
 def _with_joined_label(cells: list[str]) -> list[str]:
@@ -102,7 +97,7 @@ def _with_joined_label(cells: list[str]) -> list[str]:
     return cells
 
 
-def _transposed_if_wide(rows: list[_Row]) -> list[_Row]:
+def _transposed_if_wide(rows: list[Row]) -> list[Row]:
     for i, row in enumerate(rows):
         labels = [cell for cell in row.cells if _LABEL.fullmatch(cell)]
         if len(labels) < 3:
@@ -119,12 +114,12 @@ def _transposed_if_wide(rows: list[_Row]) -> list[_Row]:
             if row.cells[-len(labels) :] != labels or len(other.cells) - len(labels) not in (0, 1):
                 raise ParseError(f"give one number under each of {len(labels)} labels", other.place)
         columns = zip(labels, *(other.cells[-len(labels) :] for other in below), strict=True)
-        header = [_Row(row.place, ["label", *names])] if below[1:] else []
-        return header + [_Row(below[0].place, list(column)) for column in columns]
+        header = [Row(row.place, ["label", *names])] if below[1:] else []
+        return header + [Row(below[0].place, list(column)) for column in columns]
     return rows
 
 
-def _refuse_counted_outcomes(rows: list[_Row]) -> None:
+def _refuse_counted_outcomes(rows: list[Row]) -> None:
     counted = [
         row
         for row in rows
@@ -136,7 +131,7 @@ def _refuse_counted_outcomes(rows: list[_Row]) -> None:
         raise ParseError(COUNTS, counted[0].place)
 
 
-def _label_column(row: _Row) -> int | None:
+def _label_column(row: Row) -> int | None:
     return next((i for i, cell in enumerate(row.cells) if _LABEL.fullmatch(cell)), None)
 
 
@@ -144,7 +139,7 @@ def _is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"[+-]?[.,]?[0-9][0-9.,e+\-/\u00b1()%]*", cell))
 
 
-def _is_entry(row: _Row) -> bool:
+def _is_entry(row: Row) -> bool:
     """Whether a row has a label and then a number. A title may mention XX among other words."""
     at = _label_column(row)
     if at is None or at > 2:
@@ -153,7 +148,7 @@ def _is_entry(row: _Row) -> bool:
     return any(map(_is_number, others[:2]))
 
 
-def _columns(header: _Row | None, first: _Row, source: str) -> _Columns:
+def _columns(header: Row | None, first: Row, source: str) -> _Columns:
     """Finds the columns by the names in the row above the first entry, if that is a header."""
     at = _label_column(first) or 0
     titles = header.cells if header else []
@@ -186,7 +181,7 @@ def _columns(header: _Row | None, first: _Row, source: str) -> _Columns:
     return _Columns(mean - at, errors[0] - at if errors else None, percent)
 
 
-def _entry(row: _Row, columns: _Columns) -> tuple[str, Expectation]:
+def _entry(row: Row, columns: _Columns) -> tuple[str, Expectation]:
     at = _label_column(row) or 0
     label = _LABEL.fullmatch(row.cells[at])
     assert label

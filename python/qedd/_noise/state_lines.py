@@ -26,6 +26,11 @@ class Line(NamedTuple):
     text: str
 
 
+class Row(NamedTuple):
+    place: str
+    cells: list[str]
+
+
 def lines_of(text: str) -> list[Line]:
     """The lines that hold more than a comment, each with its place in the file."""
     found = []

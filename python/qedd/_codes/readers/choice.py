@@ -75,13 +75,9 @@ def _require_alphabet(document: Document, layouts: list[Layout]) -> None:
 
     The error names the first row that fails the layout which most rows fit.
     """
-    fewest = None
-    for layout in layouts:
-        mismatched = [row for row in document.rows if not layout.fits(row)]
-        if not mismatched:
-            return
-        fewest = mismatched if fewest is None or len(mismatched) < len(fewest) else fewest
-    assert fewest
+    if any(all(map(layout.fits, document.rows)) for layout in layouts):
+        return
+    fewest = min(([row for row in document.rows if not one.fits(row)] for one in layouts), key=len)
     wanted = "a check has only I (or _), X, Y and Z, or only 0 and 1"
     raise ParseError(
         f"cannot read {arguments.shown(fewest[0].text)}"
