@@ -11,11 +11,11 @@
 //! | `search` | the best plan from a catalog |
 //! | `simulate` | the rate and the error of a given plan, event by event |
 //!
-//! They share the [`Setting`] (the node and the link), the [`Plan`] itself (`design`), the formulas
+//! They share the [`Setting`] (the node and the link), the [`Plan`] itself (`definition`), the formulas
 //! for qubits and time (`resources`), and those for the noise between circuits (`noise`).
 //! `docs/plans.md` explains the model to users.
 
-mod design;
+mod definition;
 mod evaluate;
 mod noise;
 mod resources;
@@ -26,7 +26,7 @@ mod source;
 #[cfg(test)]
 pub(super) mod testing;
 
-pub use design::{Plan, PlanLevel};
+pub use definition::{Plan, PlanLevel};
 pub use evaluate::{LevelReport, PlanReport};
 pub use resources::{Limit, ResourceTotals};
 pub use search::{FoundPlan, Objective, PlanOptions, Planner, Sources};

@@ -17,7 +17,7 @@ pub(super) use attempts::AttemptWaits;
 pub use levels::LevelReport;
 pub(super) use levels::NoiseCounted;
 
-use super::design::Plan;
+use super::definition::Plan;
 use super::resources::Limit;
 use crate::control::Control;
 use crate::error::refuse;

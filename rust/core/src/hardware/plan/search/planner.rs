@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::error::refuse;
 use crate::hardware::accounting::{Accounting, LevelProfile, admit, is_two_to_one, peak_rows};
 use crate::hardware::patches::MAX_PATCH_DISTANCE;
-use crate::hardware::plan::design::PlanLevel;
+use crate::hardware::plan::definition::PlanLevel;
 use crate::lazy::{Lazy, with_building_ahead};
 use crate::models::ModelName;
 use crate::search::Searcher;

@@ -12,7 +12,7 @@ mod events;
 mod layout;
 mod stations;
 
-use super::design::Plan;
+use super::definition::Plan;
 use super::evaluate::NoiseCounted;
 use crate::Result;
 use crate::control::Control;
