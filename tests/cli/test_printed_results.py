@@ -1,5 +1,6 @@
 """What a printed result says of its noise, its output pairs and its margin."""
 
+import itertools
 import json
 import re
 from pathlib import Path
@@ -189,6 +190,35 @@ def test_every_command_takes_a_state(cli, command):
 def without_rounding(printed):
     number = r"\d+\.\d+(?:e-?\d+)?"
     return re.sub(number, lambda found: f"{round(float(found[0]), 12):.8g}", printed)
+
+
+def test_the_lowest_target_gives_the_best_of_all_sequences(cli):
+    names, faults = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z"], qedd.Operations(gate=0.005)
+    every = [own for levels in (1, 2, 3) for own in itertools.product(names, repeat=levels)]
+    least = min(qedd.evaluate(own, 0.1, operations=faults)["block_error"][-1] for own in every)
+    flags = "--input-error", 0.1, "--gate-noise", 0.005, "--buffer", 4, "--catalog", " ".join(names)
+    found = json.loads(cli("search", *flags, "--target", "lowest", "--json").out)
+    assert found["worst_output_error"] == approx(least, rel=0.01)
+    assert "--target lowest" in cli("search", *flags).err
+
+
+@pytest.mark.parametrize(
+    ("words", "advice"),
+    [
+        ("evaluate dejmps --state flipped.csv", "--bell-state psi_minus"),
+        ("evaluate dejmps --input-error 1% --gate-noise 99%", "--gate-fidelity 0.99"),
+        ("evaluate dejmps --bell-error 1% --injection-error 1%", "give --rejection for"),
+        ("evaluate alice.qasm --input-error 1%", "give --circuit"),
+        ("evaluate --circuit noisy.stim", "lacks detectors and observables"),
+        ("evaluate dejmps --state two_means.csv", "several columns could hold the means"),
+    ],
+)
+def test_advice_names_flags_and_causes(cli, words, advice):
+    Path("flipped.csv").write_text("XX,-0.9\nYY,-0.9\nZZ,-0.9")
+    Path("noisy.stim").write_text("H 0\nCX 0 1\nDEPOLARIZE1(0.1) 1")
+    rows = "XX,1,0.9,0.01\nYY,-1,-0.9,0.01\nZZ,1,0.9,0.01"
+    Path("two_means.csv").write_text(f"observable,expected,measured,std_err\n{rows}")
+    assert advice in cli(*words.split()).err
 
 
 def test_an_exported_circuit_can_be_read_back(cli):

@@ -134,8 +134,10 @@ def test_a_round_trip_by_hand():
 
 def test_injection_and_a_source_wait_for_their_verdicts():
     node = Node(500, round_trip="10us")
-    added = evaluate_plan("", [], LINK, node).error_per_pair - LINK.error
+    injected = evaluate_plan("", [], LINK, node)
+    added = injected.error_per_pair - LINK.error
     assert added == approx(2 * 10 * patch_error(3))
+    assert injected.levels["waiting_share"][0] == approx(added / (added + LINK.error))
     waits = evaluate_plan("", [], LINK, node, source=ROW)
     assert waits.rate == approx(1e6 * 0.8 * 3 / 19)
     assert waits.error_per_pair == approx(3e-6 + 2 * 10 * patch_error(9), rel=1e-4)

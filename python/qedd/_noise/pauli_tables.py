@@ -17,7 +17,7 @@ _LABEL = re.compile(
     r"([+-]?)[<\u27e8]?([ixyz])(?:_?[01a])?[ *\u2297]*([ixyz])(?:_?[12b])?[>\u27e9]?"
 )
 _MEAN = re.compile(
-    r"mean|exp(?:ect\w*|val)?|(?:expect\w*|mean)?val(?:ue)?|av(?:g|erage)|corr\w*|ev"
+    r"mean|exp(?:ectation\w*|val)?|(?:expect\w*|mean)?val(?:ue)?|av(?:g|erage)|corr\w*|ev"
 )
 _STANDARD_ERROR = re.compile(
     r"(?:std?|standard|stat)?(?:err(?:or)?|unc(?:ertainty)?)(?:bar)?|sem?|1?sigma|\u03c3"
@@ -170,6 +170,12 @@ def _columns(header: Row | None, first: Row, source: str) -> _Columns:
             raise ParseError(COUNTS if whole else advice, first.place)
         return _Columns()
     unused = [i for i, cell in enumerate(first.cells) if i > at and i != mean and _is_number(cell)]
+    # With no column named as the mean, a second column of numbers could as well be the data.
+    if not means and errors and set(unused) - set(errors):
+        raise ParseError(
+            "several columns could hold the means: name the right one mean",
+            (header or first).place,
+        )
     if unused and not (errors and errors[0] < len(first.cells)):
         if not means:
             raise ParseError("name the columns mean and std_err", (header or first).place)

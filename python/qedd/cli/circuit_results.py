@@ -1,5 +1,6 @@
 """What `qedd evaluate --circuit` prints."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -10,13 +11,16 @@ from .._support.reports import Report
 from ..errors import InputError
 from . import circuit_files, output
 
+_NOISE = re.compile(r"^\s*(DEPOLARIZE|[XYZ]_ERROR|PAULI_CHANNEL)", re.IGNORECASE | re.MULTILINE)
+
 
 def show(name: str, pairs: Callable[[bool], Any], operations: Any, json: bool) -> None:
     """`pairs` is the result of `noise_options.pairs`."""
     text = circuit_files.read(name)
-    if not circuit_files.has_own_noise(text):
+    # A file with noise and no detector is told what it lacks, before any noise is asked for.
+    if not circuit_files.has_own_noise(text) and (pairs(False) or not _NOISE.search(text)):
         return _show_half(name, text, pairs(True), operations, json)
-    if pairs(False) or operations:
+    if circuit_files.has_own_noise(text) and (pairs(False) or operations):
         raise InputError(
             f"{name} has detectors, so it is taken as a whole circuit with its own noise: "
             "leave out the options for noise and faults"

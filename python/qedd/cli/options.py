@@ -15,6 +15,7 @@ from .._protocols.search_options import CATALOG, DEFAULT
 from .._support import arguments, numerals
 from ..errors import InputError
 from . import code_arguments
+from .lowest_error import LOWEST
 
 
 def text(flag: str, metavar: str, help: str) -> Any:
@@ -46,6 +47,10 @@ def size(metavar: str, help: str) -> Any:
     return Argument(metavar=metavar, help=help, parser=_parser(numerals.count))
 
 
+def _target(typed: str) -> float:
+    return arguments.target(numerals.fraction(typed))
+
+
 def _one_of(names: Iterable[str]) -> str:
     *first, last = names
     return f"{', '.join(first)} or {last}."
@@ -54,6 +59,15 @@ def _one_of(names: Iterable[str]) -> str:
 Json = Annotated[bool, Option("--json", help="Print JSON, with full precision.")]
 Buffer = Annotated[int, count("--buffer", "Logical qubits at each node.")]
 Target = Annotated[float, number("--target", "P", "The output error to get below.")]
+TargetOrLowest = Annotated[
+    float,
+    Option(
+        "--target",
+        metavar="P|lowest",
+        help="The output error to get below, or lowest for the best fidelity that can be reached.",
+        parser=_parser(lambda typed: LOWEST if typed.lower() == "lowest" else _target(typed)),
+    ),
+]
 Model = Annotated[str, text("--model", "NAME", _one_of(arguments.MODELS))]
 SearchModel = Annotated[str, text("--model", "NAME", _one_of(SEARCHABLE))]
 Metric = Annotated[str, text("--metric", "NAME", _one_of(_core.METRICS))]

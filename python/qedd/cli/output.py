@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -11,11 +12,28 @@ from .._protocols.level_reports import OutputError
 from .._protocols.level_rows import Row
 from .._support import tables
 
+# The library's advice names Python's arguments, and here it must name the flags.
+_FLAGS = (
+    (r"\balign=True", "--align"),
+    (r"\btarget='(\w+)'", r"--bell-state \1"),
+    (r"\brejection=(?= )", "--rejection"),
+    (r"\bschedule=[\"'](\w+)[\"']", r"--schedule \1"),
+    (r"\bsource=[\"'](\w+)[\"']", r"--source \1"),
+    (r"\bOperations\.from_fidelities\((gate|readout)=([^)]*)\)", r"--\1-fidelity \2"),
+    (r"\b(?:qedd\.)?evaluate_stim\b", "--circuit with no noise options"),
+)
+
+
+def _with_flags(message: str) -> str:
+    for pattern, flag in _FLAGS:
+        message = re.sub(pattern, flag, message)
+    return message
+
 
 def say(kind: str, message: object) -> None:
     """One line that is no part of the result, so that JSON, CSV and circuits stay clean."""
     with suppress(OSError):
-        print(f"{kind}: {' '.join(str(message).split())}", file=sys.stderr)
+        print(f"{kind}: {_with_flags(' '.join(str(message).split()))}", file=sys.stderr)
 
 
 def table(rows: list[dict[str, Any]], names: Iterable[str] | None = None) -> None:

@@ -16,7 +16,8 @@ from .._protocols.models import searchable
 from .._support import arguments, files
 from .._support.reports import Report
 from ..errors import InfeasibleError, InputError
-from . import circuit_results, code_arguments, noise_options, options, output
+from . import circuit_results, code_arguments, lowest_error, noise_options, options, output
+from .lowest_error import LOWEST
 from .options import (
     Buffer,
     CodeFiles,
@@ -44,7 +45,7 @@ def _as_json(found: EvaluatedSequence, note: str | None, **claims: Any) -> None:
 def search(
     noise: Any,
     buffer: Buffer,
-    target: Target = 1e-12,
+    target: options.TargetOrLowest = 1e-12,
     model: SearchModel = "pauli",
     *,
     operations: Any,
@@ -62,16 +63,19 @@ def search(
     }
     given |= {"operations": operations, "schedule": arguments.schedule(schedule)}
     try:
-        best = qedd.search(**given)
+        best = lowest_error.search(given) if target == LOWEST else qedd.search(**given)
     except InfeasibleError as error:
         if advice := hint(given, None):
             raise InfeasibleError(f"{error}. But {advice}") from None
-        raise
+        if target < lowest_error.LEAST_TARGET:
+            raise
+        raise InfeasibleError(f"{error}. --target lowest shows the best that can be had") from None
+    given |= {"target": best.target, "metric": best.metric}
     if "paper" in space["catalog"]:
         warn_of_unknown(best.sequence)
     if json:
         found, claims = best._evaluated, ("optimal", "max_input_error")
-        note = found.note(target, best.metric)
+        note = found.note(best.target, best.metric)
         _as_json(found, note, **{name: getattr(best, name) for name in claims})
     else:
         print(best)
@@ -97,6 +101,8 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Follow the noise through a given sequence, or with --circuit FILE through a circuit."""
+    if not circuit and len(sequence) == 1 and sequence[0].lower().endswith((".stim", ".qasm")):
+        raise InputError(f"{sequence[0]} looks like a circuit: give --circuit with it")
     if not circuit:
         noise, codes = pairs(True), code_arguments.sequence(sequence, code, layout)
         how = arguments.model(model), operations, arguments.schedule(schedule)

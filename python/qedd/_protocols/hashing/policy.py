@@ -230,7 +230,8 @@ class AdaptiveResult(Readable):
         row = vars(self) | {"decoder_time": f"{self.decoder_time:.3g} s"}
         note = output.note(as_channel(policy.noise).error, policy.target, policy.metric)
         columns = ("error_per_pair", "gates", "round_trips", "decoder_time")
-        return Report(heading, [row], columns, (note,) if note else ())
+        each = "gates, round_trips and decoder_time are for each delivered pair"
+        return Report(heading, [row], columns, (each, note) if note else (each,))
 
 
 def _checked_heralds(heralds: Any) -> "_Heralds":

@@ -49,7 +49,8 @@ pub struct SpaceRules {
     /// Whether each pair is charged the volume of its whole row, which is K times what Little's law
     /// gives.
     pub charges_whole_rows: bool,
-    /// The share of the qubits that growth adds which running stages cannot use.
+    /// The share of the qubits that growth adds which running stages cannot use. This and the next
+    /// must be 0, 1/2 or 1, since the proof of dominance counts qubits in halves.
     pub reserved_for_growth: f64,
     /// The share of the room for a level's waiting rows which running stages cannot use.
     pub reserved_for_waiting: f64,
@@ -62,7 +63,9 @@ pub trait Accounting: Debug + Send + Sync {
     /// What messages call it.
     fn name(&self) -> &str;
 
-    /// The error of one unit of exposure at this distance. From distance 3 it must not rise.
+    /// The error of a pair in one unit of exposure at this distance. If both nodes' patches have
+    /// this error, count that in the exposure. From distance 3 it must not rise. It is also asked
+    /// for the distances below 3 and for even ones, and must then give some probability.
     fn patch_error(&self, distance: u32) -> f64;
 
     /// The ticks that one layer of logical gates takes.
@@ -71,9 +74,11 @@ pub trait Accounting: Debug + Send + Sync {
     /// The ticks that a patch takes to grow from this distance to any larger one.
     fn growth_ticks(&self, from: u32) -> f64;
 
-    /// The exposure of a pair as it grows, at the distance that it grows from.
+    /// The exposure of a pair as it grows, at the distance that it grows from. The search takes it
+    /// to be at least 1 wherever patches have any error: it never grows after the last level.
     fn growth_exposure(&self, from: u32) -> f64;
 
+    /// How qubits are counted. Those of [`Circuits`] suit most nodes.
     fn space_rules(&self) -> SpaceRules;
 
     /// The timing of a level. `schedule` is the user's, and `stage` has [`Self::check_schedule`].
@@ -110,7 +115,8 @@ pub trait Accounting: Debug + Send + Sync {
         schedule
     }
 
-    /// Whether [`Self::operations`] can be other than perfect. A model must then know circuits.
+    /// Whether [`Self::operations`] can be other than perfect. Override the two together, or the
+    /// search ignores the faults. A model must then know circuits.
     fn counts_faults(&self) -> bool {
         false
     }
@@ -150,8 +156,8 @@ pub trait Accounting: Debug + Send + Sync {
     }
 
     /// For the search: the largest distance to try. By default it is the least at which pairs may
-    /// be delivered. A plan that is called optimal is so among the distances that `exhaustive`
-    /// allows.
+    /// be delivered, even in an exhaustive search. A larger one can be better where patches are
+    /// noisy, so a plan that is called optimal is so only among the distances that this allows.
     fn largest_distance(&self, target: f64, _pair_ticks: f64, _exhaustive: bool) -> u32 {
         distance_for(self, target).unwrap_or(MAX_PATCH_DISTANCE)
     }

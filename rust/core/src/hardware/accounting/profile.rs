@@ -29,7 +29,8 @@ pub struct LevelProfile {
     pub peak: f64,
     /// The depth of its circuit.
     pub layers: f64,
-    /// The layers for which qubits are held, for each of the n rows: `layers * peak / n`.
+    /// The layers for which qubits are held, for each of the n rows. With a real circuit that is
+    /// `layers * peak / n`.
     pub held_layers: f64,
     /// The times that an attempt waits for the verdict on some checks: once in a batch.
     pub verdicts: f64,
@@ -49,8 +50,8 @@ pub struct LevelProfile {
 }
 
 impl LevelProfile {
-    /// A level that holds all n rows for so many `layers`, with no waiting. The schedule sets only
-    /// its peak.
+    /// A level that holds all n rows for so many `layers`, and waits neither for rows nor for a
+    /// verdict. The schedule sets only its peak.
     pub fn of_depth(code: &Code, schedule: Schedule, layers: f64) -> Self {
         let (n, k, peak) = (code.n() as f64, code.k() as f64, peak_rows(code, schedule));
         Self { n, k, peak, layers, held_layers: layers, ..Self::default() }

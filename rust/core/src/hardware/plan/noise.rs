@@ -137,13 +137,14 @@ impl Setting {
         let Some(injection) = self.injection.filter(|_| from == BARE && to > BARE) else {
             return noise;
         };
+        let added = injection.error + self.injection_wait_error;
         match noise {
             RowNoise::Pairs(Channel([i, x, y, z])) => {
-                let third = injection.error.min(i) / 3.0;
+                let third = added.min(i) / 3.0;
                 let no_error = (i - 3.0 * third).max(0.0);
                 RowNoise::Pairs(Channel([no_error, x + third, y + third, z + third]))
             }
-            RowNoise::Block(error) => RowNoise::Block((error + width * injection.error).min(1.0)),
+            RowNoise::Block(error) => RowNoise::Block((error + width * added).min(1.0)),
         }
     }
 

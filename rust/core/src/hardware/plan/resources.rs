@@ -148,7 +148,7 @@ impl Setting {
     /// that.
     #[inline]
     pub(super) fn twirl_ticks(&self, outputs: f64, distance: u32) -> f64 {
-        if !self.protocol.twirls_rows {
+        if !self.capabilities.twirls_rows {
             return 0.0;
         }
         self.accounting.twirl_layers(outputs) * self.accounting.layer_ticks(distance)

@@ -41,17 +41,18 @@ pub struct Setting {
     /// The pairs that the plan starts from: bare if there is an `injection`, those of the
     /// `patch_source` if there is one, and otherwise already at distance 3.
     pub(super) source: Source,
-    /// Its error counts the wait for the verdict.
     pub(super) injection: Option<Injection>,
     pub(super) patch_source: Option<PatchSource>,
     /// The ticks between the link's pairs, or 0 if it is unlimited.
     pub(super) pair_ticks: f64,
     /// A copy of the model's capabilities, for the search's inner loop.
-    pub(super) protocol: Capabilities,
+    pub(super) capabilities: Capabilities,
     /// A copy of the accounting's rules, likewise.
     pub(super) space: SpaceRules,
     /// A copy of [`Accounting::verdict_ticks`], likewise.
     pub(super) verdict_ticks: f64,
+    /// The error that an injected pair takes while it waits for its verdict, to first order.
+    pub(super) injection_wait_error: f64,
 }
 
 impl Setting {
@@ -63,11 +64,9 @@ impl Setting {
         injection: Option<Injection>,
         pair_ticks: f64,
     ) -> Self {
-        let (protocol, space) = (model.capabilities(), accounting.space_rules());
+        let (capabilities, space) = (model.capabilities(), accounting.space_rules());
         let verdict_ticks = accounting.verdict_ticks();
-        // Like the injection's own error, that of its wait is added to first order.
-        let waiting = 2.0 * verdict_ticks * accounting.patch_error(INJECTED);
-        let injection = injection.map(|own| Injection { error: own.error + waiting, ..own });
+        let injection_wait_error = 2.0 * verdict_ticks * accounting.patch_error(INJECTED);
         Self {
             accounting,
             model,
@@ -76,9 +75,10 @@ impl Setting {
             injection,
             patch_source: None,
             pair_ticks,
-            protocol,
+            capabilities,
             space,
             verdict_ticks,
+            injection_wait_error,
         }
     }
 
@@ -94,14 +94,14 @@ impl Setting {
     /// Whether one number stands for the noise of a row, however wide, as in the `bound` model.
     #[inline]
     pub(super) fn has_scalar_noise(&self) -> bool {
-        !self.protocol.needs_stabilizers
+        !self.capabilities.needs_stabilizers
     }
 
     /// Whether the pairs of a row are injected, grown and distilled together, and not one at a
     /// time.
     #[inline]
     pub(super) fn moves_whole_rows(&self) -> bool {
-        self.protocol.drops_grid || self.space.moves_whole_rows
+        self.capabilities.drops_grid || self.space.moves_whole_rows
     }
 
     /// How many of a row's `outputs` pairs move together.

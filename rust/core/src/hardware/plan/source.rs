@@ -41,7 +41,17 @@ impl Setting {
         })
     }
 
-    pub(super) fn source_verdict_ticks(&self, source: &PatchSource) -> f64 {
+    /// The same setting, where the first logical pairs take no noise while they wait for a verdict.
+    pub(super) fn without_first_wait(&self) -> Self {
+        let channel = self.patch_source.map_or(self.source.channel, |source| source.channel);
+        Self {
+            source: Source { channel, ..self.source },
+            injection_wait_error: 0.0,
+            ..self.clone()
+        }
+    }
+
+    fn source_verdict_ticks(&self, source: &PatchSource) -> f64 {
         if source.acceptance < 1.0 { self.verdict_ticks } else { 0.0 }
     }
 

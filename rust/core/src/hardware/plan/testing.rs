@@ -19,7 +19,8 @@ pub const NODE: Circuits = Circuits {
     round_trip: 0.0,
 };
 
-/// Depolarized pairs that are already at distance 3.
+/// A node of so many `qubits`, whose link gives a pair every `pair_ticks`. The pairs have this
+/// depolarizing `error`, and are already at distance 3.
 pub fn setting(
     accounting: impl Accounting + 'static,
     model: ModelName,

@@ -145,6 +145,10 @@ impl Progress<'_> {
             NoiseCounted::Input | NoiseCounted::Growth => {
                 (&Stage::new(code.clone()), Exposure::default())
             }
+            NoiseCounted::Operations if accounting.counts_waiting() => {
+                (&level.stage, Exposure::default())
+            }
+            // Sampled waits include the verdicts, and take the place of this exposure.
             _ => (&level.stage, accounting.exposure(code, profile, level.distance, interval)),
         };
         let unit = setting.patch_noise(level.distance);
@@ -161,7 +165,7 @@ impl Progress<'_> {
         let has_waited = accounting.counts_waiting() && exposure.before + exposure.after > 0.0;
         outcome.exact &= report.level.outcome.exact && !has_waited;
         self.noise = match outcome.channel {
-            Some(channel) if !setting.protocol.drops_grid => RowNoise::Pairs(channel),
+            Some(channel) if !setting.capabilities.drops_grid => RowNoise::Pairs(channel),
             _ => grid_state(&outcome),
         };
 

@@ -111,8 +111,9 @@ impl Plan {
     pub fn report(&self, control: &Control) -> Result<PlanReport> {
         let (mut report, mut partial) =
             (self.solve_within_budget(Detail::Channel, control)?, Vec::new());
+        let unwaited = Self { setting: self.setting.without_first_wait(), ..self.clone() };
         for counted in [NoiseCounted::Input, NoiseCounted::Growth, NoiseCounted::Operations] {
-            partial.push(self.level_reports(counted, Detail::Channel, control)?);
+            partial.push(unwaited.level_reports(counted, Detail::Channel, control)?);
         }
         for (i, level) in report.levels.iter_mut().enumerate() {
             let (whole, mut so_far) = (level.level.outcome.block_error, 0.0);

@@ -97,8 +97,9 @@ impl Planner {
                 "{qubits} qubits are too few for {target:e}, which takes patches of {patch} qubits or more: {more} would be enough"
             ),
             None => format!(
-                "no plan of up to {} levels from this catalog reaches {target:e}, even in {most} qubits: allow more levels or codes, or give less noise or a faster link",
-                options.max_levels
+                "no plan of up to {} levels from this catalog reaches {target:e}, even in {most} qubits: allow more levels or codes, or give less noise or a faster link{}",
+                options.max_levels,
+                if setting.verdict_ticks > 0.0 { " or round trip" } else { "" }
             ),
         })
     }

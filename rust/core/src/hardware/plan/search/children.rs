@@ -132,7 +132,7 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
             .then(|| problem.promising_classes(&input.plan.totals, input.bin, ceiling));
         let classes = all.into_iter().flatten().chain(promising.into_iter().flatten());
         classes.flat_map(|class| &class.codes).filter(move |code| {
-            code.waiting <= input.room
+            code.waiting_rows <= input.room
                 && settings.schedule.map_or(!code.repeats_batch, |only| only == code.schedule)
                 && (code.is_family || !settings.families_only)
                 && (input.allows_two_to_one || !code.keeps_channel)

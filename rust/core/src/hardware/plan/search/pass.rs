@@ -101,7 +101,10 @@ fn heuristic_position(
     // A difference in qubits matters only if it is not small beside one delivered patch.
     let qubits = count(least_qubits + patch_qubits(problem.delivery));
     let volume = match problem.options.objective {
-        Objective::Rate => count(volume + plan.cost * problem.setting.qubits * VOLUME_FLOOR),
+        Objective::Rate => {
+            let spare = (problem.setting.qubits - plan.totals.reserved_qubits).max(0.0);
+            count(volume + plan.cost * spare * VOLUME_FLOOR)
+        }
         Objective::Overhead => 0,
     };
     // The time of one stage after another counts only while a plan could still win that way.

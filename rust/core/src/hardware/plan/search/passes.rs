@@ -37,10 +37,10 @@ const FIRST_BITS: u32 = 21;
 /// usually close and the work grows quickly with the limit. Empirical.
 const RISES: Rises =
     Rises::Fixed(&[1.15, 1.15, 1.15, 1.2, 1.2, 1.25, 1.3, 1.5, 2.0, 3.0, 10.0, 100.0]);
-/// The quantisation of step 3: to between 3% and 6%. `benches/plan_losses.py` measures what that
+/// The quantisation of step 3: to between 2% and 3%. `benches/plan_losses.py` measures what that
 /// loses. Each further bit costs about a third more time.
-const FINE_BITS: u32 = 16;
-/// The factor between the ends of a range of the intake. Empirical: 3 found nothing more.
+const FINE_BITS: u32 = 15;
+/// The factor between the ends of a range of the intake. Empirical.
 const INTAKE_RATIO: f64 = 6.0;
 /// The last range starts about this many ticks above the link's interval. A plan seldom takes longer
 /// for one pair, even with one stage at a time.

@@ -49,7 +49,7 @@ pub struct PlanCode {
     /// n / k.
     pub ratio: f64,
     /// The rows that wait while the last one is made.
-    pub waiting: f64,
+    pub waiting_rows: f64,
     /// Whether the planner has it as a batch too, and streaming it saves no room.
     pub repeats_batch: bool,
     /// Whether it has a closed form, and so needs no table.
@@ -165,16 +165,16 @@ impl Planner {
                 let is_apart = code.is_repetition() && !is_scalar;
                 let key = (entry.n, entry.k, entry.distance, schedule, is_apart);
                 let next = classes.len();
-                let waiting = peak_rows(code, catalog.schedule) - 1.0;
+                let waiting_rows = peak_rows(code, catalog.schedule) - 1.0;
                 codes.push(PlanCode {
                     schedule,
                     entry: i,
                     class: *classes.entry(key).or_insert(next),
                     ratio: entry.ratio,
-                    waiting,
+                    waiting_rows,
                     repeats_batch: catalog.schedule == Schedule::Streamed
                         && schedules.contains(&Schedule::Batch)
-                        && waiting + 1.0 == f64::from(entry.n),
+                        && waiting_rows + 1.0 == f64::from(entry.n),
                     is_family: matches!(code.kind(), Kind::Family(_)),
                     keeps_channel: is_scalar && is_two_to_one(code),
                 });
@@ -182,7 +182,7 @@ impl Planner {
         }
         let best_level = |room: u32| {
             let mut best = LevelBound { ratio: f64::INFINITY, held_layers: f64::INFINITY };
-            for code in codes.iter().filter(|code| code.waiting <= room.into()) {
+            for code in codes.iter().filter(|code| code.waiting_rows <= room.into()) {
                 let held = accounting.least_held_layers(
                     catalogs[code.schedule].perfect.full().entries[code.entry].stage.code(),
                 );
@@ -191,7 +191,7 @@ impl Planner {
             }
             best
         };
-        let longest = codes.iter().map(|code| code.waiting as u32).max().unwrap_or(0);
+        let longest = codes.iter().map(|code| code.waiting_rows as u32).max().unwrap_or(0);
         Ok(Self {
             classes: Lazy::new(),
             is_begun: AtomicBool::new(false),

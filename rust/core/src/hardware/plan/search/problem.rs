@@ -278,7 +278,7 @@ impl<'a> PlanProblem<'a> {
     }
 
     /// Whether a level at this distance may be the last. Growth from a smaller patch would itself
-    /// miss the target.
+    /// miss the target, since its exposure is at least 1.
     #[inline]
     pub fn can_end_at(&self, distance: u32) -> bool {
         distance.max(INJECTED) >= self.delivery
@@ -288,7 +288,7 @@ impl<'a> PlanProblem<'a> {
     /// `width` pairs and keeps `k` of each column.
     #[inline]
     pub fn block_error_limit(&self, width: f64, k: f64) -> f64 {
-        let block = if self.setting.protocol.drops_grid { width * k } else { k };
+        let block = if self.setting.capabilities.drops_grid { width * k } else { k };
         let is_on_all = self.setting.accounting.targets_all_outputs();
         self.options.goal.target * if is_on_all { block / (width * k) } else { block }
     }
@@ -322,6 +322,10 @@ impl<'a> PlanProblem<'a> {
     /// `[2,1,2]` level is among the options only if it `allows_two_to_one`.
     #[inline]
     pub fn may_complete(&self, plan: &PartialPlan, allows_two_to_one: bool, ceiling: f64) -> bool {
+        // A Bell-diagonal pair with no weight above 1/2 is not entangled, so nothing distils it.
+        if matches!(plan.noise, RowNoise::Pairs(channel) if channel.0.iter().all(|&p| p <= 0.5)) {
+            return false;
+        }
         let admits = |next| {
             let bin = self.fitting.bin_of(&plan.noise, plan.totals.outputs, next);
             self.admits(&plan.totals, next, bin, ceiling)

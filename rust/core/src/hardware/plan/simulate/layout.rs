@@ -34,7 +34,7 @@ pub fn stations(plan: &Plan, report: &PlanReport) -> Result<Vec<Station>> {
             noise: setting.patch_noise(after.distance),
             columns: vec![Column::default(); (before.outputs / pairs) as usize],
             pairs: (pairs * k) as u64,
-            children: if setting.protocol.drops_grid { 1 } else { k as usize },
+            children: if setting.capabilities.drops_grid { 1 } else { k as usize },
             k,
             ..station
         });

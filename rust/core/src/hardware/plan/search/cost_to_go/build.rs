@@ -86,7 +86,10 @@ impl PlanCostToGo<'_> {
 
     fn growth_stages(&self, from: u32) -> Vec<GrowthStage> {
         let setting = self.setting;
-        let injection = setting.injection.filter(|_| from < INJECTED).map_or(0.0, |own| own.error);
+        let injection = setting
+            .injection
+            .filter(|_| from < INJECTED)
+            .map_or(0.0, |own| own.error + setting.injection_wait_error);
         let growth = |&to: &u32| {
             let stage = self.stage(setting.grown(ResourceTotals::unit(from), to));
             // If pairs grow one at a time, `spare` counts their room.

@@ -106,10 +106,10 @@ fn optimistic_level(setting: &Setting, class: &CodeClass, error: f64, target: f6
         return (heavy_odds(n, *distance, error / (1.0 - error)) / SLACK, 1.0 / clean);
     }
     let passing = (profile.k - profile.n).exp2();
-    let share = if setting.protocol.twirls_rows { BEST_TWIRLED_SHARE } else { BEST_CODE_SHARE };
+    let share = if setting.capabilities.twirls_rows { BEST_TWIRLED_SHARE } else { BEST_CODE_SHARE };
     let mut left = share * choose_float(n, *distance) * passing * power(error, *distance);
     // A code of distance 1 lets the least component through, and suppresses the other two.
-    if class.passing > 0.0 && !setting.protocol.twirls_rows {
+    if class.passing > 0.0 && !setting.capabilities.twirls_rows {
         let (third, d) = (error / 3.0, *distance as f64);
         let detected = power(third, *distance);
         left = effective_error([class.passing * third, detected, d * detected]);
