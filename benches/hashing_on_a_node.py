@@ -17,7 +17,10 @@ from qedd._hardware.hashing_plans import HashingPlan, HashingProblem
 
 
 class Run(NamedTuple):
-    """`worst_wait` is the most patch-cycles of waiting that one check had to answer for."""
+    """`worst_wait` is the most patch-cycles of waiting that one check had to answer for.
+
+    Checks are charged for the mean of the longest wait, so an unlucky one can exceed its charge.
+    """
 
     rate: float
     overhead: float

@@ -23,6 +23,12 @@ def test_a_large_node_on_a_slow_link():
     assert timed.worst_wait < BENCH["allowed_wait"](plan) < 5 * timed.worst_wait
 
 
+def test_a_larger_node_spends_fewer_pairs():
+    """A large buffer needs rarer faults. Without that margin it cannot finish on raw pairs."""
+    plan = HashingProblem(Link(0.01), Node(200_000), 1e3, 1e-12).solve()
+    assert plan.performance.overhead < 1.95
+
+
 @pytest.mark.parametrize("options", [{"gates": "lattice_surgery"}, {"round_trip": "200us"}])
 def test_gates_and_round_trips_take_time(options):
     plan = HashingProblem(Link(0.01), Node(15_000, **options), 1e7, 1e-5).solve()

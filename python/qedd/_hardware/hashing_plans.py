@@ -33,11 +33,8 @@ from .plans import evaluate_plan
 from .sources import OneSource
 
 # Below the first buffer, hashing with faults seldom works. Past the second, it gains little.
-MIN_BUFFER, MAX_BUFFER = 16, 160
+MIN_BUFFER, MAX_BUFFER = 16, 128
 LIST_SIZE, PRECISION = 8192, 0.02
-# No check can catch a fault in the last one. So the chance of a fault in a check must be below the
-# error that a block may have, and by about this factor if tuning is to succeed.
-_FAULT_MARGIN = 100
 _MAX_DISTANCE = 255
 # Soft injection rests on a fit, so it replaces the paper's formula only if it gains this factor.
 _CLEAR_GAIN = 1.03
@@ -106,6 +103,15 @@ class HashingPlan:
         )
 
 
+def _fault_margin(buffer: int) -> float:
+    """How far the chance of a fault in a check must be below the error that a block may have.
+
+    No check can catch a fault in the last one, and a larger buffer has used up more of its allowed
+    error by then. The formula is a rough fit to where tuning succeeds. The proof does not use it.
+    """
+    return 100 * max(1.0, (buffer / 45) ** 4)
+
+
 def _layer_cycles(node: Node, distance: int) -> int:
     return distance if node.gates == "lattice_surgery" else 1
 
@@ -170,7 +176,7 @@ class HashingProblem:
         node = self.node
         error = _core.logical_error(node.prefactor, node.gate_error / node.threshold, distance)
         layer = error * _layer_cycles(node, distance)
-        allowed = self.target * (buffer if self.metric == "per_pair" else 1) / _FAULT_MARGIN
+        allowed = self.target * (buffer if self.metric == "per_pair" else 1) / _fault_margin(buffer)
         # A check has at most a layer for each pair, and in each layer every patch may fail.
         of_gates = 2 * buffer**2 * layer
         if of_gates > allowed:
