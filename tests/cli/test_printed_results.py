@@ -213,6 +213,7 @@ def test_the_lowest_target_gives_the_best_of_all_sequences(cli):
         ("evaluate dejmps --state two_means.csv", "several columns could hold the means"),
     ],
 )
+@pytest.mark.filterwarnings("always::qedd.errors.QeddWarning")
 def test_advice_names_flags_and_causes(cli, words, advice):
     Path("flipped.csv").write_text("XX,-0.9\nYY,-0.9\nZZ,-0.9")
     Path("noisy.stim").write_text("H 0\nCX 0 1\nDEPOLARIZE1(0.1) 1")

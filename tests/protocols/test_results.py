@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import re
 from typing import get_args
 
 import pytest
@@ -128,3 +129,13 @@ def test_the_buffer_is_not_blamed_where_one_more_level_would_do():
 def test_a_gate_error_at_the_threshold_is_not_told_that_a_hair_less_would_do():
     with pytest.raises(qedd.ThresholdError, match="must be well below the threshold"):
         qedd.Node(1000, 0.011)
+
+
+def test_the_gates_are_not_blamed_where_a_larger_buffer_would_do():
+    faults = qedd.Operations.from_fidelities(gate=0.995, readout=0.99)
+    with pytest.raises(qedd.InfeasibleError, match="buffer of 3 binds") as caught:
+        qedd.search(0.1, 3, 0.01, operations=faults)
+    enough = int(re.search(r"(\d+) would be enough", str(caught.value))[1])
+    assert qedd.search(0.1, enough, 0.01, operations=faults).error_per_pair < 0.01
+    with pytest.raises(qedd.InfeasibleError, match="gates bind"):
+        qedd.search(0.1, 2, 1e-12, operations=faults)

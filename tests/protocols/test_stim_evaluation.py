@@ -278,3 +278,20 @@ def test_a_file_is_whole_if_it_has_detectors(tmp_path):
     assert circuit_files.evaluate_whole(str(path), text)["p_fail"][0] == approx(0.100978, rel=1e-5)
     with pytest.raises(InputError, match=r"round\.stim: the circuit lacks observables"):
         circuit_files.evaluate_whole(str(path), ROUND + CHECK)
+
+
+BELL_PAIR = "H 0\nCX 0 1\n{noise}\nMPP X0*X1 Z0*Z1\nDETECTOR rec[-1]\n"
+
+
+def test_an_error_that_underflows_is_not_called_an_exact_zero():
+    # Only two errors together pass the check, with a chance of about 2e-400.
+    text = BELL_PAIR.format(noise="PAULI_CHANNEL_1(1e-200,1e-200,0) 0 1")
+    row = qedd.evaluate_stim(f"{text}OBSERVABLE_INCLUDE(0) rec[-2]").row(0, named=True)
+    assert (row["block_error"] > 0, row["exact"]) == (True, False)
+
+
+def test_depolarizing_near_one_keeps_the_digits_of_no_error():
+    p = 1 - 2.0**-34
+    text = BELL_PAIR.format(noise=f"DEPOLARIZE1({p!r}) 0")
+    text += "DETECTOR rec[-2]\nM(0.1) 2\nOBSERVABLE_INCLUDE(0) rec[-1]"
+    assert qedd.evaluate_stim(text)["p_accept"][0] == approx(2.0**-34, rel=1e-12)

@@ -31,6 +31,7 @@ Product = list[tuple[int, str]]
 
 _MEASURED = {"M": "Z", "MX": "X", "MY": "Y", "MXX": "X", "MYY": "Y", "MZZ": "Z"}
 _RESET = {"R": "Z", "RX": "X", "RY": "Y", "MR": "Z", "MRX": "X", "MRY": "Y"}
+_SMALLEST_PRODUCT = 1e-290
 _NO_EFFECT = ("TICK", "QUBIT_COORDS", "SHIFT_COORDS", "I_ERROR", "II_ERROR")
 # The Pauli that a gate applies to its first or its second target, if the other is a classical bit.
 _FEEDBACK = {"CX": " X", "CY": " Y", "CZ": "ZZ", "XCZ": "X ", "YCZ": "Y "}
@@ -113,13 +114,14 @@ class _SymptomTracker:
         elif name in ("HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1"):
             herald = self._undo_result([])
             each = numbers if len(numbers) == 4 else [numbers[0] / 4] * 4
-            self._add(zip(each, (herald ^ own for own in self._paulis(qubits)), strict=True))
+            symptoms = (herald ^ own for own in self._paulis(qubits))
+            self._add(zip(each, symptoms, strict=True), _none_of(numbers))
         elif name in ("X_ERROR", "Y_ERROR", "Z_ERROR"):
             self._add([(numbers[0], self._symptom([(qubits[0], name[0])]))])
         elif name.startswith(("DEPOLARIZE", "PAULI_CHANNEL")):
             errors = self._paulis(qubits)[1:]
             each = numbers if len(numbers) > 1 else [numbers[0] / len(errors)] * len(errors)
-            self._add(zip(each, errors, strict=True))
+            self._add(zip(each, errors, strict=True), _none_of(numbers))
         elif name in ("SPP", "SPP_DAG"):
             product = measured_product(name, targets)
             self._flip_if_anticommuting(product, self._symptom(product))
@@ -184,8 +186,8 @@ class _SymptomTracker:
         """Each error of a chain can happen only if none before it did."""
         outcomes, none_yet = [], 1.0
         for probability, symptom in reversed(self.chain):
-            outcomes.append((none_yet * probability, symptom))
-            none_yet *= 1 - probability
+            outcomes.append((_product(none_yet, probability), symptom))
+            none_yet = _product(none_yet, 1 - probability)
         self.chain = []
         self._add(outcomes, none_yet)
 
@@ -193,14 +195,18 @@ class _SymptomTracker:
         """Records a channel. `nothing` is the chance of none of `outcomes`, if it is known."""
         outcomes = list(outcomes)
         if nothing is None:
-            nothing = max(0.0, math.fsum([1, *(-p for p, _ in outcomes)]))
+            nothing = _none_of(p for p, _ in outcomes)
         channel = _distribution([(nothing, 0), *outcomes])
         if not any(channel):
             return
         # Channels with the same symptoms, such as the faults of one gate at Alice and at Bob, are
         # merged into the earliest. That saves work as long as the merger has no further symptoms.
         key = frozenset(channel)
-        if later := self.channels.get(key):
+        later = self.channels.get(key)
+        # A product that underflowed here would be lost, where the core bounds it.
+        if later and min(channel.values()) * min(later.values()) < _SMALLEST_PRODUCT:
+            self.channels[object()] = channel
+        elif later:
             both = _distribution(
                 (p * q, a ^ b) for a, p in channel.items() for b, q in later.items()
             )
@@ -225,6 +231,16 @@ class _SymptomTracker:
             "parity that the noiseless circuit fixes, such as Alice's bit XOR Bob's. Stim's "
             "circuit.detector_error_model() shows where it goes wrong"
         )
+
+
+def _none_of(probabilities: Iterable[float]) -> float:
+    """Give it the circuit's own numbers: thirds of a total near 1 would have lost its digits."""
+    return max(0.0, math.fsum([1, *(-p for p in probabilities)]))
+
+
+def _product(a: float, b: float) -> float:
+    """It is never rounded to 0. The core marks a result that rests on so small a number."""
+    return max(a * b, _SMALLEST_PRODUCT) if a and b else 0.0
 
 
 def _distribution(outcomes: Iterable[tuple[float, int]]) -> Distribution:

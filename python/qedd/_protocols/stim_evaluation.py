@@ -47,8 +47,8 @@ def evaluate_stim(
         none does. The errors are those of a shot that is kept: `block_error` is the chance that any
         observable is flipped, and `observable_errors` lists that chance for each. `pair_errors`
         lists 1 - fidelity for each output pair, and `worst_pair_error` is the largest; both are
-        null if the pairs are not known. `exact` is false only if a figure was below 1e-250, and is
-        then an upper bound.
+        null if the pairs are not known. `exact` is false only if the chance to fail, or to be
+        kept with an error, was below 1e-250. The figure is then an upper bound.
 
     Raises:
         InputError: The circuit has no detector or no observable, one of them is random without

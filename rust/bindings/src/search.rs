@@ -142,7 +142,7 @@ impl Menus {
             let solve = |point: Point| {
                 let query = query(point, &options, false)?;
                 let answer = if query.is_distillable() {
-                    searcher.search(&query, &control.uncounted())
+                    searcher.search_unexplained(&query, &control.uncounted())
                 } else {
                     Err(Error::Infeasible(String::new()))
                 };

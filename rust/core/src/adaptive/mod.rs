@@ -3,8 +3,8 @@
 //! The nodes load noisy Bell pairs into a buffer and measure parity checks on them, each of which
 //! uses up one pair. A decoder keeps a list of the errors that agree with the outcomes so far, each
 //! with a weight in proportion to its probability. Once one error is nearly certain, Bob corrects
-//! it and the remaining pairs are delivered. All that happens up to one delivery is a *block*. A
-//! block may take several *attempts*, each of which starts from an empty buffer.
+//! it and the remaining pairs are delivered. All that happens up to one delivery is a *block*,
+//! which unlike the block of a code has no fixed size. A block may take several *attempts*, each of which starts from an empty buffer.
 //!
 //! `docs/adaptive.md` describes the protocol, and `docs/adaptive-proof.md` proves that its error
 //! meets the target. The proof holds for any policy and for any value of the heuristic constants in

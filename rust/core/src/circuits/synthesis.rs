@@ -4,7 +4,8 @@
 //! act only on the qubits so far are reduced to single qubits and measured. The logical qubits are
 //! reduced somewhere among them.
 //!
-//! `attempts.txt` stores each shipped circuit as the number of its candidate, so what a number
+//! `attempts.txt` stores each shipped circuit as the number of its candidate (an attempt at
+//! synthesis, not at distillation), so what a number
 //! gives must never change.
 
 use super::circuit::{Circuit, Controlled, Schedule};

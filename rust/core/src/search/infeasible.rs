@@ -1,24 +1,32 @@
 //! The error message of a search that found no answer.
 //!
-//! It gives the nearest miss, and names the limit that stopped it. The faults of the operations are
-//! tested first, by evaluating that miss again without them. Then come the time, the number of
-//! levels, the catalog and the buffer.
+//! It gives the nearest miss, and names the limit that stopped it. A quick search with more levels,
+//! and then with a larger buffer too, shows whether either would be enough. If not, the faults of the
+//! operations are tested, by evaluating the nearest miss again without them. Then come the time, the
+//! number of levels, the catalog and the buffer.
 
-use super::engine::Node;
+use super::candidates::Candidates;
+use super::engine::{Effort, Incumbents, Node, Pareto};
+use super::overhead::LeastOverhead;
 use super::prefix::{Prefix, SearchPass};
 use super::query::Query;
+use super::steps::Searchable;
 use crate::Error;
 use crate::codes::print_sequence;
+use crate::limits::{MAX_BUFFER, MAX_LEVELS};
 use crate::models::{Evaluator, Model, Stage};
 use crate::noise::{Channel, Source};
 
+/// The further levels that are tried. It is a cap on the time.
+const MORE_LEVELS: usize = 4;
+
 /// `nearest` is the least error reached, with its sequence. `is_proved` says that the search lost
-/// nothing. `levels_enough` looks for a number of levels that would meet the target.
-pub fn infeasible<M: Model>(
+/// nothing. `families` are the codes with closed forms, which are enough for the quick searches.
+pub fn infeasible<M: Searchable>(
     pass: &SearchPass<M>,
+    families: &Candidates,
     nearest: &(f64, Node<Prefix>),
     is_proved: bool,
-    levels_enough: impl FnOnce() -> Option<u32>,
 ) -> Error {
     let (node, stages) = (&nearest.1, pass.stages(&nearest.1));
     let error = pass.confirm(pass.model, node).map_or(nearest.0, |exact| exact.1);
@@ -26,24 +34,57 @@ pub fn infeasible<M: Model>(
         true => "the input itself".to_owned(),
         false => print_sequence(stages.iter().map(Stage::code)),
     };
-    let limit = match gate_floor(pass, &stages, error) {
-        Some(floor) => format!(
-            "The gates bind: the faults of the operations leave a floor of about {floor:.2e}, so lower them or raise the target"
-        ),
-        // The nearest miss can be out of room while a longer sequence of shorter codes would fit.
-        None => match levels_enough() {
-            Some(levels) => format!(
-                "The limit max_levels = {} binds: {levels} would be enough",
-                pass.query.max_levels
-            ),
-            None => binding_limit(pass, node),
-        },
+    let limit = match enough(pass, families) {
+        Ok(remedy) => remedy,
+        Err(wider) => {
+            let (stages, error) = wider.filter(|wider| wider.1 < error).unwrap_or((stages, error));
+            match gate_floor(pass, &stages, error) {
+                Some(floor) => format!(
+                    "The gates bind: the faults of the operations leave a floor of about {floor:.2e}, so lower them or raise the target"
+                ),
+                None => binding_limit(pass, node),
+            }
+        }
     };
     Error::Infeasible(format!(
         "no sequence {} the target {:e}: the best error reached is {error:.3e}, by {by}. {limit}",
         if is_proved { "can meet" } else { "was found that meets" },
         pass.query.goal.target,
     ))
+}
+
+/// Says what would be enough, if a few more levels or about twice the buffer would. If not, it gives
+/// the nearest miss with those, and its error.
+fn enough<M: Searchable>(
+    pass: &SearchPass<M>,
+    families: &Candidates,
+) -> Result<String, Option<(Vec<Stage>, f64)>> {
+    let Query { buffer, max_levels, .. } = *pass.query;
+    let mut nearest = None;
+    for wider in [buffer, (2 * buffer + 4).min(MAX_BUFFER)] {
+        let deeper = (max_levels + MORE_LEVELS).min(MAX_LEVELS);
+        let query = &Query { buffer: wider, max_levels: deeper, per_buffer: false, ..*pass.query };
+        let quick = LeastOverhead(SearchPass { query, candidates: families, ..*pass });
+        let (root, mut found) = (Node::root(Prefix::input(query)), Incumbents::new(false));
+        Pareto::fine(&quick).run(&[root], &mut found, &mut Effort::default());
+        if let Some(answer) = found.answers.first() {
+            let (levels, memory) = (answer.levels as usize, u64::from(answer.state.memory));
+            return match (memory > buffer, levels > max_levels) {
+                (false, false) => Err(None),
+                (false, true) => Ok(format!(
+                    "The limit max_levels = {max_levels} binds: {levels} would be enough"
+                )),
+                (true, false) => {
+                    Ok(format!("The buffer of {buffer} binds: {memory} would be enough"))
+                }
+                (true, true) => Ok(format!(
+                    "The buffer of {buffer} binds: {memory} would be enough, with max_levels = {levels}"
+                )),
+            };
+        }
+        nearest = found.nearest_miss.map(|(error, node)| (quick.0.stages(&node), error));
+    }
+    Err(nearest)
 }
 
 /// The part of `error` that the operations cause, if that is most of it and misses the target

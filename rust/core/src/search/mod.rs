@@ -9,6 +9,8 @@
 //! | module | holds |
 //! | --- | --- |
 //! | `searcher` | the entry point, and the passes of a search in their order |
+//! | `query`, `infeasible` | what is asked, and the message if nothing meets it |
+//! | `streamed_estimate` | a brief streamed search, for the note after a batch one |
 //! | `overhead`, `prefix` | the objective as an [`engine::Problem`], and its state |
 //! | [`candidates`] | the codes that may be used |
 //! | [`steps`] | each model's quick estimates of a level |

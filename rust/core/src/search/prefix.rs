@@ -21,6 +21,12 @@ pub struct Prefix {
 }
 
 impl Prefix {
+    /// The sequence with no level.
+    pub fn input(query: &Query) -> Self {
+        let overhead = Level::input(&query.source).overhead;
+        Self { noise: RowNoise::Pairs(query.source.channel), overhead, outputs: 1, memory: 1 }
+    }
+
     /// How many more rows can wait in the buffer.
     #[inline]
     pub fn room(&self, buffer: u32) -> u32 {

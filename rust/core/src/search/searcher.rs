@@ -17,8 +17,7 @@ use crate::circuits::Schedule;
 use crate::codes::{Catalog, Code, Kind};
 use crate::control::Control;
 use crate::error::refuse;
-use crate::limits::MAX_LEVELS;
-use crate::models::{Level, Model, ModelName, RowNoise, Stage};
+use crate::models::{Level, Model, ModelName, Stage};
 use crate::noise::Operations;
 use crate::{Error, Result};
 use crate::{with_model, with_searchable};
@@ -27,9 +26,6 @@ use std::time::Instant;
 
 /// The limit on the overhead rises by at least 12% a pass. Both figures are empirical.
 const RISES: Rises = Rises::DoublingWork { least: 1.12, reach: 8.0 };
-
-/// The further levels that are tried before the buffer is blamed. It is a cap on the time.
-const MORE_LEVELS: usize = 4;
 
 /// The result of a search that found a sequence.
 #[derive(Debug)]
@@ -144,10 +140,22 @@ impl Searcher {
     /// The best sequence for `query`, or an [`Error::Infeasible`] that names the limit that binds.
     pub fn search(&self, query: &Query, control: &Control) -> Result<Answer> {
         query.validate()?;
-        with_searchable!(self.model, model => self.run(model, query, control))
+        with_searchable!(self.model, model => self.run(model, query, true, control))
     }
 
-    fn run<M: Searchable>(&self, model: &M, query: &Query, control: &Control) -> Result<Answer> {
+    /// As [`Self::search`], but an infeasible query has no message, which takes further searches.
+    pub fn search_unexplained(&self, query: &Query, control: &Control) -> Result<Answer> {
+        query.validate()?;
+        with_searchable!(self.model, model => self.run(model, query, false, control))
+    }
+
+    fn run<M: Searchable>(
+        &self,
+        model: &M,
+        query: &Query,
+        explains: bool,
+        control: &Control,
+    ) -> Result<Answer> {
         let deadline = query.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         let (timed, grace) = (control.until(deadline), control.until_after_first_pass(deadline));
         let pass = self.pass(model, query, &timed);
@@ -155,7 +163,10 @@ impl Searcher {
         control.check()?;
 
         if let (true, Some(nearest)) = (best.answers.is_empty(), &best.nearest_miss) {
-            return Err(infeasible(&pass, nearest, optimal, || self.levels_enough(&pass)));
+            return Err(match explains {
+                true => infeasible(&pass, &self.families, nearest, optimal),
+                false => Error::Infeasible(String::new()),
+            });
         }
         // Each answer is evaluated once more for the result. The full model may want deeper tables
         // than the search built, so it gets only the time that is left. Then the upper bound
@@ -175,18 +186,6 @@ impl Searcher {
             optimal,
             effort,
         })
-    }
-
-    /// A number of levels above the query's limit with which the family codes meet the target, if a
-    /// few more do. Deep sequences are made of short codes, so the others would add little.
-    fn levels_enough<M: Searchable>(&self, pass: &SearchPass<M>) -> Option<u32> {
-        let max_levels = (pass.query.max_levels + MORE_LEVELS).min(MAX_LEVELS);
-        let query = &Query { max_levels, per_buffer: false, ..*pass.query };
-        let deeper = LeastOverhead(SearchPass { query, candidates: &self.families, ..*pass });
-        let (root, mut found) = (Node::root(input_state(query)), Incumbents::new(false));
-        Pareto::fine(&deeper).run(&[root], &mut found, &mut Effort::default());
-        let levels = found.answers.first()?.levels;
-        (levels as usize > pass.query.max_levels).then_some(levels)
     }
 
     /// The settings of the main pass, but for its cost to go.
@@ -218,7 +217,7 @@ impl Searcher {
     ) -> (Incumbents<Prefix>, bool, Effort) {
         let query = pass.query;
         let input = Level::input(&query.source);
-        let root = Node::root(input_state(query));
+        let root = Node::root(Prefix::input(query));
         let (mut best, mut effort) = (Incumbents::new(query.per_buffer), Effort::default());
         best.offer_miss(input.outcome.block_error, root.clone());
         best.limit = limit;
@@ -268,10 +267,4 @@ impl Searcher {
         }
         (best, optimal, effort)
     }
-}
-
-/// The sequence with no level.
-fn input_state(query: &Query) -> Prefix {
-    let overhead = Level::input(&query.source).overhead;
-    Prefix { noise: RowNoise::Pairs(query.source.channel), overhead, outputs: 1, memory: 1 }
 }

@@ -7,6 +7,7 @@
 //! | --- | --- | --- |
 //! | [`walk`] | the members of a coset, by their numbers of X, Y and Z | the tables below |
 //! | [`enumerator`] | accepted errors, by the MacWilliams transform of those counts | independent pairs |
+//! | `macwilliams`, [`dual`] | that transform, and the same sums taken over the stabilizers directly | `enumerator`, and searches |
 //! | [`ranks`] | sets of qubits, by the rank of the check matrix on them | twirled rows |
 //! | [`survival`] | the same for the checks that are measured early | streamed levels |
 //! | [`summary`] | the lowest-order terms, shipped as text | searches |

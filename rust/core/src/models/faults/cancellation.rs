@@ -139,7 +139,7 @@ impl Cancellations {
     /// With negative rates, the cases that are left out of this many `columns` can have a negative
     /// total. It is at least 1 - exp(2N) for N over all of them, so a bound must allow this much.
     pub fn allowance(&self, columns: f64) -> f64 {
-        (2.0 * columns * self.negative_rate).exp_m1().min(1.0)
+        (2.0 * columns * self.negative_rate).exp_m1().min(f64::MAX)
     }
 
     /// A lower bound on the probability that there is a fault and the result is harmless, where the

@@ -8,7 +8,7 @@
 //! high. Pruning by it is then admissible. If the filter allows approximation, an estimate may
 //! instead be off by about [`TRUNCATION_TOLERANCE`] either way, and pruning by it is a heuristic.
 //!
-//! `bound`, `pairs` and `twirled` implement this for the three models. `lanes` and `results` hold
+//! `bound`, `pairs` (for `pauli`) and `twirled` implement this for the three models. `lanes` and `results` hold
 //! the sums on independent pairs, and `cost_to_go` a heuristic for the `pauli` model.
 
 mod bound;

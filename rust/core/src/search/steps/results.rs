@@ -2,8 +2,8 @@
 //! as will do.
 //!
 //! Building a table can take far longer than a whole search that does without it. So an approximate
-//! step goes from the leading terms to the light totals to the light classes (see `lanes`), and
-//! after each asks the filter whether any orientation is still useful. An exact step sums in full.
+//! step goes from the leading terms to the totals and then the classes of the errors of low weight
+//! (see `lanes`), and after each asks the filter whether any orientation is still useful. An exact step sums in full.
 
 use super::Filter;
 use super::lanes::{AcceptedSums, LaneSums, LaneValues, SHORT};
