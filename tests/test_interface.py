@@ -69,7 +69,7 @@ def interface():
 
 def as_if_required(line):
     """A call that had to give an argument still works once that argument has a default."""
-    return re.sub(r" = None\)$", ")", line)
+    return re.sub(r" = None$", " required", re.sub(r" = None\)$", ")", line))
 
 
 def test_the_interface_is_as_recorded():

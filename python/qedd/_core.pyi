@@ -23,7 +23,7 @@ _Supply: TypeAlias = tuple[int, _Source, tuple[float, float] | None, float]
 _Progress: TypeAlias = Callable[[int], object] | None
 _Errors: TypeAlias = tuple[float, float, float]
 _Heralds: TypeAlias = list[tuple[_Errors, float]]
-_Run: TypeAlias = tuple[_Heralds, float, int]
+_SimulationOptions: TypeAlias = tuple[_Heralds, float, int]
 _Settings: TypeAlias = tuple[int | None, tuple[float, float], float, float, float]
 _NamedLayers: TypeAlias = Sequence[Sequence[tuple[str, tuple[int, ...]]]]
 
@@ -88,7 +88,7 @@ class Stage:
     def circuit(self) -> _Layers: ...
 
 @final
-class Menus:
+class Searcher:
     def __new__(
         cls,
         model: str,
@@ -96,8 +96,8 @@ class Menus:
         codes: Sequence[Code],
         schedule: str,
         for_faults: bool,
-    ) -> Menus: ...
-    def with_operations(self, fields: _Faults) -> Menus: ...
+    ) -> Searcher: ...
+    def with_operations(self, fields: _Faults) -> Searcher: ...
     def search(
         self,
         point: _Point,
@@ -106,7 +106,7 @@ class Menus:
         threads: int | None,
         progress: Callable[[int, float | None], object],
     ) -> tuple[list[tuple[list[Code], _Totals]], bool, tuple[int, int]]: ...
-    def glance(
+    def streamed_overhead(
         self,
         point: _Point,
         options: _Options,
@@ -194,7 +194,7 @@ def evaluate_many(
     threads: int | None,
     isa: str | None,
 ) -> tuple[_Table, tuple[int, int]]: ...
-def judge(
+def meets_targets(
     sequence: Sequence[Stage],
     points: Sequence[tuple[_Source, float]],
     model: str,
@@ -260,13 +260,13 @@ class Policy:
     def tune(
         self,
         sources: Sequence[HashingSource],
-        options: _Run,
+        options: _SimulationOptions,
         threads: int | None,
         progress: _Progress,
     ) -> tuple[int, _Settings]: ...
     def measure(
         self,
-        options: _Run,
+        options: _SimulationOptions,
         blocks: int | None,
         threads: int | None,
         progress: _Progress,

@@ -82,6 +82,12 @@ def test_boosting_beats_injection_on_a_fast_link_and_is_confirmed(boosted):
     assert 0.01 <= boosted.max_input_error < 0.03
 
 
+def test_a_shipped_source_takes_the_excess_error_of_a_worse_surface_code():
+    # On this node each patch of distance 19 fails with 7.7e-12 a cycle, ten times the default.
+    with pytest.raises(qedd.InfeasibleError):
+        plan(LINK, Node(800, prefactor=0.2), target=1e-10, source="boosting", max_levels=0)
+
+
 def test_a_small_node_is_served_by_boosting_alone():
     best = plan(LINK, Node(800), target=1e-10, objective="overhead", source="boosting")
     assert (len(best.sequence), best.overhead < 95, best.error_per_pair < 1e-10) == (0, True, True)

@@ -18,7 +18,7 @@ from ..errors import InfeasibleError, InputError
 from . import sources
 from .nodes import MAX_QUBITS, Node, supply
 from .performance import Performance, TooFewQubitsError
-from .surface_codes import PREFACTOR, THRESHOLD, lattice_surgery, surgery_on_code
+from .surface_codes import lattice_surgery, surgery_on_code
 
 # Marqversen et al. give a layer of logical gates, with its round of checks, this many gates.
 _GATES_A_CYCLE = 5
@@ -121,7 +121,8 @@ def transversal(noise: Noise, node: Node, bell_rate: float, target: float) -> Pe
         for distance in range(3, table.MAX_TRANSVERSAL_DISTANCE + 1, 2):
             waited = sources.after_gathering(channel, node, bell_rate, distance**2)
             if waited.error <= table.LINK_ERRORS[1]:
-                yield table.transversal_source(waited, node.gate_error, distance)
+                source = table.transversal_source(waited, node.gate_error, distance)
+                yield sources.on_node(source, node)
 
     found, source = _best(whole_patches(), noise, node, bell_rate, target)
     largest = table.SIDES[-1]
@@ -175,24 +176,12 @@ def _without_levels(source: Source, noise: Noise, node: Node, bell_rate: float) 
         rate=1 / (period * node.cycle_time),
         overhead=overhead,
         qubits=least,
-        error_per_pair=error + _excess_error(source, node),
+        error_per_pair=error,
         limited_by=limit,
         distances=(source.distance,),
         design=sources.in_words(source),
         note="",
     )
-
-
-def _excess_error(source: Source, node: Node) -> float:
-    """What the two patches add if the node's surface code is worse than the default one.
-
-    The fit was sampled on patches close to the default, so it already holds their error.
-    """
-    own, default = (
-        _core.logical_error(prefactor, node.gate_error / threshold, source.distance)
-        for threshold, prefactor in ((node.threshold, node.prefactor), (THRESHOLD, PREFACTOR))
-    )
-    return 2 * source.cycles * max(own - default, 0.0)
 
 
 Scheme = Callable[[Noise, Node, float, float], Performance]

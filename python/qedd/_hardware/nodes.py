@@ -154,8 +154,6 @@ class Node:
         """Whether this is qedd's own accounting, and not that of Marqversen et al."""
         return self.accounting == "circuits"
 
-    _runs_circuits = _counts_circuits
-
     @property
     def _machine(self) -> "_Machine":
         if not self._counts_circuits:

@@ -156,8 +156,10 @@ class Plan(Readable):
             row for row in self._rows if row["code"] or (self.is_estimate and not row["level"])
         )
         failures = (row["p_fail"] for row in checked)
+        is_given = self.is_estimate and not self._is_shipped
+        given = "; the source's row is used as it is, whatever the pairs" * is_given
         return {
-            "noise": noise_on_node(self.noise, self.node),
+            "noise": noise_on_node(self.noise, self.node) + given,
             "output": str(self._output),
             "success": success_in_words(failures),
         }
@@ -205,7 +207,7 @@ class Plan(Readable):
             ),
             "sequence": str(self.sequence) or "none",
             "distances": f"{distances}, ending at {self.final_distance}",
-            "model": f"{self.model}, {' '.join(self._schedules) or self.schedule}",
+            "model": f"{self.model}, {','.join(self._schedules) or self.schedule}",
             "rate": f"{cell('rate', self.rate)} pairs {each}, limited by the {self.limited_by}",
             "overhead": self.overhead,
             "error": f"{self.error_per_pair:.2e} a pair{of_block}",

@@ -15,6 +15,7 @@ from .._patches.table import Source
 from .._support import arguments
 from ..errors import InputError, warn
 from .nodes import Node
+from .surface_codes import PREFACTOR, THRESHOLD
 
 if TYPE_CHECKING:
     import polars as pl
@@ -76,7 +77,7 @@ def largest_distance(node: Node, target: float) -> int:
 
 
 def physical_channel(noise: Noise, node: Node) -> Channel:
-    if not node._runs_circuits:
+    if not node._counts_circuits:
         raise InputError("Node.grow_and_distil knows only injected pairs: give it no source")
     if not isinstance(noise, Link):
         raise InputError(
@@ -98,7 +99,23 @@ def _shipped(channel: Channel, node: Node, bell_rate: float, most: int) -> tuple
         waited = after_gathering(channel, node, bell_rate, rows * columns)
         if waited.error <= table.LINK_ERRORS[1]:
             found += table._boosted(waited, node.gate_error, rows, columns, most)
-    return tuple(found)
+    return tuple(on_node(source, node) for source in found)
+
+
+def on_node(source: Source, node: Node) -> Source:
+    """A shipped source, with what its two patches add if the node's code is worse than the default.
+
+    The fit was sampled on patches close to the default, so it already holds their error.
+    """
+    own, default = (
+        _core.logical_error(prefactor, node.gate_error / threshold, source.distance)
+        for threshold, prefactor in ((node.threshold, node.prefactor), (THRESHOLD, PREFACTOR))
+    )
+    if own <= default:
+        return source
+    # No more is added than would depolarize the pair.
+    third = min(2 * source.cycles * (own - default), 0.75 - source.error) / 3
+    return source._replace(px=source.px + third, py=source.py + third, pz=source.pz + third)
 
 
 def on_another_link(source: Source, noise: Noise, node: Node, bell_rate: float) -> Source:
@@ -107,14 +124,14 @@ def on_another_link(source: Source, noise: Noise, node: Node, bell_rate: float) 
     waited = after_gathering(channel, node, bell_rate, source.pairs)
     table._check_range(waited, node.gate_error)
     if source.side == 1:
-        rivals = table._injections(waited, node.gate_error, source.distance)
+        others = table._injections(waited, node.gate_error, source.distance)
     else:
         shape = source.side if isinstance(source.side, tuple) else (source.side, source.side)
-        rivals = table._boosted(waited, node.gate_error, *shape, source.distance)
-    alike = [other for other in rivals if other.distance == source.distance]
+        others = table._boosted(waited, node.gate_error, *shape, source.distance)
+    alike = [other for other in others if other.distance == source.distance]
     if not alike:
         raise InputError("this shape gives no useful source on that link")
-    return min(alike, key=lambda other: abs(other.acceptance - source.acceptance))
+    return on_node(min(alike, key=lambda other: abs(other.acceptance - source.acceptance)), node)
 
 
 def chosen(source: object, noise: Noise, node: Node, bell_rate: float, target: float) -> Choice:
@@ -126,7 +143,7 @@ def chosen(source: object, noise: Noise, node: Node, bell_rate: float, target: f
         return Choice(True, ())
     if name == "boosting":
         return Choice(False, shipped(noise, node, bell_rate, target))
-    if not (isinstance(noise, Link) and node._runs_circuits):
+    if not (isinstance(noise, Link) and node._counts_circuits):
         return Choice(True, ())
     try:
         return Choice(True, shipped(noise, node, bell_rate, target))

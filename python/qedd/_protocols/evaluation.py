@@ -114,5 +114,5 @@ def meets(
 ) -> bool:
     """Whether a search would take `sequence` to meet `target`, for each pair."""
     point, staged = (delivered(noise), target), stages(CodeSequence(sequence), operations, schedule)
-    (verdict,) = _core.judge(staged, [point], model, "per_pair", None)
+    (verdict,) = _core.meets_targets(staged, [point], model, "per_pair", None)
     return verdict is not None and verdict[1]

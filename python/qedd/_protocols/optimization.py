@@ -117,9 +117,9 @@ def _search(given: Mapping[str, Any], buffer: int, *, per_buffer: bool) -> list[
         arguments.flag("progress", given["progress"]),
     )
     operations, schedule = given["operations"], arguments.schedule(given["schedule"])
-    menus = options.menus(model, schedule, fields(operations))
+    searcher = options.searcher(model, schedule, fields(operations))
     with status(_so_far, show) as report:
-        found, optimal, effort = menus.search(point, options, per_buffer, threads, report)
+        found, optimal, effort = searcher.search(point, options, per_buffer, threads, report)
     results = [
         SearchResult(
             CodeSequence(map(Code, codes)),

@@ -40,8 +40,10 @@ class SearchOptions:
             None if limit is None else units.time("time_limit", limit, zero=True, infinite=True),
         )
 
-    def menus(self, model: str, schedule: str = "batch", faults: Fields = PERFECT) -> _core.Menus:
-        perfect = _menus(model, self.named, self.codes, schedule, faults != PERFECT)
+    def searcher(
+        self, model: str, schedule: str = "batch", faults: Fields = PERFECT
+    ) -> _core.Searcher:
+        perfect = _searcher(model, self.named, self.codes, schedule, faults != PERFECT)
         return perfect if faults == PERFECT else _with_faults(perfect, faults)
 
 
@@ -65,12 +67,12 @@ def _catalog(catalog: Any) -> tuple[tuple[str, ...], tuple[Code, ...]]:
 
 
 @lru_cache(maxsize=16)
-def _menus(
+def _searcher(
     model: str, named: tuple[str, ...], codes: tuple[Code, ...], schedule: str, for_faults: bool
-) -> _core.Menus:
-    return _core.Menus(model, named, native(codes), schedule, for_faults)
+) -> _core.Searcher:
+    return _core.Searcher(model, named, native(codes), schedule, for_faults)
 
 
 @lru_cache(maxsize=16)
-def _with_faults(menus: _core.Menus, faults: Fields) -> _core.Menus:
-    return menus.with_operations(faults)
+def _with_faults(searcher: _core.Searcher, faults: Fields) -> _core.Searcher:
+    return searcher.with_operations(faults)

@@ -17,8 +17,8 @@ _FLAGS = (
     (r"\balign=True", "--align"),
     (r"\btarget='(\w+)'", r"--bell-state \1"),
     (r"\brejection=(?= )", "--rejection"),
-    (r"\bschedule=[\"'](\w+)[\"']", r"--schedule \1"),
-    (r"\bsource=[\"'](\w+)[\"']", r"--source \1"),
+    (r"\b(schedule|source)=[\"'](\w+)[\"'](?: \(--[^)]*\))?", r"--\1 \2"),
+    (r"\bcompare_plans \((qedd compare --qubits)\)", r"\1"),
     (r"\bOperations\.from_fidelities\((gate|readout)=([^)]*)\)", r"--\1-fidelity \2"),
     (r"\b(?:qedd\.)?evaluate_stim\b", "--circuit with no noise options"),
 )

@@ -89,7 +89,13 @@ def plan(
     ] = "rate",
     model: options.Model = "pauli",
     schedule: Annotated[
-        str, text("--schedule", "NAME", "batch, streamed, or best to choose for each level.")
+        str,
+        text(
+            "--schedule",
+            "NAME",
+            "batch, streamed, or best to choose for each level. With --sequence, a list such as "
+            "streamed,batch.",
+        ),
     ] = "batch",
     source: Annotated[
         str,

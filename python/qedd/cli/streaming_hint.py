@@ -44,8 +44,10 @@ def hint(given: Mapping[str, Any], batch: "qedd.SearchResult | None") -> str | N
     most = (1 - _CLEAR_SAVING) * batch.overhead if batch else math.inf
     limits = most, _CHECKS, _STATES
     try:
-        menus = options.menus(model, "batch", fields(operations))
-        overhead = menus.glance(point, options, limits, arguments.threads(given["threads"]))
+        searcher = options.searcher(model, "batch", fields(operations))
+        overhead = searcher.streamed_overhead(
+            point, options, limits, arguments.threads(given["threads"])
+        )
     except QeddError:
         return None
     if overhead is None or overhead > most:

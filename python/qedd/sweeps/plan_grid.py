@@ -93,7 +93,7 @@ def plan_grid(
         raise InputError(f"{twice[0]} is both a column of the points and an argument: keep one")
     given = {name: [value] for name, value in _DEFAULTS.items() if name not in columns} | given
     nodes = [as_node(node) for node in given["nodes"]]
-    strictest = min(nodes, key=lambda node: node._runs_circuits, default=Node(1))
+    strictest = min(nodes, key=lambda node: node._counts_circuits, default=Node(1))
     rates = [link_rate(strictest, rate) for rate in given["bell_rate"]]
     if "model" in given:
         given["model"] = [*map(searchable, given["model"])]

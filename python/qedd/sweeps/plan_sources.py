@@ -58,7 +58,7 @@ def checked(grid: Grid, tables: dict[str, Any]) -> dict[str, tuple[Source, ...]]
         node = Node(1) if case["accounting"] == "circuits" else Node.grow_and_distil(1)
         if case["source"] not in ("injection", "best"):
             sources.physical_channel(noise, node)
-        if isinstance(noise, Link) and node._runs_circuits:
+        if isinstance(noise, Link) and node._counts_circuits:
             if case["source"] in tables:
                 bell_links.add(noise)
             elif case["source"] != "injection" and not is_in_fit(noise):

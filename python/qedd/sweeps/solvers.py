@@ -55,8 +55,8 @@ class Solver(ABC):
 
 
 class SearchSolver(Solver):
-    def _candidate_codes(self) -> _core.Menus:
-        return self.job.options.menus(self.model, self.schedule, self.faults)
+    def _candidate_codes(self) -> _core.Searcher:
+        return self.job.options.searcher(self.model, self.schedule, self.faults)
 
     def check(self, buffer: int | None) -> None:
         self._candidate_codes()
@@ -89,7 +89,7 @@ class SequenceSolver(Solver):
     def solve(self, points: list[Point], report: Report) -> list[Row]:
         job, asked = self.job, [(noise, target) for noise, _, target in points]
         staged = self.stages(self.sequence)
-        outcomes = _core.judge(staged, asked, self.model, job.options.metric, job.threads)
+        outcomes = _core.meets_targets(staged, asked, self.model, job.options.metric, job.threads)
         rows = []
         for (_, buffer, _), outcome in zip(points, outcomes, strict=True):
             totals, meets = outcome or ((None,) * 3, False)

@@ -28,13 +28,14 @@ mod _core {
         error_models::sum_error_model,
         kernels::{convolve, cosets_counted, instruction_sets, stabilizer_weights},
         models::{
-            evaluate, evaluate_circuit, evaluate_many, joint_tensor, judge, models, survival,
+            evaluate, evaluate_circuit, evaluate_many, joint_tensor, meets_targets, models,
+            survival,
         },
         noise::{bias, check_channel, depolarizing},
         outputs::output_error,
         plans::{Plan, Planner, logical_error, patch_qubits},
         rare::Sampler,
-        search::Menus,
+        search::Searcher,
         simulate::simulate,
         stages::{Stage, search_attempts, search_order, summarize, twirl_circuit},
     };

@@ -132,7 +132,7 @@ pub fn totals(last: &Level) -> Totals {
 /// For each noise and target, the totals of `sequence` and whether it meets that target by the rule
 /// that a search uses. The entry is `None` if some level accepts nothing.
 #[pyfunction]
-pub fn judge(
+pub fn meets_targets(
     py: Python,
     sequence: Vec<Stage>,
     points: Vec<(SourceFields, f64)>,

@@ -1,4 +1,4 @@
-//! The search for a sequence. Python's `Menus` is the core's [`Searcher`].
+//! The search for a sequence.
 
 use crate::codes::{Code, unwrapped, wrapped};
 use crate::models::{Totals, totals};
@@ -10,7 +10,7 @@ use qedd_core::circuits::Schedule;
 use qedd_core::codes::{Catalog, print_sequence};
 use qedd_core::control::Control;
 use qedd_core::models::{Goal, Metric, ModelName};
-use qedd_core::search::{Answer, BriefLimits, Query, Searcher};
+use qedd_core::search::{self, Answer, BriefLimits, Query};
 use qedd_core::{Error, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -58,10 +58,10 @@ fn query((noise, buffer, target): Point, options: &Options, per_buffer: bool) ->
 
 /// A catalog prepared for searches.
 #[pyclass(frozen, module = "qedd._core")]
-pub struct Menus(Arc<Searcher>);
+pub struct Searcher(Arc<search::Searcher>);
 
 #[pymethods]
-impl Menus {
+impl Searcher {
     #[new]
     fn new(
         py: Python,
@@ -74,7 +74,7 @@ impl Menus {
         without_gil(py, || {
             let named: Vec<Catalog> =
                 named.iter().map(|name| Catalog::named(name)).collect::<Result<_>>()?;
-            Ok(Self(Arc::new(Searcher::new(
+            Ok(Self(Arc::new(search::Searcher::new(
                 ModelName::named(model)?,
                 &named,
                 &unwrapped(codes),
@@ -112,7 +112,7 @@ impl Menus {
 
     /// The least overhead that a brief streamed search finds, if any. `limits` are the fields of a
     /// [`BriefLimits`].
-    fn glance(
+    fn streamed_overhead(
         &self,
         py: Python,
         point: Point,

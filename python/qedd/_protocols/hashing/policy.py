@@ -25,7 +25,7 @@ from .sources import compiled
 if TYPE_CHECKING:
     import polars as pl
 
-    from ..._core import _Heralds, _Run
+    from ..._core import _Heralds, _SimulationOptions
 
 Heralds = Mapping[Channel, float] | None
 PRECISION = 0.01
@@ -250,14 +250,14 @@ def _checked_heralds(heralds: Any) -> "_Heralds":
     return found
 
 
-def checked_run(heralds: Heralds, precision: float, seed: int) -> "_Run":
+def checked_run(heralds: Heralds, precision: float, seed: int) -> "_SimulationOptions":
     precision = arguments.within("precision", precision, 0.001, 0.5)
     return _checked_heralds(heralds), precision, arguments.seed(seed)
 
 
 def measured(
     policy: AdaptivePolicy,
-    run: "_Run",
+    run: "_SimulationOptions",
     count: int | None,
     threads: int | None,
     report: Callable[[int], None],

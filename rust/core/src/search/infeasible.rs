@@ -37,12 +37,20 @@ pub fn infeasible<M: Searchable>(
     let limit = match enough(pass, families) {
         Ok(remedy) => remedy,
         Err(wider) => {
-            let (stages, error) = wider.filter(|wider| wider.1 < error).unwrap_or((stages, error));
-            match gate_floor(pass, &stages, error) {
-                Some(floor) => format!(
-                    "The gates bind: the faults of the operations leave a floor of about {floor:.2e}, so lower them or raise the target"
-                ),
-                None => binding_limit(pass, node),
+            let in_wider = wider.and_then(|(stages, error)| gate_floor(pass, &stages, error));
+            let floor = |floor: f64| {
+                format!(
+                    "the faults of the operations leave a floor of about {floor:.2e}, so lower them or raise the target"
+                )
+            };
+            match (gate_floor(pass, &stages, error), in_wider) {
+                (Some(own), wider) => {
+                    format!("The gates bind: {}", floor(own.min(wider.unwrap_or(own))))
+                }
+                (None, Some(wider)) => {
+                    format!("{}. Then the gates bind: {}", binding_limit(pass, node), floor(wider))
+                }
+                (None, None) => binding_limit(pass, node),
             }
         }
     };

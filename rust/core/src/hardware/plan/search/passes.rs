@@ -40,6 +40,8 @@ const RISES: Rises =
 /// The quantisation of step 3: to between 2% and 3%. `benches/plan_losses.py` measures what that
 /// loses. Each further bit costs about a third more time.
 const FINE_BITS: u32 = 15;
+/// The quantisation of the last try, if step 2 has found no plan: to between 33% and 50%. Empirical.
+const LAST_RESORT_BITS: u32 = 19;
 /// The factor between the ends of a range of the intake. Empirical.
 const INTAKE_RATIO: f64 = 6.0;
 /// The last range starts about this many ticks above the link's interval. A plan seldom takes longer
@@ -195,6 +197,20 @@ impl PlanSearch<'_> {
 
     /// Step 3. Each pass looks only for plans that beat the best so far.
     fn refine<M: Searchable>(&mut self, model: &M, best: &mut Best) {
+        // With no plan to beat, no cost prunes anything, and a fine pass would take very long.
+        self.set_limit(f64::INFINITY, false);
+        for schedule in self.problem.planner.schedule_choices() {
+            for is_own in [true, false] {
+                if best.answers.is_empty() {
+                    let settings =
+                        PassSettings { schedule, ..PassSettings::quantised(LAST_RESORT_BITS) };
+                    self.pass(model, settings, Some(is_own), best);
+                }
+            }
+        }
+        if best.answers.is_empty() {
+            return;
+        }
         let mut limit = f64::INFINITY;
         for schedule in self.problem.planner.schedule_choices() {
             let settings = PassSettings { schedule, ..PassSettings::quantised(FINE_BITS) };
