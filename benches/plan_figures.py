@@ -18,7 +18,7 @@ EXAMPLES: dict[str, tuple[Node, float, dict[str, Any]]] = {
     "best schedules, round trip": (DELAYED, 1e3, {"schedule": "best"}),
     "best schedules, 10,000 qubits": (Node(10_000), 1e5, {"schedule": "best"}),
     "soft injection": (NODE, 1e5, {"source": "best"}),
-    "boosting and levels": (NODE, 1e7, {"source": "best"}),
+    "boosting and a level, 10,000 qubits": (Node(10_000), 1e7, {"source": "best"}),
     "boosting alone, round trip": (DELAYED, 1e8, {"source": "best"}),
 }
 

@@ -13,21 +13,30 @@ import time
 from typing import Any
 
 import qedd
+from qedd._hardware.planning import PlanOptions
 
 SHORT_CODES = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z", "[[4,2,2]]"]
 
 
-def best(error: float, qubits: int, **others: Any) -> qedd.Plan | None:
+def search(
+    error: float, qubits: int, bell_rate: float, target: float, advise: bool, **given: Any
+) -> qedd.Plan:
+    """The search of `qedd.plan`, without the further ones behind the advice of its errors."""
+    options = PlanOptions.among(qedd.plan.__kwdefaults__ | given)
+    return options.find(qedd.Link(error), qedd.Node(qubits), bell_rate, target, 1, advise=advise)
+
+
+def best(**asked: Any) -> qedd.Plan | None:
     try:
-        return qedd.plan(qedd.Link(error), qedd.Node(qubits), threads=1, progress=False, **others)
+        return search(advise=False, **asked)
     except qedd.InfeasibleError:
         return None
 
 
-def least_budget(error: float, **others: Any) -> int:
+def least_budget(**asked: Any) -> int:
     """The budget that the error of a hopeless search names."""
     try:
-        qedd.plan(qedd.Link(error), qedd.Node(10), threads=1, progress=False, **others)
+        search(qubits=10, advise=True, **asked)
     except qedd.InfeasibleError as refusal:
         return int(re.search(r"(\d+) would be enough", str(refusal))[1])
     raise AssertionError("ten qubits hold no patch")

@@ -12,10 +12,7 @@ SHORT_CODES = ["[2,1,2]_X", "[2,1,2]_Y", "[2,1,2]_Z", "[[4,2,2]]"]
 
 
 def rate(error, qubits, bell_rate, target, **options):
-    try:
-        return plan(Link(error), Node(qubits), bell_rate, target, threads=1, **options).rate
-    except qedd.InfeasibleError:
-        return 0.0
+    return plan(Link(error), Node(qubits), bell_rate, target, threads=1, **options).rate
 
 
 def test_the_whole_catalog_is_no_worse_than_four_of_its_codes_near_the_least_budget():
