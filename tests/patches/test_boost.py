@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
-import typer
 
 import qedd
 from qedd.errors import InputError, QeddError, QeddWarning
@@ -201,18 +200,13 @@ def test_a_terminal_shows_progress(terminal):
     assert "least certain error" in terminal(f"import pymatching, qedd; {call}")
 
 
-@pytest.fixture
-def boost_cli(cli, monkeypatch):
-    from qedd.cli import app, boost_command
+def test_the_command(cli):
+    def boost_cli(words):
+        return cli("boost", *words.split())
 
-    monkeypatch.setattr(app, "registered_commands", list(app.registered_commands))
-    if "boost" not in typer.main.get_command(app).commands:
-        app.command()(boost_command.boost)
-    return lambda words: cli("boost", *words.split())
-
-
-def test_the_command(boost_cli):
-    status, out, _ = boost_cli("--error 2% --side 2x3 --distance 3 --gate-error 0.05%")
+    status, out, _ = boost_cli(
+        "--bell-error 2% --time-limit 1min --side 2x3 --distance 3 --gate-error 0.05%"
+    )
     assert status == 0
     assert "physical pairs with error 0.02 (depolarizing), gate error 0.0005" in out.splitlines()[0]
     rows = json.loads(boost_cli("--pauli 0,0,0.05 --side 3 --distance 3 --seed 4 --json").out)

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from .._noise.injection import Noise
+from .._support.units import Quantity
 from ..errors import InputError, import_extra, warn
 from .circuits import Experiment, Side
 from .curves import RESOLVED_SAMPLES, Sampling, measure
@@ -20,7 +21,7 @@ def boost(
     idle_error: float = 0.0,
     precision: float = 0.1,
     min_acceptance: float = 0.5,
-    time_limit: float | None = 120.0,
+    time_limit: Quantity | None = 120.0,
     max_shots: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -42,7 +43,8 @@ def boost(
         precision: Sampling stops when the error of every row has this relative standard error. It
             is at most 0.25, and 0.1 by default.
         min_acceptance: Thresholds that keep a smaller share of pairs are left out. By default 0.5.
-        time_limit: Sampling also stops after so many seconds: 120 by default, and never if None.
+        time_limit: Sampling also stops after this long: seconds, or text such as "10min". By
+            default 120 seconds, and never if None.
         max_shots: It also stops with the batch that reaches so many shots. By default never.
         seed: The same seed gives the same result on any number of cores, unless the time limit
             stops the run. By default 0.

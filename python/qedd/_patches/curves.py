@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from .._support import arguments
+from .._support import arguments, units
 from .._support import progress as displays
 from ..errors import QeddError
 from .circuits import Experiment
@@ -78,7 +78,7 @@ class Sampling:
 
     precision: float
     min_acceptance: float
-    time_limit: float | None = None
+    time_limit: units.Quantity | None = None
     max_shots: int | None = None
     seed: int = 0
     threads: int | None = None
@@ -89,7 +89,9 @@ class Sampling:
         return type(self)(
             arguments.within("precision", self.precision, 1e-4, RESOLVED_SAMPLES**-0.5),
             arguments.within("min_acceptance", self.min_acceptance, 0.01, 1),
-            None if time_limit is None else arguments.within("time_limit", time_limit, 0, math.inf),
+            None
+            if time_limit is None
+            else units.time("time_limit", time_limit, zero=True, infinite=True),
             None if max_shots is None else arguments.integer("max_shots", max_shots, 1),
             arguments.seed(self.seed),
             arguments.threads(self.threads),
@@ -116,7 +118,7 @@ def measure(experiment: Experiment, sampling: Sampling) -> tuple[Curve, int]:
                 report(tally.shots, samples)
                 is_precise = samples >= sampling.precision**-2 and tally.shots >= _LEAST_SHOTS
                 is_late = sampling.time_limit is not None and (
-                    time.monotonic() - start >= sampling.time_limit
+                    time.monotonic() - start >= float(sampling.time_limit)
                 )
                 if is_precise or is_late or tally.shots >= (sampling.max_shots or math.inf):
                     break

@@ -57,8 +57,8 @@ def boost(
         float, number("--min-acceptance", "P", "Leave out thresholds that keep a smaller share.")
     ] = 0.5,
     time_limit: Annotated[
-        float, number("--time-limit", "S", "Stop after so many seconds, or inf.")
-    ] = 120.0,
+        str, text("--time-limit", "TIME", "Stop after this long, as 30s, 10min or inf.")
+    ] = "2min",
     max_shots: Annotated[int | None, count("--max-shots", "Stop after so many shots.")] = None,
     seed: Seed = 0,
     threads: Threads = None,
