@@ -223,3 +223,8 @@ def test_the_plot_has_a_curve_for_each_frame():
         assert line.get_ydata() == approx(curve["error"].to_numpy())
     with pytest.raises(InputError, match=r"qedd\.boost"):
         qedd.plot.boosting(curves[0].drop("gap"))
+
+
+def test_a_run_ends_only_once_each_standard_error_is_within_the_precision():
+    curve = qedd.boost(0.2, side=3, distance=3, gate_error=0, min_acceptance=0.01)
+    assert (curve["standard_error"] <= 0.1 * curve["error"]).all()

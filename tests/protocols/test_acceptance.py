@@ -109,7 +109,7 @@ def test_a_search_finds_the_cheapest_that_a_sweep_accepts(model, metric):
             errors = [level["block_error"] for level in row["levels"]]
             if row["status"] == "ok" and (model != "bound" or errors == sorted(errors)[::-1]):
                 accepted.append(row["overhead"])
-        assert overhead == approx(min(accepted, default=None))
+        assert overhead == (approx(min(accepted)) if accepted else None)
 
 
 def test_a_rejection_on_an_upper_bound_is_no_proof():

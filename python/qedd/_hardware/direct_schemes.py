@@ -32,7 +32,7 @@ _OUT_OF_REACH = "no source within the range of the shipped fit reaches {:g}"
 def outside_the_fit(noise: Noise, node: Node) -> str | None:
     """Why the shipped sources say nothing of this link and node, or None if they cover them."""
     try:
-        table._check_range(sources.physical_channel(noise, node), node.gate_error)
+        table.check_range(sources.physical_channel(noise, node), node.gate_error)
     except InputError as error:
         return str(error)
     return None
@@ -117,7 +117,7 @@ def transversal(noise: Noise, node: Node, bell_rate: float, target: float) -> Pe
 
     def whole_patches() -> Iterator[Source]:
         channel = sources.physical_channel(noise, node)
-        table._check_range(channel, node.gate_error)
+        table.check_range(channel, node.gate_error)
         for distance in range(3, table.MAX_TRANSVERSAL_DISTANCE + 1, 2):
             waited = sources.after_gathering(channel, node, bell_rate, distance**2)
             if waited.error <= table.LINK_ERRORS[1]:

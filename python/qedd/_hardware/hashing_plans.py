@@ -166,7 +166,7 @@ class HashingProblem:
         plain, soft = self._injected("injection", distance), []
         if outside_the_fit(self.noise, self.node) is None:
             channel = sources.physical_channel(self.noise, self.node)
-            shipped = table._injections(channel, self.node.gate_error, distance)
+            shipped = table.injections(channel, self.node.gate_error, distance)
             soft = [self._injected(each, distance) for each in shipped if each.distance == distance]
         best = min(soft, key=rough_overhead, default=plain)
         return best if rough_overhead(best) * _CLEAR_GAIN < rough_overhead(plain) else plain

@@ -108,7 +108,8 @@ class Node:
                 By default 0, as in `boost`.
             gates: "transversal", the default, or "lattice_surgery".
             round_trip: The time to exchange bits and decode. By default 0.
-            precision: The relative standard error of each patch's error. By default 0.15.
+            precision: The relative standard error of each patch's error, up to 0.25. By default
+                0.15.
             seed: The same seed gives the same node on any number of cores. By default 0.
             threads: The number of cores to use. By default all.
             progress: Whether a terminal or a notebook shows progress. By default it does.
@@ -116,7 +117,7 @@ class Node:
         Raises:
             ThresholdError: If a larger patch is no better than a smaller one.
 
-        >>> node = Node.calibrated(20_000, gate_error=2e-3, precision=0.3)
+        >>> node = Node.calibrated(20_000, gate_error=2e-3, precision=0.25)
         >>> 0.005 < node.threshold < 0.02
         True
         """

@@ -3,7 +3,7 @@ boosting and soft injection, or a user's own rows."""
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Union
 
 from .. import _core
@@ -93,12 +93,8 @@ def shipped(noise: Noise, node: Node, bell_rate: float, target: float) -> tuple[
 
 @lru_cache(maxsize=8)
 def _shipped(channel: Channel, node: Node, bell_rate: float, most: int) -> tuple[Source, ...]:
-    table._check_range(channel, node.gate_error)
-    found = list(table._injections(channel, node.gate_error, most))
-    for rows, columns in table._shapes(channel, node.gate_error):
-        waited = after_gathering(channel, node, bell_rate, rows * columns)
-        if waited.error <= table.LINK_ERRORS[1]:
-            found += table._boosted(waited, node.gate_error, rows, columns, most)
+    gathered = partial(after_gathering, channel, node, bell_rate)
+    found = table.shipped_sources(channel, node.gate_error, most, gathered)
     return tuple(on_node(source, node) for source in found)
 
 
@@ -122,12 +118,12 @@ def on_another_link(source: Source, noise: Noise, node: Node, bell_rate: float) 
     """The shipped source of the same shape and distance that comes nearest in acceptance."""
     channel = physical_channel(noise, node)
     waited = after_gathering(channel, node, bell_rate, source.pairs)
-    table._check_range(waited, node.gate_error)
+    table.check_range(waited, node.gate_error)
     if source.side == 1:
-        others = table._injections(waited, node.gate_error, source.distance)
+        others = table.injections(waited, node.gate_error, source.distance)
     else:
         shape = source.side if isinstance(source.side, tuple) else (source.side, source.side)
-        others = table._boosted(waited, node.gate_error, *shape, source.distance)
+        others = table.boosted(waited, node.gate_error, *shape, source.distance)
     alike = [other for other in others if other.distance == source.distance]
     if not alike:
         raise InputError("this shape gives no useful source on that link")

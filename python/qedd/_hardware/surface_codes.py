@@ -54,7 +54,9 @@ def _distance(
     target = arguments.target(target)
 
     def error(effective: int) -> float:
-        fit = sum(factor * _core.logical_error(1, r, 2 * effective - 1) for factor, r in terms)
+        # Taking out the first prefactor keeps every digit of results that were saved.
+        first, distance = terms[0][0], 2 * effective - 1
+        fit = first * sum(_core.logical_error(factor / first, r, distance) for factor, r in terms)
         return max(fit, bare) if effective == 1 else fit
 
     tried = range(1, _MAX_EFFECTIVE_DISTANCE + 1)

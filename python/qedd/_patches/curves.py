@@ -116,7 +116,12 @@ def measure(experiment: Experiment, sampling: Sampling) -> tuple[Curve, int]:
                 curve = tally.curve(sampling.min_acceptance)
                 samples = curve["effective_samples"].min()
                 report(tally.shots, samples)
-                is_precise = samples >= sampling.precision**-2 and tally.shots >= _LEAST_SHOTS
+                # The standard error also counts the uncertainty of the acceptance.
+                is_precise = (
+                    samples >= sampling.precision**-2
+                    and (curve["standard_error"] <= sampling.precision * curve["error"]).all()
+                    and tally.shots >= _LEAST_SHOTS
+                )
                 is_late = sampling.time_limit is not None and (
                     time.monotonic() - start >= float(sampling.time_limit)
                 )

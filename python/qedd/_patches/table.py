@@ -8,7 +8,7 @@ import bisect
 import functools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.resources import files
 from statistics import linear_regression
 from typing import NamedTuple
@@ -61,7 +61,8 @@ def _fit() -> Coefficients:
     return dict(json.loads(files(__package__).joinpath("fit.json").read_text(encoding="utf-8")))
 
 
-def _check_range(channel: Channel, gate_error: float) -> None:
+def check_range(channel: Channel, gate_error: float) -> None:
+    """Raises InputError outside the table. The functions for one kind of source do not check."""
     for what, value, (low, high) in (
         ("link error", channel.error, LINK_ERRORS),
         ("gate error", gate_error, GATE_ERRORS),
@@ -78,7 +79,7 @@ def _standard_error(error: float, spread: float) -> float:
     return error * math.expm1(2 * spread) / 2
 
 
-def _injections(channel: Channel, gate_error: float, max_distance: int) -> Iterator[Source]:
+def injections(channel: Channel, gate_error: float, max_distance: int) -> Iterator[Source]:
     """No check sees the link's error, so it is composed with what a perfect link would give."""
     table = _fit()["injection"]
     gate_errors = table["gate_errors"]
@@ -107,7 +108,7 @@ def _injections(channel: Channel, gate_error: float, max_distance: int) -> Itera
             )
 
 
-def _shapes(channel: Channel, gate_error: float) -> Iterator[tuple[int, int]]:
+def shapes(channel: Channel, gate_error: float) -> Iterator[tuple[int, int]]:
     """Each square, and the rectangles that suppress X and Z errors about equally."""
     x, z = (basis.weight for basis in both_bases(channel, gate_error, 1, 1))
     for long in SIDES:
@@ -125,7 +126,7 @@ def _source(rows: int, columns: int, distance: int, point: Point, spread: float)
     return Source(rows * columns, distance, distance, acceptance, px, py, pz, error, side, gap)
 
 
-def _boosted(
+def boosted(
     channel: Channel, gate_error: float, rows: int, columns: int, max_distance: int
 ) -> Iterator[Source]:
     fit, least = _fit(), max(rows, columns) | 1
@@ -142,11 +143,17 @@ def _boosted(
                 break
 
 
-def shipped_sources(channel: Channel, gate_error: float, max_distance: int) -> list[Source]:
+def shipped_sources(
+    channel: Channel,
+    gate_error: float,
+    max_distance: int,
+    gathered: Callable[[int], Channel] | None = None,
+) -> list[Source]:
     """Soft injection, squares and rectangles, at each odd distance up to `max_distance`.
 
     Each comes at up to ten acceptances. A shape that discards too little to reach the lower ones
-    ends with its highest threshold.
+    ends with its highest threshold. `gathered` gives the noise of so many pairs once they have
+    waited for one another. A shape for which that is outside the table is left out.
 
     Raises:
         InputError: If the link's error or the gate error is outside the table.
@@ -156,11 +163,13 @@ def shipped_sources(channel: Channel, gate_error: float, max_distance: int) -> l
     >>> 75 < best.pairs / best.acceptance < 95
     True
     """
-    _check_range(channel, gate_error)
+    check_range(channel, gate_error)
     max_distance = arguments.integer("max_distance", max_distance, 1, 10_000)
-    sources = list(_injections(channel, gate_error, max_distance))
-    for rows, columns in _shapes(channel, gate_error):
-        sources += _boosted(channel, gate_error, rows, columns, max_distance)
+    sources = list(injections(channel, gate_error, max_distance))
+    for rows, columns in shapes(channel, gate_error):
+        own = gathered(rows * columns) if gathered else channel
+        if own.error <= LINK_ERRORS[1] * (1 + 1e-9):
+            sources += boosted(own, gate_error, rows, columns, max_distance)
     return sources
 
 
@@ -176,7 +185,7 @@ def transversal_source(channel: Channel, gate_error: float, distance: int) -> So
     >>> transversal_source(Channel.depolarizing(0.01), 1e-3, 19).error < 1e-8
     True
     """
-    _check_range(channel, gate_error)
+    check_range(channel, gate_error)
     distance = arguments.integer("distance", distance, 3, MAX_TRANSVERSAL_DISTANCE)
     if distance % 2 == 0:
         raise InputError(f"the shipped sources have odd distances, not {distance}: use qedd.boost")

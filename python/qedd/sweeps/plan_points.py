@@ -67,7 +67,7 @@ def options_of(
 def is_in_fit(link: Link) -> bool:
     """Whether the shipped sources cover this link, whose gate error is that of its node."""
     try:
-        table._check_range(link.bell_channel, link.worst_gate_error)
+        table.check_range(link.bell_channel, link.worst_gate_error)
     except InputError:
         return False
     return True
