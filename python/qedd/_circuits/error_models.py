@@ -114,8 +114,8 @@ class _SymptomTracker:
         elif name in ("HERALDED_ERASE", "HERALDED_PAULI_CHANNEL_1"):
             herald = self._undo_result([])
             each = numbers if len(numbers) == 4 else [numbers[0] / 4] * 4
-            symptoms = (herald ^ own for own in self._paulis(qubits))
-            self._add(zip(each, symptoms, strict=True), _none_of(numbers))
+            heralded = (herald ^ own for own in self._paulis(qubits))
+            self._add(zip(each, heralded, strict=True), _none_of(numbers))
         elif name in ("X_ERROR", "Y_ERROR", "Z_ERROR"):
             self._add([(numbers[0], self._symptom([(qubits[0], name[0])]))])
         elif name.startswith(("DEPOLARIZE", "PAULI_CHANNEL")):
