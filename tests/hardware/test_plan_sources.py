@@ -40,9 +40,10 @@ def test_a_source_with_no_level_by_hand(qubits, bell_rate, cycles, limit):
 
 
 def test_a_level_after_a_source_sees_its_channel_with_the_margin():
+    # X and Z take their shares of 1.5e-6, and Y a third although none was seen.
     source = ROW | {"standard_error": 7.5e-7}
     found = evaluate_plan("[[4,2,2]]", [9], LINK, Node(2000, **PERFECT), source=source)
-    last = qedd.evaluate("[[4,2,2]]", (1.5e-6, 0, 3e-6)).row(-1, named=True)
+    last = qedd.evaluate("[[4,2,2]]", (1.5e-6, 5e-7, 3e-6)).row(-1, named=True)
     assert found.error_per_pair == approx(last["error_per_pair"])
     assert found.overhead == approx(25 / 0.8 * last["overhead"])
     assert found.is_estimate
@@ -179,6 +180,7 @@ def test_a_plans_margin_and_worst_pair():
         (0.01, "boosting", "give a qedd.Link"),
         (Link(0.2), "boosting", "measure your own with qedd.boost"),
         (LINK, "bosting", "did you mean 'boosting'"),
+        (LINK, "rows.parquet", "read it into a frame"),
         (LINK, 3, "rows with the columns pairs"),
         (LINK, [], "has no row"),
         (LINK, ROW | {"resolved": False}, "is not resolved"),

@@ -23,8 +23,8 @@ from .surface_codes import lattice_surgery, surgery_on_code
 # Marqversen et al. give a layer of logical gates, with its round of checks, this many gates.
 _GATES_A_CYCLE = 5
 _FROM_THE_FIT = (
-    "an estimate from the shipped fit{}, with two standard errors as a margin. It counts the wait "
-    "for the link's pairs, and leaves out idle errors during the rounds of checks"
+    "an estimate from the shipped fit{}, with two standard errors or more as a margin. It counts "
+    "the wait for the link's pairs, and leaves out idle errors during the rounds of checks"
 )
 _OUT_OF_REACH = "no source within the range of the shipped fit reaches {:g}"
 

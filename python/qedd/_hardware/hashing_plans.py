@@ -97,9 +97,10 @@ class HashingPlan:
             limited_by="link" if self.link_cycles > self.local_cycles else "gates",
             distances=(distance,),
             design=design,
-            note=f"an estimate, +- {overhead.standard_error / overhead.value:.1%}, from a quick "
-            "tuning. Its error is a bound that counts gates and waits. It leaves out the qubits "
-            "that route gates, and any time of the decoder beyond the round trip",
+            note="an estimate from a quick tuning, whose overhead is +- "
+            f"{overhead.standard_error / overhead.value:.1%}; another seed tunes it a little "
+            "differently. Its error estimates a bound that counts gates and waits. It leaves out "
+            "the qubits that route gates, and any time of the decoder beyond the round trip",
         )
 
 

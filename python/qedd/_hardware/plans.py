@@ -32,8 +32,8 @@ _SHARES = ("input_share", "growth_share", "operations_share", "waiting_share")
 _TYPES = {"distance": int, "qubits": int} | dict.fromkeys(("time", "waiting", *_SHARES), float)
 _SHOWN = ("level", "code", "distance", "qubits", "time", "waiting", "error_per_pair", "p_fail")
 _ESTIMATE = (
-    "these figures are estimates, since the source was sampled. The errors count two of its "
-    "standard errors as a margin"
+    "these figures are estimates, since the source was sampled. The errors count at least two "
+    "of its standard errors as a margin"
 )
 
 
@@ -65,7 +65,7 @@ class Plan(Readable):
 
     `schedules` has each level's schedule. `source` is "injection", or the `Source` that makes the
     first logical pairs. With a `Source` the figures rest on sampling, so `is_estimate` is true, and
-    the errors count two standard errors of the source as a margin.
+    the errors count at least two standard errors of the source as a margin.
     """
 
     sequence: CodeSequence
@@ -212,7 +212,7 @@ class Plan(Readable):
             "overhead": self.overhead,
             "error": f"{self.error_per_pair:.2e} a pair{of_block}",
             **lines,
-            "qubits": f"{batch.qubits} of {self.node.qubits} in use, at least {self.qubits}",
+            "qubits": f"{batch.qubits} of {self.node.qubits} in use; it runs, more slowly, in {self.qubits}",
             "batch": f"{cell('pairs', batch.pairs_in)} pairs in, {batch.pairs_out} out, every "
             f"{cell('cycles', batch.cycles)} {own}",
             "optimal": "yes" if self.optimal else "not proved",

@@ -42,12 +42,17 @@ class Choice(NamedTuple):
 
 
 def with_margin(source: Source) -> "_PatchSource":
-    """The source as the core takes it, with the same bias and the margin added to its error."""
-    error = source.error
-    factor = min(1 + MARGIN * source.standard_error / error, 1 / error) if error else 1.0
-    errors = [p * factor for p in (source.px, source.py, source.pz)]
-    if not error:
-        errors = [MARGIN * source.standard_error / 3] * 3
+    """The source as the core takes it, with the margin added to each of its errors.
+
+    A rare Pauli can be sampled as 0, and a search would then choose codes that do not detect it.
+    So each takes at least a third of the margin, and otherwise its own share.
+    """
+    margin, error = MARGIN * source.standard_error, source.error
+    errors = [
+        p + margin * max(1 / 3, p / error if error else 0)
+        for p in (source.px, source.py, source.pz)
+    ]
+    errors = [p / max(1, sum(errors) * (1 + 1e-12)) for p in errors]
     return source.pairs, source.distance, source.cycles, source.acceptance, errors
 
 
@@ -130,11 +135,21 @@ def on_another_link(source: Source, noise: Noise, node: Node, bell_rate: float) 
     return on_node(min(alike, key=lambda other: abs(other.acceptance - source.acceptance)), node)
 
 
+def _name(source: str) -> str:
+    if "." in source:
+        raise InputError(
+            f"source = {arguments.shown(source)} looks like a file: read it into a frame first, "
+            "as with polars.read_parquet"
+        )
+    is_short = source.strip().lower() == "boost"
+    return "boosting" if is_short else arguments.choice("source", source, NAMES)
+
+
 def chosen(source: object, noise: Noise, node: Node, bell_rate: float, target: float) -> Choice:
     """What `plan` may start from, given its argument `source`."""
     if not isinstance(source, str):
         return Choice(False, own_sources(source, noise, node, bell_rate))
-    name = arguments.choice("source", source, NAMES)
+    name = _name(source)
     if name == "injection":
         return Choice(True, ())
     if name == "boosting":
@@ -151,7 +166,7 @@ def chosen(source: object, noise: Noise, node: Node, bell_rate: float, target: f
 def one_source(source: object, noise: Noise, node: Node, bell_rate: float) -> Source | None:
     """The source of a given design, or None for injection."""
     if isinstance(source, str):
-        if arguments.choice("source", source, NAMES) != "injection":
+        if _name(source) != "injection":
             raise InputError(
                 f"source = {source!r} is a choice for plan to make: give one source here, such as "
                 "a plan's .source or one row of boost"

@@ -53,7 +53,7 @@ def compare(
             "compare rates in physical qubits"
         )
     if buffer is None:
-        if operations is not None or arguments.schedule(schedule) != "batch":
+        if operations is not None or schedule.strip().lower() != "batch":
             raise InputError(
                 "--qubits chooses the schedules, and takes its faults from --gate-error and "
                 "--idle-error: --schedule and the flags for faults go with --buffer"

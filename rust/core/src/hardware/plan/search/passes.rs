@@ -4,7 +4,7 @@
 //! 1. With a time limit, a very coarse pass over the family codes gives a plan to fall back on.
 //! 2. Passes under a rising limit on the cost find a first good plan. In the `bound` model errors
 //!    are not quantised, and that plan is optimal.
-//! 3. In the other models a fine pass, in which errors that differ by a few percent are told apart,
+//! 3. In the other models a fine pass, in which errors that differ by a percent are told apart,
 //!    looks for anything better. The best plan is often within a few percent of its target, so a
 //!    coarser pass would let a plan that just misses it dominate one that meets it.
 //! 4. If a proof is asked for and still lacking, a depth-first pass uses admissible bounds alone.
@@ -37,9 +37,9 @@ const FIRST_BITS: u32 = 21;
 /// usually close and the work grows quickly with the limit. Empirical.
 const RISES: Rises =
     Rises::Fixed(&[1.15, 1.15, 1.15, 1.2, 1.2, 1.25, 1.3, 1.5, 2.0, 3.0, 10.0, 100.0]);
-/// The quantisation of step 3: to between 2% and 3%. `benches/plan_losses.py` measures what that
-/// loses. Each further bit costs about a third more time.
-const FINE_BITS: u32 = 15;
+/// The quantisation of step 3: to under 1%. `benches/plan_losses.py` measures what that loses. With
+/// 15 bits it lost up to 4% of the rate, and each bit fewer costs about a quarter more time.
+const FINE_BITS: u32 = 13;
 /// The quantisation of the last try, if step 2 has found no plan: to between 33% and 50%. Empirical.
 const LAST_RESORT_BITS: u32 = 19;
 /// The factor between the ends of a range of the intake. Empirical.
