@@ -212,7 +212,8 @@ class Plan(Readable):
             "overhead": self.overhead,
             "error": f"{self.error_per_pair:.2e} a pair{of_block}",
             **lines,
-            "qubits": f"{batch.qubits} of {self.node.qubits} in use; it runs, more slowly, in {self.qubits}",
+            "qubits": f"{batch.qubits} of {self.node.qubits} in use; it runs, more slowly, in "
+            f"{self.qubits}",
             "batch": f"{cell('pairs', batch.pairs_in)} pairs in, {batch.pairs_out} out, every "
             f"{cell('cycles', batch.cycles)} {own}",
             "optimal": "yes" if self.optimal else "not proved",
