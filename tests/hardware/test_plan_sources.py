@@ -99,7 +99,7 @@ def test_pairs_that_wait_for_their_square_take_the_idle_error():
         node = Node(800, idle_error=idle_error)
         return plan(LINK, node, "10 MHz", 1e-8, objective="overhead", source="boosting").overhead
 
-    assert overhead(4e-3) > 1.1 * overhead(0)
+    assert overhead(2e-3) > 1.1 * overhead(0)
 
 
 @pytest.mark.parametrize(("qubits", "bell_rate"), [(1500, 1e3), (2500, 1e6), (2500, 1e8)])
