@@ -20,8 +20,6 @@ use std::cmp::Reverse;
 const STATES_PER_TASK: usize = 256;
 /// Dominated children are dropped when this many are waiting. It is a cap on the memory.
 const MOST_PENDING: usize = 100_000;
-/// A level with more states than this is quantised more coarsely. It is a cap on the time.
-const MOST_STATES: usize = 40_000;
 /// With no ceiling nothing is pruned by its cost, so a level is held to about this many moves. It
 /// is a cap on the time, and if the search then finds an answer it is run again without the cap.
 const BEAM_MOVES: usize = 1_000_000;
@@ -31,25 +29,25 @@ pub struct Pareto<'a, P, const D: usize> {
     problem: &'a P,
     /// It only ever gets coarser during a run.
     resolution: Resolution,
-    /// Whether [`BEAM_MOVES`] has made the resolution coarser than [`MOST_STATES`] would have.
+    /// Whether [`BEAM_MOVES`] has made the resolution coarser than [`Problem::MOST_STATES`] would have.
     was_beam_limited: bool,
 }
 
 impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
-    /// It starts at the resolution of these [`Resolution::dropped_bits`].
-    fn new(problem: &'a P, dropped_bits: u32) -> Self {
-        let resolution = Resolution { dropped_bits, per_size: false };
-        Self { problem, resolution, was_beam_limited: false }
-    }
-
     /// Compares errors to six digits.
     pub fn fine(problem: &'a P) -> Self {
-        Self::new(problem, 0)
+        Self::quantised(problem, 0)
     }
 
     /// Compares errors to a factor of 256, for a quick first answer.
     pub fn coarse(problem: &'a P) -> Self {
-        Self::new(problem, 23)
+        Self::quantised(problem, 23)
+    }
+
+    /// Starts with this [`Resolution::dropped_bits`].
+    pub fn quantised(problem: &'a P, dropped_bits: u32) -> Self {
+        let resolution = Resolution { dropped_bits, per_size: false };
+        Self { problem, resolution, was_beam_limited: false }
     }
 
     /// Whether dropping a dominated state provably loses nothing.
@@ -111,14 +109,17 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
         has_answer: bool,
     ) -> Front<D> {
         let moves = self.problem.moves(&earlier[0].state).len().max(1);
-        let beam_width = (BEAM_MOVES / moves).clamp(STATES_PER_TASK, MOST_STATES);
-        let widest = if has_answer || P::DOMINANCE_IS_PROVED { MOST_STATES } else { beam_width };
+        let beam_width = (BEAM_MOVES / moves).clamp(STATES_PER_TASK, P::MOST_STATES);
+        let widest = if has_answer || P::DOMINANCE_IS_PROVED { P::MOST_STATES } else { beam_width };
         self.drop_dominated(nodes);
         while nodes.len() > widest && self.resolution.dropped_bits < 31 && !self.problem.must_stop()
         {
-            self.was_beam_limited |= nodes.len() <= MOST_STATES;
-            // The first coarsening leaves 4 bits of the mantissa, and each further one takes a bit.
-            self.resolution.dropped_bits = (self.resolution.dropped_bits + 1).max(16);
+            self.was_beam_limited |= nodes.len() <= P::MOST_STATES;
+            // A first coarsening leaves 4 bits of the mantissa, and each further one takes a bit.
+            self.resolution.dropped_bits = match self.resolution.dropped_bits {
+                0 => 16,
+                bits => bits + 1,
+            };
             *closed = self.front_of(earlier);
             self.drop_dominated(nodes);
         }

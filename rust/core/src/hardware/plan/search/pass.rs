@@ -26,6 +26,8 @@ impl<M: Searchable> Problem<COORDINATES> for PlanPass<'_, M> {
     const ROUNDED: [bool; COORDINATES] =
         [true, false, false, false, false, false, false, true, true];
     const BUILDS_TABLES: bool = M::READS_TABLES;
+    // With 40,000, one of the 300 questions of `benches/plan_losses.py` lost 3% of its rate.
+    const MOST_STATES: usize = 150_000;
 
     fn control(&self) -> &Control {
         self.control

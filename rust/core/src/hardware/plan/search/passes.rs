@@ -260,7 +260,8 @@ impl PlanSearch<'_> {
         };
         let roots: Vec<_> = self.roots.iter().filter(is_taken).cloned().collect();
         let pass = PlanPass::new(model, &self.problem, settings, &self.timed);
-        Pareto::fine(&pass).run(&roots, best, &mut self.effort) && settings.dropped_bits == 0
+        Pareto::quantised(&pass, settings.dropped_bits).run(&roots, best, &mut self.effort)
+            && settings.dropped_bits == 0
     }
 
     /// Sets the limit on the cost, and builds the cost to go for it. With `bounds_volume`, that
