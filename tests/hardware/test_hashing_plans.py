@@ -33,4 +33,5 @@ def test_a_larger_node_spends_fewer_pairs():
 def test_gates_and_round_trips_take_time(options):
     plan = HashingProblem(Link(0.01), Node(15_000, **options), 1e7, 1e-5).solve()
     assert plan.performance.limited_by == "gates"
-    assert BENCH["run"](plan, 1e7, blocks=40).rate == approx(plan.rate, rel=0.1)
+    # In buffers this small, the gates of the 128 blocks behind the stated rate vary by about 5%.
+    assert BENCH["run"](plan, 1e7, blocks=200).rate == approx(plan.rate, rel=0.15)
