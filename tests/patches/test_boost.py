@@ -182,7 +182,9 @@ def test_ctrl_c_stops_a_script_with_no_main_guard_and_its_workers():
         ]
         script.send_signal(signal.SIGINT)
         errors = script.communicate(timeout=20)[1]
-    assert errors.count("Traceback") == 1
+    # Tracebacks are not counted, since the interrupt can be chained to an exception being handled.
+    assert errors.count("\nKeyboardInterrupt") == 1
+    assert "in serve" not in errors
     assert errors.endswith("KeyboardInterrupt\n")
     assert len(children) == 2
     assert not any(child.exists() for child in children)
