@@ -184,17 +184,49 @@ def plan(
 ) -> Plan:
     """The codes and distances that deliver the most pairs a second below `target` on `node`.
 
-    With `objective="overhead"` it is those that spend the fewest Bell pairs. `single_distance`
-    gives every level one full-size patch, as Pattison et al. do. `noise` and `bell_rate` are as in
-    `evaluate_plan`, and the other options as in `search`.
+    A plan is a source, which turns the link's physical pairs into a first logical pair, and then
+    levels of distillation. Each level has a code, the distance of the surface-code patches that it
+    runs on, and a schedule. The search counts the faults of gates and the noise of waiting. The
+    plan that it returns is evaluated in full and meets the target, but it is proved to be the best
+    only if its `optimal` is true. `compare_plans` sets it beside the schemes that have no levels.
 
-    `schedule="best"` makes each level a batch or streamed, as suits it. `source` is the way from
-    physical pairs to a first logical pair: "injection" by the paper's formula, "boosting" for the
-    shipped fit of boosting and soft injection, "best" for both, or a frame of your own sources,
-    such as that of `boost`.
+    Args:
+        noise: A `Link`, for physical pairs. A depolarizing error, a `(px, py, pz)` triple or a
+            `Channel` is the noise of pairs that are already injected, at distance 3.
+        node: The qubits, gates, clock and round trip of each of the two nodes.
+        bell_rate: The pairs that the link can give in a second, or text such as "1 MHz". By
+            default it is unlimited.
+        target: The error of a delivered pair to get below. By default 1e-12.
+        objective: "rate", the default, for the most pairs a second, or "overhead" for the fewest
+            Bell pairs spent on each.
+        model: How a level's errors are followed: "pauli", the default, or "twirled". With
+            `Node.grow_and_distil` it can also be "bound".
+        schedule: "batch", the default, in which a level waits for all its inputs, or "streamed", in
+            which it measures each check as soon as it can. "best" chooses for each level.
+        source: "injection", the default, by the paper's formula; "boosting" for the shipped fit of
+            boosting and soft injection; "best" for both; or a frame of your own sources, such as
+            that of `boost`. All but "injection" need a `Link`.
+        single_distance: Whether every level runs on full-size patches of one distance, as in
+            Pattison et al. By default False.
+        catalog: The codes that a level may use: "known", the default, or "paper", or a list of
+            codes and such names.
+        max_levels: The most levels that a plan may have. By default 7.
+        metric: What the target applies to, as in `search`. By default "per_pair".
+        exhaustive: Whether to go on until the plan is proved optimal, which suits only small
+            catalogs. By default False.
+        time_limit: The search returns its best so far after this long: seconds, or text such as
+            "1min". By default there is no limit.
+        threads: The number of cores to use, which does not change the result. By default all.
+        progress: Whether a terminal or a notebook shows progress. By default it does.
 
-    Raises InfeasibleError if no plan is found. It says what would be enough, and names another
-    schedule, source or scheme that needs less. `compare_plans` sets all the schemes side by side.
+    Returns:
+        The best `Plan` found. Its `rate` is in pairs a second, and `limited_by` says whether the
+        link, the space or the gates set that. Printing it shows each level.
+
+    Raises:
+        InputError: If an argument is not valid, or the options do not suit the node.
+        InfeasibleError: If no plan is found. The message gives a number of qubits or a rate of the
+            link that would be enough, and names another schedule, source or scheme that needs less.
 
     >>> best = plan(qedd.Link(0.01), Node(20_000, cycle_time="1us"), bell_rate="100 kHz")
     >>> best.rate > 7000, best.error_per_pair < 1e-12, best.limited_by

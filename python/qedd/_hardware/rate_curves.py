@@ -76,9 +76,42 @@ def plan_rates(
     """The highest rate of three schemes, for each of `qubits` and each `bell_rate`.
 
     The schemes are the best `plan`, the best with a `single_distance` for all levels, and
-    `lattice_surgery` with raw pairs, whose rate is in logical gates. One that cannot meet the
-    target has nulls. `qubits` takes the place of the node's own. Other options are as in `plan`.
+    `lattice_surgery` with raw pairs. Both plans start by injection. `plot.rates` draws the result.
     `compare_plans` has these schemes and three more, for one budget and one rate.
+
+    Args:
+        noise: A `Link`, or the noise of pairs that are already injected, as in `plan`.
+        node: The qubits, gates, clock and round trip of each node.
+        bell_rate: The pairs that the link can give in a second, or text such as "1 MHz", or a list
+            of those. By default it is unlimited.
+        target: The error of a delivered pair to get below. By default 1e-12.
+        qubits: A budget of physical qubits, or a list of them, in place of the node's own. By
+            default the node's.
+        model: The model of the two searches, as in `plan`. By default "pauli".
+        schedule: That of every level: "batch", the default, or "streamed".
+        catalog: The codes that a level may use. By default "known".
+        max_levels: The most levels that a plan may have. By default 7.
+        metric: What the target applies to, as in `search`. By default "per_pair".
+        exhaustive: Whether each search goes on until its plan is proved optimal. By default False.
+        time_limit: The longest that each search may take, in seconds. By default no limit.
+        threads: The number of cores to use. By default all.
+        progress: Whether a terminal or a notebook shows progress. By default it does.
+
+    Returns:
+        A frame with a row for each scheme, budget and rate of the link. A scheme that cannot meet
+        the target has nulls in all but the first three columns. The columns are:
+
+        - `scheme`: "plan", "single_distance" or "lattice_surgery".
+        - `qubits` and `bell_rate`: the budget and the rate of the link that were given.
+        - `rate`: the pairs delivered in a second, or for lattice surgery the logical gates.
+        - `overhead`: the link's pairs that are spent on each.
+        - `error_per_pair`: the error of each.
+        - `limited_by`: what sets the rate: "link", "space" or "gates". `binds` is the same.
+        - `sequence`: the codes, as text. It is null for lattice surgery.
+        - `distances`: the distance of each level, or that of the seam.
+
+    Raises:
+        InputError: If an argument is not valid, or a list is empty.
 
     >>> node = Node.grow_and_distil(5000)
     >>> rates = plan_rates(0.0125, node, 1, 1e-6, qubits=[2000, 5000], model="bound")

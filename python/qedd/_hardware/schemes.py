@@ -138,7 +138,10 @@ def compare_plans(
 ) -> "pl.DataFrame":
     """The highest rate of every scheme that makes logical pairs, on one link and one node.
 
-    It takes some seconds. docs/schemes.md gives each scheme's model.
+    Every row describes the same machine. "distillation" is `plan` with the best source and
+    schedule, and "single_distance" is the same from injection, with full-size patches at every
+    level. "boosting", "transversal" and "lattice_surgery" have no levels, and "adaptive" is
+    adaptive hashing on patches. docs/schemes.md gives each scheme's model.
 
     Args:
         noise: A `Link`. Any other noise is that of pairs that are already injected.
@@ -159,10 +162,18 @@ def compare_plans(
         progress: Whether a terminal or a notebook shows progress. By default it does.
 
     Returns:
-        A row for each scheme, with its `rate` in pairs a second, its `overhead`, the least `qubits`
-        in which its `design` runs, its `error_per_pair`, and what it is `limited_by`. `best` marks
-        the fastest. `note` says whether a row is an estimate and what it leaves out. A scheme that
-        cannot meet the target has nulls, and its note says what would be enough.
+        A frame with a row for each scheme. One that cannot meet the target has nulls, and its note
+        says what would be enough. The columns are:
+
+        - `scheme`: its name.
+        - `rate`: the pairs delivered in a second.
+        - `overhead`: the link's pairs that are spent on each.
+        - `qubits`: the least budget in which the design runs.
+        - `error_per_pair`: the error of a delivered pair.
+        - `limited_by`: what sets the rate, such as "link" or "space".
+        - `best`: whether it is the fastest row.
+        - `design`: its source, codes and distances, in words.
+        - `note`: whether the row is an estimate, and what it leaves out.
 
     Raises:
         InputError: If an argument is not valid, or the node is from `Node.grow_and_distil`.
