@@ -301,5 +301,5 @@ def test_a_layout_must_exist_and_fit():
 
 
 def test_the_docs_list_every_layout():
-    page = (Path(__file__).parents[2] / "docs" / "code-files.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "code-formats.md").read_text()
     assert [name for name in LAYOUTS if f"| `{name}` |" not in page] == []
