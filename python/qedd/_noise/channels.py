@@ -27,7 +27,22 @@ AXES = ("X", "Y", "Z")
 
 @dataclass(frozen=True)
 class Channel:
-    """The probabilities of an X, a Y and a Z error on one half of a Bell pair.
+    """The noise on one Bell pair, as the chances of an X, a Y and a Z error on one half.
+
+    An error on either half has the same effect, so these three numbers describe any mixture of the
+    four Bell states. The class methods make a channel from what a lab measures. Some take the name
+    of the Bell state that the source aims at:
+
+    - "phi_plus" or "phi+" is 00 + 11, and "phi_minus" or "phi-" is 00 - 11.
+    - "psi_plus" or "psi+" is 01 + 10, and "psi_minus", "psi-" or "singlet" is 01 - 10.
+
+    Args:
+        px: The chance of an X error, which is a bit flip.
+        py: The chance of a Y error, which flips both the bit and the phase.
+        pz: The chance of a Z error, which is a phase flip.
+
+    Raises:
+        InputError: If a chance is negative, or the three add up to more than 1.
 
     >>> channel = Channel(0.002, 0.0005, 0.03)
     >>> channel.error, channel.bias, channel.bias_axis
@@ -45,7 +60,16 @@ class Channel:
 
     @classmethod
     def depolarizing(cls, error: float) -> Self:
-        """A third of `error` on each axis.
+        """The channel in which X, Y and Z errors are equally likely.
+
+        Args:
+            error: The chance of any error, which is 1 - fidelity. It is from 0 to 0.75.
+
+        Returns:
+            A channel with a third of `error` on each axis.
+
+        Raises:
+            InputError: If `error` is out of range.
 
         >>> Channel.depolarizing(0.03)
         Channel(px=0.01, py=0.01, pz=0.01)
@@ -55,9 +79,19 @@ class Channel:
 
     @classmethod
     def biased(cls, error: float, bias: float, axis: str = "Z") -> Self:
-        """`bias` is the error on `axis` over the sum of the other two, which are equal.
+        """The channel in which one kind of error has its own chance, and the other two are equal.
 
-        A bias of 0.5 is depolarizing, and infinity puts all the error on one axis.
+        Args:
+            error: The chance of any error, from 0 to 1.
+            bias: The chance of an error on `axis` over the sum of the other two. A bias of 0.5 is
+                depolarizing, and infinity puts all the error on that axis.
+            axis: "X", "Y" or "Z". By default "Z", which is dephasing.
+
+        Returns:
+            The channel.
+
+        Raises:
+            InputError: If `error` is not a probability, `bias` is negative, or `axis` is unknown.
 
         >>> Channel.biased(0.04, bias=3, axis="X")
         Channel(px=0.03, py=0.005, pz=0.005)
@@ -70,7 +104,16 @@ class Channel:
 
     @classmethod
     def from_fidelity(cls, fidelity: float) -> Self:
-        """The Werner state with this fidelity to the Bell pair.
+        """The Werner state with this fidelity, in which X, Y and Z errors are equally likely.
+
+        Args:
+            fidelity: The overlap of the pair with the ideal Bell state, from 0.25 to 1.
+
+        Returns:
+            The depolarizing channel whose error is 1 - fidelity.
+
+        Raises:
+            InputError: If `fidelity` is out of range.
 
         >>> Channel.from_fidelity(0.625)
         Channel(px=0.125, py=0.125, pz=0.125)
@@ -93,11 +136,28 @@ class Channel:
         psi_minus: float,
         target: BellState = "phi_plus",
     ) -> Self:
-        """The Bell-diagonal state with these weights. They are keywords, since orders differ.
+        """The mixture of the four Bell states that has these weights.
 
-        `target` is the Bell state that the source aims at, "phi_plus" by default. A warning says
-        if another has more weight. Weights that add up to 1 only to their printed digits are
-        divided by their sum, and a larger gap raises InputError.
+        The weights are keywords, since papers list them in different orders. Weights that add up to
+        1 only to their printed digits are divided by their sum.
+
+        Args:
+            phi_plus: The weight of 00 + 11, from 0 to 1.
+            phi_minus: The weight of 00 - 11.
+            psi_plus: The weight of 01 + 10.
+            psi_minus: The weight of 01 - 10.
+            target: The Bell state that the source aims at, "phi_plus" by default. `Channel` lists
+                the names.
+
+        Returns:
+            The channel whose errors are the weights of the three states other than `target`.
+
+        Raises:
+            InputError: If a weight is not a probability, their sum is further from 1 than rounding
+                explains, or `target` names no Bell state.
+
+        Warns:
+            QeddWarning: If another Bell state has more weight than `target`.
 
         >>> Channel.from_bell_weights(phi_plus=0.9, phi_minus=0.06, psi_plus=0.03, psi_minus=0.01)
         Channel(px=0.03, py=0.01, pz=0.06)
@@ -120,13 +180,28 @@ class Channel:
     def from_correlators(
         cls, *, xx: float, yy: float, zz: float, target: BellState = "phi_plus"
     ) -> Self:
-        """The Pauli twirl of a state in which XX, YY and ZZ have the means `xx`, `yy` and `zz`.
+        """The channel of a pair on which the means of XX, YY and ZZ have been measured.
 
-        Each mean is from -1 to 1, with its sign: a perfect phi_plus has 1, -1 and 1. `target` is
-        the Bell state that the source aims at, "phi_plus" by default.
+        These three means fix the weights of the four Bell states. Give them with their signs, and
+        not as visibilities: a perfect phi_plus has 1, -1 and 1.
 
-        Means that no state has are replaced by the nearest that one has, with a warning. If they
-        are far from any, as when a sign is lost, InputError is raised.
+        Args:
+            xx: The mean of XX, from -1 to 1.
+            yy: The mean of YY, from -1 to 1.
+            zz: The mean of ZZ, from -1 to 1.
+            target: The Bell state that the source aims at, "phi_plus" by default. `Channel` lists
+                the names.
+
+        Returns:
+            The channel. Means that no state has are first replaced by the nearest that one has.
+
+        Raises:
+            InputError: If a mean is out of range, the three are far from those of any state, as
+                when a sign is lost, or `target` names no Bell state.
+
+        Warns:
+            QeddWarning: If replacing the means moves them by more than rounding would, or another
+                Bell state has more weight than `target`.
 
         >>> round(Channel.from_correlators(xx=0.96, yy=-0.95, zz=0.98).fidelity, 4)
         0.9725
@@ -156,17 +231,33 @@ class Channel:
         align: bool = False,
         repair: bool = False,
     ) -> Self:
-        """The Pauli twirl of a two-qubit state: its weights on the four Bell states.
+        """The channel of a two-qubit state, from its weights on the four Bell states.
 
-        `rho` is a 4 by 4 array, or an object such as QuTiP's, in the basis 00, 01, 10, 11. It must
-        be Hermitian, positive and of trace 1, each to within `tolerance`, or InputError is raised.
-        `target` is the Bell state that the source aims at, "phi_plus" by default.
+        Those weights are the diagonal of the matrix in the Bell basis. They are what is left after
+        a *twirl*, in which both nodes apply the same random Pauli.
 
-        `align` first applies `aligning_rotation` to Bob's qubit, which the lab must then do too.
-        `repair` takes the nearest physical state if `rho` has a negative eigenvalue, and warns.
-        Both are off by default.
+        Args:
+            rho: A 4 by 4 density matrix in the basis 00, 01, 10, 11, with Bob's qubit second. It
+                can be nested lists, a NumPy array, or an object such as QuTiP's `Qobj`.
+            target: The Bell state that the source aims at, "phi_plus" by default. `Channel` lists
+                the names.
+            tolerance: How far `rho` may be from Hermitian, from trace 1 and from positive. It is at
+                most 0.5, and 0.01 by default.
+            align: Whether to apply `aligning_rotation` to Bob's qubit first. It is off by default,
+                since the lab must then apply that rotation to every pair.
+            repair: Whether to take the nearest physical state if `rho` has a negative eigenvalue.
+                It is off by default.
 
-        A warning says if another target, a rotation or a protocol that filters would do better.
+        Returns:
+            The channel.
+
+        Raises:
+            InputError: If `rho` is not a state to within `tolerance`, or `target` names no Bell
+                state. With `repair`, eigenvalues down to -0.15 are allowed.
+
+        Warns:
+            QeddWarning: If another target, a rotation, or a protocol that filters out one basis
+                state would do better. Also if a repair matters, or a negative weight is taken as 0.
 
         >>> rho = [[0.0625, 0, 0, 0], [0, 0.4375, -0.375, 0], [0, -0.375, 0.4375, 0]]
         >>> Channel.from_density_matrix([*rho, [0, 0, 0, 0.0625]], target="psi_minus")
@@ -188,11 +279,24 @@ class Channel:
     def from_decay(
         cls, *, t1: Quantity, t2: Quantity, time: Quantity, pair: BellState | None = None
     ) -> Self:
-        """The Pauli twirl of relaxation to 0 and dephasing, on one qubit that waits for `time`.
+        """The Pauli errors of a qubit, or of a pair, that relaxes to 0 and dephases for a time.
 
-        Each time is in seconds, or has a unit, as in "20us". `t2` is the whole coherence time, so
-        it is at most 2 `t1`. Either can be infinite. For a pair that decays at both halves, name
-        its Bell state as `pair`, such as "phi_plus".
+        Each time is in seconds, or has a unit, as in "20us".
+
+        Args:
+            t1: The relaxation time T1. It can be infinite.
+            t2: The whole coherence time T2, which is at most twice `t1`. It can be infinite if `t1`
+                is.
+            time: How long the qubit waits.
+            pair: The name of a Bell state, such as "phi_plus", if both halves of that pair decay.
+                By default just one qubit does, which is what the `idle` of `Operations` needs.
+
+        Returns:
+            The channel that the decay gives once it is twirled, or averaged over random Paulis.
+
+        Raises:
+            InputError: If a time is negative or not understood, `t1` or `t2` is 0, `t2` is above
+                twice `t1`, or `pair` names no Bell state.
 
         >>> one = Channel.from_decay(t1=1.0, t2=0.1, time=1e-3)
         >>> both = Channel.from_decay(t1="1s", t2="100ms", time="1ms", pair="phi_plus")
@@ -203,19 +307,23 @@ class Channel:
 
     @property
     def error(self) -> float:
-        """The chance of any error."""
+        """The chance of any error, which is px + py + pz."""
         return min(self.px + self.py + self.pz, 1.0)
 
     @property
     def fidelity(self) -> float:
+        """The overlap of the pair with the ideal Bell state, which is 1 - error."""
         return 1 - self.error
 
     @property
     def bias(self) -> float:
-        """The largest component over the sum of the other two: 0.5 if depolarizing."""
+        """The largest of px, py and pz over the sum of the other two.
+
+        It is 0.5 for a depolarizing or noiseless pair, and infinite if all errors are of one kind.
+        """
         return _core.bias(self.px, self.py, self.pz)[0]
 
     @property
     def bias_axis(self) -> str:
-        """The axis of the largest component, or the first of those that tie."""
+        """The likeliest error, as "X", "Y" or "Z". A tie goes to the first of those."""
         return AXES[_core.bias(self.px, self.py, self.pz)[1] - 1]

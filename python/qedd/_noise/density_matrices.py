@@ -56,14 +56,25 @@ class Twirl(NamedTuple):
 def aligning_rotation(
     rho: object, target: BellState = "phi_plus", *, tolerance: float = 0.01
 ) -> Matrix:
-    """The rotation of Bob's qubit that gives `rho` its highest fidelity to a Bell state.
+    """The rotation of Bob's qubit that gives a state its highest fidelity to a Bell state.
 
-    `rho` is a 4 by 4 array, or an object such as QuTiP's, in the basis 00, 01, 10, 11. Bob's qubit
-    is the second. `target` names the Bell state, "phi_plus" by default. `rho` must be Hermitian and
-    of trace 1 to within `tolerance`, 0.01 by default, or InputError is raised.
+    It undoes a fixed unitary error, such as a phase from a fibre. No rotation of both qubits does
+    better.
 
-    Returns the 2 by 2 unitary U that `align=True` applies, as kron(I, U). Its global phase makes
-    the larger entry of its first row positive. No rotation of both qubits does better.
+    Args:
+        rho: A 4 by 4 density matrix in the basis 00, 01, 10, 11, with Bob's qubit second. It can be
+            nested lists, a NumPy array, or an object such as QuTiP's `Qobj`.
+        target: The Bell state that the source aims at, "phi_plus" by default. `Channel` lists the
+            names.
+        tolerance: How far `rho` may be from Hermitian and from trace 1. It is at most 0.5, and 0.01
+            by default.
+
+    Returns:
+        The 2 by 2 unitary U that `align=True` applies, as `kron(I, U)`. Its global phase makes the
+        larger entry of its first row positive.
+
+    Raises:
+        InputError: If `rho` is not such a matrix, or `target` names no Bell state.
 
     >>> import numpy as np
     >>> pair = np.array([1, 0, 0, np.exp(0.5j)]) / np.sqrt(2)

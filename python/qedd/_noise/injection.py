@@ -20,13 +20,29 @@ PAPER_REJECTION = _PaperRejection(0.08)
 class Link:
     """Physical Bell pairs, and the state injection that turns them into logical ones.
 
-    `bell_error` is a depolarizing error, a `(px, py, pz)` triple or a `Channel`. Injection at the
-    two nodes adds depolarizing noise of 6/5 the two-qubit error and 4/3 the one-qubit error, to
-    first order. Both are `injection_gate_error` unless given, which is 0.1% by default.
-    `gate_error` is another name for it: it never makes the gates of the distillation noisy.
+    To *inject* a pair, each node encodes its half in a small surface code. That adds depolarizing
+    noise of 6/5 the two-qubit error and 4/3 the one-qubit error, to first order, and a node rejects
+    the pair if its checks see a fault. A `Link` can be the noise of any protocol, whose overhead
+    then counts the rejected pairs too.
 
-    `rejection` is the chance that one node rejects its injection. The default is the paper's
-    figure for gate errors of 0.1%; with other gate errors it draws a warning.
+    Args:
+        bell_error: The noise of a physical pair, as a depolarizing error, a `(px, py, pz)` triple
+            or a `Channel`.
+        gate_error: The error of the physical gates that inject a pair. By default 0.001. It does
+            not make the gates of the distillation noisy: `Operations` does that.
+        rejection: The chance that one node rejects its injection. By default 0.08, which is the
+            paper's figure for gate errors of 0.001.
+        one_qubit_error: The error of injection's one-qubit gates. By default `gate_error`.
+        two_qubit_error: The error of injection's two-qubit gates. By default `gate_error`.
+        injection_gate_error: Another name for `gate_error`, which is used by default. Give only one
+            of the two.
+
+    Raises:
+        InputError: If an error is not a probability, `rejection` is 1, the injected pair's error
+            would be above 1, or the two names of the gate error are given different values.
+
+    Warns:
+        QeddWarning: If `rejection` is left at its default and the gate errors are not 0.001.
 
     >>> link = Link(0.01)
     >>> round(link.error, 6), round(link.pair_rejection, 4)
@@ -97,7 +113,7 @@ class Link:
 
     @property
     def bell_channel(self) -> Channel:
-        """The noise of a physical pair."""
+        """The noise of a physical pair, before injection."""
         return as_channel(self.bell_error, "bell_error")
 
     @property
@@ -108,17 +124,18 @@ class Link:
 
     @property
     def channel(self) -> Channel:
-        """The noise of an injected pair."""
+        """The noise of an injected pair, which is what the first level of distillation receives."""
         bell, third = self.bell_channel, self.injection_error / 3
         return Channel(bell.px + third, bell.py + third, bell.pz + third)
 
     @property
     def error(self) -> float:
+        """The chance of any error on an injected pair."""
         return self.channel.error
 
     @property
     def pair_rejection(self) -> float:
-        """The chance that either node rejects."""
+        """The chance that a pair is lost because either node rejects its injection."""
         return self.rejection * (2 - self.rejection)
 
 

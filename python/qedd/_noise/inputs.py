@@ -16,8 +16,22 @@ Triple = tuple[float, float, float]
 
 @dataclass(frozen=True, init=False)
 class Inputs:
-    """A noise for each pair: those of the first level's code in the order of its qubits, or those
-    of a circuit in the order in which it takes them.
+    """Input pairs that each have their own noise.
+
+    It takes the place of the noise in `evaluate`, `joint_tensor`, `evaluate_circuit`, `to_stim`,
+    `pipeline`, `simulate` and `consumption`. A search does not take it.
+
+    Args:
+        channels: For each pair, a depolarizing error, a `(px, py, pz)` triple or a `Channel`. For a
+            sequence, give one for each qubit of the first level's code, in order. For a circuit,
+            give them in the order in which it loads its pairs.
+
+    Attributes:
+        channels: The same, as a tuple of `Channel` objects.
+
+    Raises:
+        InputError: If there is no pair or there are over 100,000, or an entry is a `Link` or is not
+            a valid noise.
 
     >>> Inputs([0.03, (0.0, 0.0, 0.1)]).channels
     (Channel(px=0.01, py=0.01, pz=0.01), Channel(px=0.0, py=0.0, pz=0.1))

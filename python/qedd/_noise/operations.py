@@ -23,11 +23,21 @@ _ERROR_PER_INFIDELITY = 5 / 4
 
 @dataclass(frozen=True)
 class Operations:
-    """The faults that each node suffers by itself. One-qubit Cliffords are free.
+    """The faults of the nodes' own gates, measurements and memories during distillation.
 
-    `gate` is the chance of one of the 15 Pauli errors after each two-qubit gate, and `measure` the
-    chance that a measured bit flips. `idle` is a depolarizing error or a `Channel`, on each live
-    qubit that a layer leaves alone.
+    Each node suffers them independently. One-qubit Clifford gates have no fault and take no time.
+    The `bound` model takes no faults.
+
+    Args:
+        gate: The chance of an error after each two-qubit gate, which is then one of the 15
+            two-qubit Paulis at random. It is at most 15/16, and 0 by default.
+        measure: The chance that a measured bit flips. It is at most 0.5, and 0 by default.
+        idle: The noise on a qubit that holds a pair, in each layer of the circuit that leaves it
+            alone. It is a depolarizing error, a `(px, py, pz)` triple or a `Channel`, and 0 by
+            default.
+
+    Raises:
+        InputError: If a chance is out of range.
 
     >>> Operations(gate=1e-3, idle=3e-5).idle_channel
     Channel(px=1e-05, py=1e-05, pz=1e-05)
@@ -61,13 +71,21 @@ class Operations:
         readout: float = 1.0,
         idle: float | tuple[float, float, float] | Channel = 0.0,
     ) -> Self:
-        """The faults of a node with these fidelities, which are 1 by default.
+        """The faults of a node whose gates and readout have these fidelities.
 
-        `gate` is the average fidelity F of a two-qubit gate, as randomized benchmarking reports it.
-        The chance of a Pauli error is then 5/4 (1 - F). `readout` is the chance that a measured bit
-        is right, averaged over 0 and 1. `idle` is an error and not a fidelity, as in `Operations`.
+        Args:
+            gate: The average fidelity F of a two-qubit gate, as randomized benchmarking reports it.
+                By default 1.
+            readout: The chance that a measured bit is right, averaged over 0 and 1. By default 1.
+            idle: As in `Operations`, so it is an error and not a fidelity. By default 0.
 
-        Raises InputError for a fidelity below that of pure noise: 0.25 for a gate, 0.5 for readout.
+        Returns:
+            Operations with a gate error of 5/4 (1 - F), and a measurement error of 1 - readout. The
+            factor 5/4 arises because a Pauli error leaves some states unchanged.
+
+        Raises:
+            InputError: If a fidelity is above 1, or below that of pure noise: 0.25 for a gate, and
+                0.5 for readout.
 
         >>> node = Operations.from_fidelities(gate=0.99, readout=0.995)
         >>> round(node.gate, 6), round(node.measure, 6)
@@ -86,7 +104,7 @@ class Operations:
 
     @property
     def idle_channel(self) -> Channel:
-        """What one idle layer does to one qubit."""
+        """The noise on one qubit in one idle layer, as a `Channel`."""
         return as_channel(self.idle, "idle")
 
 

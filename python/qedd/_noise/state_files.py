@@ -30,9 +30,21 @@ _BINARY_FORMATS = {
 class MeasuredChannel(Channel):
     """A `Channel` from `read_state`, which also tells what was measured and what was done to it.
 
-    `measured_fidelity` is that of the data, after any alignment but before a repair or `sigmas`.
-    `standard_error` is its error bar, and also that of px, py and pz. It is None if the file gives
-    no errors. `aligned` and `repaired` say whether those steps were taken.
+    It equals any channel with the same errors. Each argument is kept as an attribute.
+
+    Args:
+        px: The chance of an X error.
+        py: The chance of a Y error.
+        pz: The chance of a Z error.
+        measured_fidelity: The fidelity of the data, after any alignment but before a repair or
+            `sigmas`. Noisy data can put it above 1. By default that of the channel.
+        standard_error: The error bar of that fidelity, which is also that of px, py and pz. By
+            default None, as for a file that gives no errors.
+        aligned: Whether Bob's qubit was rotated to raise the fidelity. By default False.
+        repaired: Whether the data were replaced by the nearest physical state. By default False.
+
+    Raises:
+        InputError: If a chance is negative, or the three add up to more than 1.
     """
 
     # These are not dataclass fields, so that a saved policy or sweep holds a plain channel.
@@ -76,26 +88,35 @@ def read_state(
 ) -> MeasuredChannel:
     """Reads a measured two-qubit state from a file, and returns its Pauli errors.
 
-    `path` holds a 4 by 4 density matrix, as text or .npy. Or it holds a table with a Pauli label,
-    its mean and perhaps its standard error on each line, of which XX, YY and ZZ are enough.
-    docs/noise.md lists the forms of both.
+    Args:
+        path: A file of at most 1 MiB and 2,000 lines. It holds a 4 by 4 density matrix in the basis
+            00, 01, 10, 11, as text or .npy. Or it holds a table with rows such as `XX,0.96,0.01`: a
+            Pauli operator, its mean, and perhaps its standard error. XX, YY and ZZ are enough.
+            docs/state-formats.md lists the forms of both.
+        target: The Bell state that the source aims at, "phi_plus" by default. `Channel` lists the
+            names.
+        align: Whether to apply the rotation of Bob's qubit that gives the highest fidelity. It is
+            off by default, since the lab must then apply that rotation to every pair. A table then
+            needs all nine means from XX to ZZ, or for a rotation about Z alone, XY and YX too.
+        repair: Whether to replace data that no state can give by the nearest physical state. It is
+            on by default.
+        sigmas: The number of standard errors to add to each of px, py and pz, for a cautious
+            design. By default 0.
+        tolerance: How far a matrix may be from Hermitian and from trace 1, and without `repair`
+            from positive. By default 0.02, which allows for entries with two decimals.
 
-    `target` is the Bell state that the source aims at, "phi_plus" by default.
+    Returns:
+        A `MeasuredChannel`, which is a `Channel` that also has `measured_fidelity`,
+        `standard_error`, `aligned` and `repaired`.
 
-    `align` applies the rotation of Bob's qubit that gives the highest fidelity. It is off by
-    default, since the lab must then apply that rotation too. A warning says if it would help.
+    Raises:
+        InputError: If the file cannot be read or holds no state, the data are too far from any
+            state for a repair, or `sigmas` is given for a file with no standard errors.
 
-    `repair`, on by default, replaces data that no state can give by the nearest physical state,
-    with a warning.
-
-    `sigmas`, 0 by default, adds that many standard errors to each of px, py and pz, for a
-    cautious design.
-
-    `tolerance` is how far a matrix may be from Hermitian and from trace 1, and without `repair`
-    from positive. The default of 0.02 allows for entries with two decimals.
-
-    Returns a `Channel` that also has `measured_fidelity`, `standard_error`, `aligned` and
-    `repaired`. Raises InputError, with the cause and the line, for a file that holds no state.
+    Warns:
+        QeddWarning: If another target, a rotation, or a protocol that filters out one basis state
+            would do better. Also if a repair matters, a negative weight is taken as 0, or a table
+            can be aligned about only one axis.
 
     >>> from pathlib import Path
     >>> _ = Path("pair.csv").write_text("XX,0.96,0.01\\nYY,-0.94,0.01\\nZZ,0.98,0.01")

@@ -41,11 +41,20 @@ def _faults(operations: Operations | None) -> list[Weights]:
 def swap(first: Noise, second: Noise, *, operations: Operations | None = None) -> Channel:
     """The pair that a repeater makes from two, by a Bell measurement on its half of each.
 
-    Its error is the product of theirs. A `Link` stands for its injected pair; a `Channel` holds
-    no cost, so its rejection is left behind.
+    Args:
+        first: The noise of one pair, as a depolarizing error, a `(px, py, pz)` triple, a `Channel`
+            or a `Link`. A `Link` stands for its injected pair.
+        second: The noise of the other pair, in the same forms.
+        operations: The faults of the swap itself: `gate` after the repeater's one CNOT, `measure`
+            on each of its two bits, and `idle` once on each end of the new pair. By default none.
 
-    `operations` adds the faults of the repeater's one CNOT and two measurements, and one layer of
-    `idle` on each end of the new pair.
+    Returns:
+        The channel of the new pair, whose Pauli error is the product of those of the two. A
+        `Channel` holds no cost, so an overhead that is computed from it counts swapped pairs, and
+        leaves out the rejection of a `Link`.
+
+    Raises:
+        InputError: If a noise is not valid, or `operations` is not one `Operations`.
 
     >>> round(swap(0.03, 0.06).error, 6)
     0.0876
