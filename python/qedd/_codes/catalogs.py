@@ -9,11 +9,21 @@ from .codes import Code
 
 
 def catalog() -> pl.DataFrame:
-    """One row for each code with stabilizers that a search tries, in its plain orientation.
+    """Lists the codes that a search tries, among those whose stabilizers qedd ships.
 
-    `d_known` is the best known distance of a quantum code with that n and k, up to n = 30
-    (M. Grassl, codetables.de). `recipe` is a construction, or the command that makes the code.
-    `peak_memory` and `arrival_order` are for the streamed schedule.
+    Returns:
+        A frame with a row for each code, in its plain orientation, sorted by n and then k. Its
+        columns are:
+
+        - `name`: what `code` and a sequence take.
+        - `n`, `k` and `d`: the pairs that go in, the pairs that come out, and the distance.
+        - `d_known`: the best known distance of a quantum code with that n and k, up to n = 30 (M.
+          Grassl, codetables.de). It is null for longer codes and for classical ones.
+        - `kind`: the code's family, as in `Code.kind`.
+        - `recipe`: a construction, or the command that makes the code.
+        - `peak_memory`: the most of its n pairs that a node holds at once, if the checks are
+          streamed, that is, measured as soon as their pairs have arrived.
+        - `arrival_order`: the code's qubits, from 0, in the order in which they then arrive.
 
     >>> catalog().filter(n=5, k=1, d=3).select("name", "kind", "recipe").row(0)
     ('[[5,1,3]]', 'quantum', 'five-qubit')

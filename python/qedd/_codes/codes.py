@@ -16,9 +16,20 @@ from .operators import css_strings, strings
 
 
 class Code:
-    """A code in one orientation. Get one from `qedd.code`, `read_code` or the methods below.
+    """A stabilizer code, which distils n noisy pairs into k better ones.
 
-    Codes with the same name are equal, and `str()` is the name.
+    Each node measures the code's n - k *checks*, which are Pauli strings, on its halves of the
+    pairs. If their results agree, the k logical qubits are the new pairs. A code's *orientation* is
+    a relabelling of X, Y and Z, which decides which errors it catches best.
+
+    Get one from `qedd.code`, `read_code`, `design_code` or the class methods. Codes with the same
+    name are equal, and `str()` is the name.
+
+    Args:
+        name: The code's name, as for `qedd.code`.
+
+    Raises:
+        InputError: If the name is not valid.
 
     >>> repetition = code("[3,1,3]_X")
     >>> repetition.stabilizers, repetition.logical_x, repetition.logical_z
@@ -37,14 +48,27 @@ class Code:
         logical_x: Iterable[Any] | None = None,
         logical_z: Iterable[Any] | None = None,
     ) -> "Code":
-        """The code with these checks: strings, `stim.PauliString`s, or rows of bits (X | Z).
+        """The code with these checks.
 
-        The matrix may be sparse, and short Stim strings are padded with I. Signs are ignored and
-        redundant checks dropped. Unless they are given, the logical operators are those of the
-        standard form. The name ends in a hash of the code.
+        Signs are ignored, since both nodes measure the same checks and compare. Redundant checks
+        are dropped.
 
-        `stabilizers` can also be a quantum code of the qldpc package, which keeps its own logical
-        operators, or Qiskit's Paulis. Qubits keep their numbers, so Qiskit's labels are reversed.
+        Args:
+            stabilizers: Strings such as "XZZXI", `stim.PauliString` objects, or a binary matrix,
+                dense or sparse, whose rows hold n X bits and then n Z bits. Short Stim strings are
+                padded with I. It can also be a quantum code of the qldpc package, or Qiskit's
+                Paulis. Qubits keep their numbers, so Qiskit's labels come out reversed.
+            logical_x: The k logical X operators, in the same forms. By default those of the code's
+                standard form, or a qldpc code's own.
+            logical_z: The k logical Z operators, in the matching order. Give both lists, or by
+                default neither.
+
+        Returns:
+            The code. Its name ends in a hash of its operators.
+
+        Raises:
+            InputError: If the checks do not commute or leave no logical qubit, the logical
+                operators do not suit them, or there are over 64 qubits or 24 independent checks.
 
         >>> Code.from_stabilizers(["XZZXI", "IXZZX", "XIXZZ", "-ZXIXZ"]).d
         3
@@ -69,10 +93,22 @@ class Code:
         logical_x: Iterable[Any] | None = None,
         logical_z: Iterable[Any] | None = None,
     ) -> "Code":
-        """The CSS code with an X check for each row of `hx`, and a Z check for each row of `hz`.
+        """The CSS code whose checks are each made of X alone or of Z alone.
 
-        Each is a binary matrix with n columns, dense or sparse, as the logical operators are.
-        It can also be a classical code of the qldpc package. One of the two may be empty.
+        Args:
+            hx: A binary matrix, dense or sparse, with a column for each qubit and a row for each X
+                check. It can also be a classical code of the qldpc package.
+            hz: The same for the Z checks. One of the two may be empty.
+            logical_x: A binary matrix with a row for each logical X operator. By default those of
+                the code's standard form.
+            logical_z: The same for the logical Z operators. Give both, or by default neither.
+
+        Returns:
+            The code. Its name ends in a hash of its operators.
+
+        Raises:
+            InputError: If the matrices are not binary or differ in width, and in the cases of
+                `from_stabilizers`.
 
         >>> Code.from_css([[1, 1, 1, 1]], [[1, 1, 0, 0], [0, 0, 1, 1]]).stabilizers
         ['XXXX', 'ZZII', 'IIZZ']
@@ -90,24 +126,35 @@ class Code:
 
     @property
     def name(self) -> str:
+        """The name, such as `[[4,2,2]]` or `[3,1,3]_X`, which `qedd.code` turns into this code."""
         return self._core.name
 
     @property
     def n(self) -> int:
+        """The number of pairs that go in, which is the code's length."""
         return self._core.parameters[0]
 
     @property
     def k(self) -> int:
+        """The number of pairs that come out, which is the number of logical qubits."""
         return self._core.parameters[1]
 
     @property
     def d(self) -> int:
-        """The distance in the name. For a classical code it counts only detectable errors."""
+        """The distance in the name. Any error on fewer than d pairs is caught or harmless.
+
+        For a classical code it counts only the errors that the code can detect.
+        """
         return self._core.parameters[2]
 
     @property
     def kind(self) -> str:
-        """repetition, single-check, parity, classical, quantum, user or parameters."""
+        """The family to which the code belongs.
+
+        It is "repetition", "single-check" or "parity" for the three families that exist at every
+        length, and "classical" or "quantum" for another shipped code. It is "user" for your own,
+        and "parameters" for a code that is known only by its n, k and d.
+        """
         return self._core.kind
 
     @cached_property
@@ -116,20 +163,39 @@ class Code:
 
     @property
     def stabilizers(self) -> list[str]:
-        """Independent checks. A code that is known only by its parameters raises InputError."""
+        """The n - k independent checks, as Pauli strings with qubit 0 first.
+
+        Raises:
+            InputError: If the code is known only by its parameters.
+        """
         return list(self._operators[0])
 
     @property
     def logical_x(self) -> list[str]:
+        """The logical X operator of each output pair, as a Pauli string.
+
+        Raises:
+            InputError: If the code is known only by its parameters.
+        """
         return list(self._operators[1])
 
     @property
     def logical_z(self) -> list[str]:
+        """The logical Z operator of each output pair, as a Pauli string.
+
+        Raises:
+            InputError: If the code is known only by its parameters.
+        """
         return list(self._operators[2])
 
     @property
     def arrival_order(self) -> list[int]:
-        """The qubit that each row in turn becomes, when the code is streamed.
+        """The code's qubits, from 0, in the order in which pairs fill them when it is streamed.
+
+        A *streamed* code measures each check as soon as the pairs that it acts on have arrived.
+
+        Raises:
+            InputError: If the code is known only by its parameters.
 
         >>> Code.from_stabilizers(["XXXX", "ZZZZ", "ZIIZ"]).arrival_order[:2] in ([0, 3], [1, 2])
         True
@@ -138,7 +204,12 @@ class Code:
 
     @property
     def peak_memory(self) -> int:
-        """The most rows that it holds at once, when it is streamed in that order.
+        """The most of its n pairs that a node holds at once, when they arrive in `arrival_order`.
+
+        Each check that is measured frees one qubit, so this can be well below n.
+
+        Raises:
+            InputError: If the code is known only by its parameters.
 
         >>> code("[[20,4,6]]").peak_memory, code("[9,1,9]_X").peak_memory
         (10, 2)
@@ -146,7 +217,13 @@ class Code:
         return self._core.streaming()[1]
 
     def orientations(self) -> list["Code"]:
-        """The code under all six relabellings of X, Y and Z, the plain one first.
+        """The code under all six relabellings of X, Y and Z.
+
+        On biased noise they catch different errors. A search tries your own code only in the
+        orientations that its `catalog` lists.
+
+        Returns:
+            A list of codes, with the plain orientation first.
 
         >>> [str(c) for c in code("[[5,1,3]]").orientations()[:3]]
         ['[[5,1,3]]', '[[5,1,3]]_XZY', '[[5,1,3]]_YXZ']
@@ -176,7 +253,20 @@ class Code:
 
 
 def code(name: str | Code | Sized) -> Code:
-    """The code that a name means, or that a qldpc code or a Qiskit `PauliList` of checks holds.
+    """The code that a name means, or that an object of another package holds.
+
+    Args:
+        name: A name such as `[[4,2,2]]`, for a quantum code with that n, k and d, or `[3,1,3]_X`,
+            for a classical code whose checks are made of X. "dejmps" and "bbpssw" are one round of
+            those protocols, and docs/notation.md has the whole notation. It can also be a quantum
+            code of the qldpc package, a Qiskit `PauliList` of checks, or a `Code`.
+
+    Returns:
+        The `Code`. One for which qedd has no stabilizers works only in the `bound` model.
+
+    Raises:
+        InputError: If the name cannot be parsed or is unknown, or is that of a user's code which
+            this process has not loaded.
 
     >>> parity = code("[[4,2,2]]")
     >>> parity.n, parity.k, parity.d, parity.stabilizers

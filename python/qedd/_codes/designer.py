@@ -26,16 +26,45 @@ def design_code(
     threads: int | None = None,
     progress: bool = True,
 ) -> Code:
-    """Searches for the [[n, k]] code with the least undetected error on `noise`.
+    """Searches for an [[n, k]] code that lets little of this noise through undetected.
 
-    `steps` is the number of candidates tried; the default takes a second or two. The same
-    arguments give the same code on any number of threads. `method` is "anneal", "twisted" or
-    "cyclic" (random codes with that symmetry, then annealing), "mixed" (the first two), or "long"
-    (twisted, for 20 checks or more). `start` is a code of any size, which is punctured or padded
-    to fit and then annealed. `classical` allows Z checks alone. A `width` above 1 asks for an
-    outer code of the `twirled` model, on rows of that many pairs. `peak` is a limit on the code's
-    `peak_memory`, the rows that it holds at once when streamed. The logical basis is then chosen
-    to keep the mean output channel low.
+    The search is by simulated annealing, so the code is not proved to be the best. Its logical
+    operators are then chosen to keep the mean error of an output pair low.
+
+    Args:
+        n: The number of pairs that go in, from 2 to 64.
+        k: The number that come out. It is below n, and n - k is at most 24.
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+        seed: The same arguments and seed give the same code on any number of threads. By default 0.
+        steps: The number of candidate codes to try. By default as many as take a second or two.
+        method: The codes from which the annealing starts. By default "mixed".
+
+            - "anneal": random codes, which suit up to about nine checks.
+            - "twisted": quasi-twisted codes, which are linear over GF(4). They suit an even number
+              of checks and depolarizing noise.
+            - "cyclic": additive quasi-cyclic codes, for an odd number of checks or biased noise.
+            - "long": quasi-twisted codes that are first screened, for 20 to 24 checks.
+            - "mixed": both of the first two.
+        start: A `Code` or a name from which to start instead. It is punctured, padded, or given
+            more or fewer checks to fit. By default there is none.
+        width: Above 1, this asks for a later level of the `twirled` model, in which each qubit of
+            the code stands for a row of so many pairs. The error of `noise` is then that of a whole
+            row. It is at most 64, and 1 by default.
+        classical: Whether to allow Z checks alone. By default any checks are allowed.
+        peak: A limit on the code's `peak_memory`, the pairs that a node holds at once when the
+            checks are streamed. It is at least k, and it takes k + 1 to check every pair. By
+            default there is no limit.
+        threads: The number of threads, up to 1024. By default one for each core.
+        progress: Whether a terminal or a notebook shows progress. By default it does.
+
+    Returns:
+        The best `Code` found. `write_code` saves it.
+
+    Raises:
+        InputError: If an argument is out of range, or a `classical` design starts from a code with
+            other checks than Z.
 
     >>> design_code(8, 3, noise=0.001, steps=20_000).d
     3

@@ -13,7 +13,18 @@ SequenceLike = str | Code | Iterable[str | Code]
 
 
 class CodeSequence(tuple[Code, ...]):
-    """A tuple of codes whose `str()` is the notation, which parses back to the same codes.
+    """The codes of a protocol, as a tuple of `Code` objects.
+
+    Each code is one *level*, which distils the outputs of the level before. `str()` gives the
+    notation, which parses back to the same codes.
+
+    Args:
+        codes: The codes, first level first, as text such as `"[2,1,2]_X -> [[4,2,2]]"` or as a list
+            of names and `Code` objects. Text that is pasted from LaTeX or a PDF is understood too.
+            By default there is no level.
+
+    Raises:
+        InputError: If a name is not valid, or there are over 64 levels.
 
     >>> str(CodeSequence(r"[3,1,3]_{x} \\rightarrow [2,1,2]_Y, [[4,2,2]]"))
     '[3,1,3]_X -> [2,1,2]_Y -> [[4,2,2]]'
