@@ -8,11 +8,18 @@ from typing import Any
 
 
 class QeddError(Exception):
-    """The base of every error that qedd raises."""
+    """The base of every error that qedd raises.
+
+    It is raised itself if a file cannot be written or is in use, an executor fails, a sampling run
+    sees no failure, or a call cannot run in a forked process.
+    """
 
 
 class InputError(QeddError, ValueError):
-    """An argument or a file is not valid. The message names the value and what would be right."""
+    """An argument or a file is not valid, or is past a limit.
+
+    It is also a `ValueError`. The message names the value and what would be right.
+    """
 
 
 class NoiseError(InputError):
@@ -27,19 +34,33 @@ class NoiseError(InputError):
 
 
 class InfeasibleError(QeddError):
-    """The target is out of reach. The message names the best error and the limit that binds."""
+    """The arguments are valid, but nothing was found that meets the target or fits the space.
+
+    The message names the limit that stands in the way and, after a search, the best error reached.
+    """
 
 
 class ThresholdError(InputError, InfeasibleError):
-    """An error is at or above a surface-code threshold, so no distance is enough."""
+    """An error is at or above a surface code's threshold, so no distance is enough.
+
+    It is both an `InputError` and an `InfeasibleError`.
+    """
 
 
 class MissingExtraError(QeddError, ImportError):
-    """An optional dependency is not installed. The message gives the command."""
+    """A call needs an optional dependency that is not installed.
+
+    It is also an `ImportError`. The message gives the command that installs it.
+    """
 
 
 class QeddWarning(UserWarning):
-    """A result rests on something that may not hold."""
+    """A result rests on something that may not hold.
+
+    Examples are a code with no known construction, an assumed value, and a file that may have been
+    misread. It is a `UserWarning`, so Python's `warnings` module can silence it or make it an
+    error.
+    """
 
 
 def warn(message: str) -> None:

@@ -4,7 +4,12 @@ from typing import NamedTuple
 
 
 class Estimate(NamedTuple):
-    """A measured value and its standard error.
+    """A number that was measured by sampling, with its error bar.
+
+    Attributes:
+        value: The estimate.
+        standard_error: Its standard deviation over repeated runs, as judged from this run. It has
+            the unit of `value`.
 
     >>> f"{Estimate(2.5, 0.125)}"
     '2.5 +- 0.12'
