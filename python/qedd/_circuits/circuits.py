@@ -19,13 +19,21 @@ __all__ = ["Circuit", "Gate", "paper_depth", "unencoding_circuit"]
 
 @dataclass(frozen=True)
 class Circuit:
-    """One node's circuit on n qubits.
+    """One node's circuit for a code, as `unencoding_circuit` returns it.
 
-    Measuring Z on each of `check_qubits` gives a full set of checks, and logical qubit j ends on
-    `output_qubits[j]`. `layers` holds the two-qubit gates, which in any one layer share no qubit.
-    `rotations` holds the one-qubit gates that follow each layer. The qubits in `arrivals` receive
-    their input pairs before each layer, and those in `measurements` are measured after its
-    rotations.
+    It runs in steps. In each, pairs arrive, a layer of two-qubit gates and then some one-qubit
+    gates are applied, and qubits are measured in Z. `str()` gives the gates in Stim's format.
+
+    Attributes:
+        n: The number of qubits, each of which is this node's half of an input pair.
+        layers: For each step, its two-qubit gates, of which no two share a qubit.
+        rotations: For each step, the one-qubit gates that follow those.
+        check_qubits: The n - k qubits whose measurement in Z gives a full set of checks.
+        output_qubits: The k qubits that are left. Logical qubit j ends on `output_qubits[j]`.
+        arrivals: For each step, the qubits that receive their pairs before it. If it is empty, the
+            default, all arrive at the start.
+        measurements: For each step, the qubits that are measured after it. If it is empty, the
+            default, all checks are measured at the end.
 
     >>> circuit = unencoding_circuit("[[6,4,2]]")
     >>> circuit.depth, circuit.gate_count, circuit.output_qubits
@@ -56,12 +64,21 @@ class Circuit:
         return [g for two, one in zip(self.layers, self.rotations, strict=True) for g in two + one]
 
     def conjugate(self) -> "Circuit":
-        """The complex conjugate, which is Bob's circuit if this is Alice's."""
+        """The complex conjugate, which is Bob's circuit if this is Alice's.
+
+        If Bob ran Alice's own circuit, a check with an odd number of Y would always fail.
+
+        Returns:
+            A circuit with the same two-qubit gates, and other `rotations`.
+        """
         steps = zip(self.layers, self.rotations, strict=True)
         return replace(self, rotations=tuple((*conjugation(a), *conjugated(b)) for a, b in steps))
 
     def with_measurements(self) -> str:
-        """The whole circuit in Stim's format, as `evaluate_circuit` reads it. I loads a pair.
+        """The whole circuit in Stim's format, with its arrivals and measurements.
+
+        Returns:
+            Text that `evaluate_circuit` reads, in which `I` loads a pair and `TICK` ends a layer.
 
         >>> print(unencoding_circuit("[3,1,3]_Z", schedule="streamed").with_measurements())
         I 0 1
@@ -101,11 +118,27 @@ def paper_depth(n: int, k: int) -> int:
 
 
 def unencoding_circuit(name: str | Code, *, schedule: Schedule = "batch") -> Circuit:
-    """Alice's circuit for a code, which realises the code's own logical operators.
+    """Alice's circuit for a code, which moves each check onto one qubit so that it can be measured.
 
-    Of many candidate circuits it is the one with the fewest undetected faults, and it depends only
-    on the code's name. With `schedule="batch"`, the default, all checks are measured at the end.
-    With `"streamed"`, each is measured as soon as the pairs that it acts on have arrived.
+    The other qubits end as the code's own logical qubits, and no ancilla is needed. Of many
+    candidate circuits it is the one with the fewest undetected faults, and it depends only on the
+    code's name. Bob runs its `conjugate()`.
+
+    Args:
+        name: A `Code` of at most 512 qubits, or its name.
+        schedule: With "batch", the default, all checks are measured at the end. With "streamed",
+            each is measured as soon as the pairs that it acts on have arrived.
+
+    Returns:
+        The `Circuit`.
+
+    Raises:
+        InputError: If the name or the schedule is not valid, the code is too long, or qedd has no
+            stabilizers for it.
+
+    Warns:
+        QeddWarning: If the logical operators of your own code make a batch circuit deeper than the
+            paper's 3n - 2 - k layers.
 
     >>> print(unencoding_circuit("[2,1,2]_Z"))
     XCZ 1 0

@@ -17,7 +17,13 @@ TO_XZ = {(X, Z): "", (Z, X): "H", (Y, Z): "S", (Y, X): "HS", (Z, Y): "SH", (X, Y
 
 
 class Gate(NamedTuple):
-    """A gate by its name in Stim. PCQ applies Q to the second qubit if P on the first is -1."""
+    """One gate of a `Circuit`.
+
+    Attributes:
+        name: Its name in Stim. A name of the form PCQ, such as "XCZ", applies the Pauli Q to the
+            second qubit if P on the first is -1.
+        qubits: The one or two qubits on which it acts, numbered from 0.
+    """
 
     name: str
     qubits: tuple[int, ...]

@@ -42,19 +42,39 @@ def to_stim(
     operations: OperationsLike = None,
     schedule: Schedule = "batch",
 ) -> "stim.Circuit":
-    """One attempt at the top level, with every attempt below it taken to succeed.
+    """The whole protocol, at both nodes and with its noise, as a Stim circuit.
 
-    Pair i is qubit 2i at Alice and 2i + 1 at Bob. There is one detector a check, with coordinates
-    (level, attempt, column, check). Observables 2j and 2j + 1 are XX and ZZ on output pair j.
-    Post-selecting on all detectors gives the `joint` protocol or, with `twirl` and averaged over
-    `seed`, the `twirled` one. `operations` gives the faults of the distillation's gates, and
-    `gate_error` is another way to write `operations=Operations(gate=gate_error)`.
+    The circuit holds one attempt at the last level, and just enough attempts at the earlier levels
+    to feed it, with no retries. Keeping only the shots in which no detector fires gives the `joint`
+    model. With `twirl`, and averaged over `seed`, it gives the `twirled` model.
 
-    `sequence` may be the result of `search`, which then supplies the noise, the operations, the
-    schedule and `twirl`, unless they are given.
+    Args:
+        sequence: The codes, first level first, as text such as `"[2,1,2]_X -> [[4,2,2]]"` or as a
+            list of names and `Code` objects. It may be the result of `search`, which then supplies
+            `noise`, `twirl`, `operations` and `schedule`, unless they are given.
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. The rejection of a `Link` is not in the circuit. `Inputs` gives each pair
+            of the first level its own noise.
+        twirl: Whether the outputs of each attempt get a random Clifford circuit before the next
+            level, as in the `twirled` model. By default they do not.
+        seed: It chooses those Cliffords, and the twirls of a `bbpssw` level. By default 0.
+        gate_error: Another way to write `operations=Operations(gate=gate_error)`. By default 0.
+        operations: The faults of the nodes' own gates, measurements and memories, as one
+            `Operations` or a list with one for each level. By default there are none.
+        schedule: With "batch", the default, the circuit holds every attempt at once. With
+            "streamed", attempts follow one another and reuse the qubits that are freed, so each
+            node has only as many as the `memory` that `evaluate` gives.
 
-    A batch holds every attempt at once. Streamed, the attempts follow one another and reuse the
-    qubits that are freed, so each node has just M.
+    Returns:
+        A `stim.Circuit`, in which pair i is qubit 2i at Alice and 2i + 1 at Bob. There is one
+        detector for each check, with the coordinates (level, attempt, column, check). Observables
+        2j and 2j + 1 are XX and ZZ on output pair j.
+
+    Raises:
+        InputError: If an argument is not valid, the noise is missing, both `gate_error` and
+            `operations` are given, or there would be over 20,000 pairs, or over 128 in one twirl.
+        MissingExtraError: If Stim is not installed.
 
     >>> circuit = to_stim("[2,1,2]_X -> [[4,2,2]]", 0.0125)
     >>> circuit.num_qubits, circuit.num_detectors, circuit.num_observables
