@@ -17,10 +17,27 @@ ORDERS = ("alternating", "best_xz", "best")
 def bdsw(
     noise: Noise, target: float = 1e-12, order: str = "alternating", max_levels: int = 24
 ) -> CodeSequence:
-    """The [2,1,2] codes that take `noise` below `target`.
+    """The recurrence protocol of Bennett, DiVincenzo, Smolin and Wootters, as a sequence of codes.
 
-    `order` is "alternating" (X, Z, X, ...), "best_xz" (the cheapest order of X and Z) or "best"
-    (the cheapest with Y too). In the last two no level may raise the error, as in the paper.
+    Each level is a [2,1,2] code, which spends one pair to check another in the basis X, Y or Z.
+    This is the baseline with which the paper compares its sequences.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+        target: The error that the output must be below, from 1e-200 to below 1. By default 1e-12.
+        order: The bases of the checks. "alternating", the default, is X, Z, X and so on. "best_xz"
+            is the cheapest order of X and Z, and "best" the cheapest with Y too. In the last two no
+            level may raise the error, as in the paper.
+        max_levels: The most levels, up to 64. By default 24.
+
+    Returns:
+        The `CodeSequence`. Give it to `evaluate` for its overhead and errors.
+
+    Raises:
+        InfeasibleError: If `max_levels` levels do not reach the target.
+        InputError: If an argument is out of range.
 
     >>> print(bdsw(0.01, target=1e-6))
     [2,1,2]_X -> [2,1,2]_Z -> [2,1,2]_X -> [2,1,2]_Z
@@ -49,7 +66,19 @@ def _overhead(weights: list[float], rejection: float) -> float:
 
 
 def hashing_overhead(noise: Noise) -> float:
-    """1 / (1 - entropy), which one-way hashing reaches with unlimited memory. It may be infinite.
+    """The input pairs that one-way hashing spends on each perfect pair, with unlimited memory.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+
+    Returns:
+        1 / (1 - H), where H is the entropy in bits of the four chances of I, X, Y and Z. It is
+        infinite if H is 1 or more. For a `Link` it counts the rejected pairs too.
+
+    Raises:
+        InputError: If the noise is not valid.
 
     >>> round(hashing_overhead(0.0125), 3)
     1.132
@@ -59,9 +88,20 @@ def hashing_overhead(noise: Noise) -> float:
 
 
 def least_overhead(noise: Noise) -> float:
-    """One over the relative entropy of entanglement: no protocol makes perfect pairs for less.
+    """A lower bound on the input pairs that any protocol spends on each perfect pair.
 
-    For a Link this is the limit on injected pairs, with the link's rejection counted.
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+
+    Returns:
+        One over the pair's relative entropy of entanglement, in bits. It is infinite if the pair is
+        not entangled. For a `Link` it is the limit on protocols that start from the injected pairs,
+        and it counts the rejected pairs too.
+
+    Raises:
+        InputError: If the noise is not valid.
 
     >>> round(least_overhead(0.0125), 3)
     1.107

@@ -28,14 +28,30 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SearchResult(Readable):
-    """The best sequence found. `optimal` is true only if all pruning was provably safe.
+    """The best sequence that `search` found, and what it costs.
 
-    `print` shows what the command line shows. `error_per_pair` is the error of a block divided
-    among its pairs, and `worst_output_error` is what one pair can have. `nodes` counts the states
-    that the search expanded and `steps` the codes that it evaluated.
+    `print` shows what the command line shows. `evaluate`, `simulate`, `to_stim`, `pipeline` and
+    `consumption` take the result in place of a sequence. It then also supplies the noise, model,
+    operations and schedule, unless they are given.
 
-    `evaluate`, `simulate`, `to_stim` and `pipeline` take the result in place of a sequence. It
-    then also supplies the noise, model, operations and schedule, unless they are given.
+    Attributes:
+        sequence: The codes, first level first. It is empty if the input already meets the target.
+        overhead: The mean number of input pairs that one output pair costs. It counts failed
+            attempts, and the pairs that a `Link` rejects.
+        memory: The most qubits that one node holds at a time.
+        error_per_pair: The chance of any error in a *block*, the outputs that are accepted
+            together, divided by their number. One fault often spoils several of them, so each
+            pair's own error can be larger: see `worst_output_error`.
+        optimal: Whether it is proved that no sequence of the catalog, within `max_levels`, is
+            cheaper. False means only that there is no proof.
+        model: The model in which these figures hold.
+        nodes: The number of partial sequences that the search extended.
+        steps: The number of times that it evaluated a code.
+        operations: The faults that the search was given, or None.
+        schedule: "batch" or "streamed".
+        noise: The noise that the search was given, as a `Channel` or a `Link`.
+        target: The error that the output had to be below.
+        metric: The error that the target is on, "per_pair" or "marginal".
     """
 
     sequence: CodeSequence
@@ -56,21 +72,26 @@ class SearchResult(Readable):
 
     @cached_property
     def levels(self) -> "pl.DataFrame":
-        """What `evaluate` gives for the sequence."""
+        """The frame of `evaluate` for the sequence, with a row for the input and for each level."""
         from . import frames
 
         return frames.levels_frame(self._evaluated.rows)
 
     @property
     def worst_output_error(self) -> float:
-        """The error of the worst output pair, or an upper bound where the levels are not exact."""
+        """The error of the worst output pair, which is 1 - fidelity.
+
+        It is an upper bound where the levels are not exact, or the model does not follow single
+        pairs.
+        """
         return self._evaluated.output.error
 
     @cached_property
     def max_input_error(self) -> float | None:
         """The largest input error, with the same bias, at which the sequence meets the target.
 
-        For a `Link` it is the error of the physical pairs, before injection.
+        For a `Link` it is the error of the physical pairs, before injection. The printed result
+        calls it the margin.
 
         >>> round(qedd.search(0.0125, buffer=30).max_input_error, 5)
         0.01273
@@ -158,18 +179,63 @@ def search(
     schedule: Schedule = "batch",
     progress: bool = True,
 ) -> SearchResult:
-    """The sequence with the least overhead that fits in `buffer` and ends below `target`.
+    """Finds the sequence of codes that reaches a target error with the fewest input pairs.
 
-    `catalog` is "known", "paper" (for `bound`), or a list of those names and of codes. A listed
-    code is tried only in the orientation given: see `Code.orientations`. `metric` says which
-    error must meet the target, "per_pair" or "marginal". With `exhaustive`, it prunes only
-    where that is provably safe. At `time_limit` seconds the best so far is returned. A search that
-    lasts over a second shows its progress on a terminal.
+    Each code is one *level*, which distils the outputs of the level before. The search minimises
+    the *overhead*, the mean number of input pairs for each output pair. Ties go to the least
+    memory, and then to the fewest levels. The answer does not depend on the number of threads,
+    unless the time limit ends the search.
 
-    `operations` counts the faults of the nodes, the same at every level. `schedule="streamed"`
-    measures each check as soon as it can be, so that longer codes fit.
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. Its error must be below 1/2.
+        buffer: The qubits that each node has for distillation, and so the most pairs that it can
+            hold at once. They are logical qubits if the pairs are injected. From 1 to 1,000,000.
+        target: The error that the output must be below, from 1e-200 to below 1. By default 1e-12.
+        model: The protocol whose errors are computed. By default "pauli".
 
-    Raises InfeasibleError if no sequence is found.
+            - "pauli": each code takes its pairs from different attempts of the level before, so
+              their errors are independent and are followed exactly.
+            - "twirled": random Clifford gates mix the outputs of each attempt before the next
+              level. That takes more gates, and can spend fewer pairs in a large buffer.
+            - "bound": the paper's upper bounds, which need only each code's n, k and d. It takes
+              neither faults nor streaming.
+        catalog: The codes to try. "known", the default, is those of `qedd.catalog` in all
+            orientations, and for `bound` also the best known parameters up to n = 30. "paper" is
+            the paper's list, for `bound` only. A list may hold those two names, and codes or their
+            names. A listed code is tried only in the orientation given: see `Code.orientations`.
+        max_levels: The most codes in a sequence, up to 64. By default 7.
+        metric: The error that must be below `target`. With "per_pair", the default and the paper's
+            measure, it is the error that independent pairs would need in order to make a block of
+            outputs wrong as often. That is about `error_per_pair`. With "marginal" it is the error
+            of the worst output pair, so that every pair meets the target.
+        exhaustive: Whether to pass over only those sequences that provably cannot win. That is
+            slower, and lets `optimal` be true in `pauli` and `twirled`. By default False.
+        time_limit: The time after which the best so far is returned, in seconds or with a unit, as
+            in "500ms". By default there is no limit.
+        threads: The number of threads, up to 1024. By default one for each core.
+        operations: The faults of the nodes' own gates, measurements and memories, the same at every
+            level. By default there are none.
+        schedule: When a level's checks are measured. "batch", the default, waits for all its pairs.
+            "streamed" measures each check as soon as the pairs that it acts on have arrived, which
+            saves memory and pairs.
+        progress: Whether a terminal or a notebook shows the progress of a search that lasts over a
+            second. By default it does.
+
+    Returns:
+        A `SearchResult`, with the `sequence`, its `overhead` and its errors. Print it for a
+        summary.
+
+    Raises:
+        InfeasibleError: If no sequence is found. The message names the best error reached, and the
+            limit that stands in the way.
+        InputError: If an argument is out of range, or the model does not take the catalog, the
+            faults or the schedule.
+
+    Warns:
+        QeddWarning: If the answer has a code with no known construction, unless the catalog
+            includes "paper".
 
     >>> best = search(0.0125, buffer=30, model="bound", catalog="paper")
     >>> print(best.sequence, round(best.overhead, 3), best.memory, best.optimal)
@@ -194,9 +260,55 @@ def frontier(
     schedule: Schedule = "batch",
     progress: bool = True,
 ) -> "pl.DataFrame":
-    """One row for each buffer, up to `max_buffer`, at which the least overhead drops.
+    """Finds the least overhead for every buffer up to a limit, in a single search.
 
-    A single search serves all the buffers. The other arguments are those of `search`.
+    The *overhead* is the mean number of input pairs for each output pair, and the *buffer* is the
+    number of qubits that each node has for distillation. `search` explains the options further, and
+    `qedd.plot.frontier` draws the result.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. Its error must be below 1/2.
+        max_buffer: The largest buffer, in qubits, up to 1,000,000. By default 200.
+        target: The error that the output must be below, from 1e-200 to below 1. By default 1e-12.
+        model: "pauli", the default, "twirled" or "bound".
+        catalog: The codes to try: "known", the default, "paper", or a list of those and of codes.
+        max_levels: The most codes in a sequence, up to 64. By default 7.
+        metric: The error that must be below `target`: "per_pair", the default, which shares a
+            block's error among its pairs, or "marginal", which is that of the worst output pair.
+        exhaustive: Whether to pass over only those sequences that provably cannot win. By default
+            False.
+        time_limit: The time after which the best so far is returned, in seconds or with a unit. By
+            default there is no limit.
+        threads: The number of threads, up to 1024. By default one for each core.
+        operations: The faults of the nodes' own gates, measurements and memories, the same at every
+            level. By default there are none.
+        schedule: When a level's checks are measured. "batch", the default, waits for all its pairs.
+            "streamed" measures each check as soon as the pairs that it acts on have arrived, which
+            saves memory and pairs.
+        progress: Whether a terminal or a notebook shows the progress of a search that lasts over a
+            second. By default it does.
+
+    Returns:
+        A frame with a row for each buffer at which the least overhead drops. A row holds for larger
+        buffers too, up to the next row. The columns are:
+
+        - `buffer`: the least buffer in which this sequence fits.
+        - `overhead`: its mean number of input pairs for each output pair.
+        - `sequence`: its codes, as text.
+        - `memory`: the most qubits that one node holds at a time, which equals `buffer`.
+        - `error_per_pair`: the chance of any error in a block of outputs, over the block's size.
+        - `optimal`: whether it is proved that no sequence of the catalog is cheaper.
+
+    Raises:
+        InfeasibleError: If no sequence is found even for `max_buffer`.
+        InputError: If an argument is out of range, or the model does not take the catalog, the
+            faults or the schedule.
+
+    Warns:
+        QeddWarning: If a row has a code with no known construction, unless the catalog includes
+            "paper".
 
     >>> steps = frontier(0.01, max_buffer=8, model="bound")
     >>> steps["buffer"].to_list(), steps["overhead"].round(2).to_list()

@@ -26,26 +26,35 @@ def evaluate_circuit(
     *,
     operations: Operations | None = None,
 ) -> pl.DataFrame:
-    """The exact result of a Clifford purification circuit, as one row like those of `evaluate`.
+    """The exact result of your own Clifford purification circuit.
 
     The circuit is Alice's alone, and Bob runs its complex conjugate. A qubit takes a fresh pair at
-    its first use, and at each use after it was measured. Each measurement is a check, and a failed
-    check starts the circuit again. TICK, or a barrier, ends a layer. The qubits that are live at
-    the end are the outputs. For a circuit that holds both nodes, use `evaluate_stim`.
+    its first use, and at each use after it was measured. Each measurement is a check, in which the
+    nodes compare their bits, and a failed check starts the circuit again. TICK, or a barrier, ends
+    a layer. The qubits that hold a pair at the end are the outputs. For a circuit that holds both
+    nodes, use `evaluate_stim`.
 
     Args:
         circuit: Stim text, a `stim.Circuit`, a Qiskit `QuantumCircuit`, or OpenQASM 2 or 3 text.
-            The last two need the qiskit extra.
-        noise: The noise of each input pair, as for `evaluate`. `Inputs` gives each pair its own, in
-            the order in which they are loaded.
-        operations: The faults of each node's gates, measurements and memories. By default, none.
+            The last two need the extra `qiskit`. docs/circuit-formats.md lists what each may hold.
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. `Inputs` gives each pair its own, in the order in which they are loaded.
+        operations: The faults of each node's gates, measurements and memories. By default none.
+
+    Returns:
+        A frame with one row, whose columns `evaluate` explains. Here `code` is "circuit", `n` is
+        the number of pairs that a successful run loads, `k` the number of outputs, and `d` is null.
+        `memory` is the most pairs that are held at once, and `p_fail` the chance that any check
+        fails. `overhead` does not count the pairs that a failed run had yet to load.
 
     Raises:
-        InputError: The circuit has noise of its own, classical control or a gate that is not
+        InputError: If the circuit has noise of its own, classical control or a gate that is not
             Clifford, holds over 12 pairs at once, or is too long.
+        MissingExtraError: If the circuit is OpenQASM and Qiskit is not installed.
 
     Warns:
-        QeddWarning: The circuit seems to hold both nodes, an output is a fresh pair that met no
+        QeddWarning: If the circuit seems to hold both nodes, an output is a fresh pair that met no
             check, or there is idle noise but no qubit is ever idle.
 
     >>> faults = qedd.Operations(gate=0.009375, measure=0.01)

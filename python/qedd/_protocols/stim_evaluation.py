@@ -31,10 +31,12 @@ SCHEMA = pl.Schema(
 def evaluate_stim(
     circuit: "str | stim.Circuit", *, pairs: Iterable[Iterable[int]] | None = None
 ) -> pl.DataFrame:
-    """The exact result of a Stim circuit with its own noise, detectors and observables.
+    """The exact result of a Stim circuit of both nodes, which brings its own noise and checks.
 
-    A shot is kept if no detector fires, and is wrong if an observable is flipped. As in Stim, both
-    are relative to the circuit without noise. The result is a sum over all errors, not a sample.
+    A *detector* is a parity of measured bits that is fixed without noise, such as Alice's bit XOR
+    Bob's. A shot is kept if noise flips no detector. An *observable* is such a parity that says
+    whether the output is right, and a Bell pair has two, XX and ZZ. The result is a sum over all
+    errors, and not a sample.
 
     Args:
         circuit: Stim text or a `stim.Circuit`. Any of Stim's gates and noise channels may appear.
@@ -43,18 +45,22 @@ def evaluate_stim(
             twos, like XX and ZZ.
 
     Returns:
-        A frame with one row. `p_fail` is the chance that some detector fires, and `p_accept` that
-        none does. The errors are those of a shot that is kept: `block_error` is the chance that any
-        observable is flipped, and `observable_errors` lists that chance for each. `pair_errors`
-        lists 1 - fidelity for each output pair, and `worst_pair_error` is the largest; both are
-        null if the pairs are not known. `exact` is false only if the chance to fail, or to be
-        kept with an error, was below 1e-250. The figure is then an upper bound.
+        A frame with one row. Its errors are conditional on the shot being kept, and its columns are
+        as follows:
+
+        - `p_fail` and `p_accept`: the chance that some detector is flipped, and that none is.
+        - `block_error`: the chance that any observable is flipped.
+        - `observable_errors`: that chance for each observable, as a list.
+        - `pair_errors` and `worst_pair_error`: 1 - fidelity for each output pair, as a list, and
+          the largest. Both are null if the pairs are not known.
+        - `exact`: false only if the chance to fail, or to be kept with an error, was below 1e-250.
+          That figure is then an upper bound.
 
     Raises:
-        InputError: The circuit has no detector or no observable, one of them is random without
-            noise, or more than 24 of them would have to be followed at once. `docs/limits.md`
-            has the limits on length.
-        MissingExtraError: Stim is not installed.
+        InputError: If the circuit has no detector or no observable, one of them is random without
+            noise, or more than 24 of them would have to be followed at once. docs/limits.md has the
+            limits on length.
+        MissingExtraError: If Stim is not installed.
 
     >>> row = evaluate_stim(qedd.to_stim("[2,1,2]_Z", 0.08)).row(0, named=True)
     >>> round(row["p_fail"], 6), round(row["worst_pair_error"], 6), row["exact"]

@@ -40,11 +40,40 @@ def tradeoff_points(
     schedule: Schedule = "batch",
     catalog: CatalogLike = CATALOG,
 ) -> pl.DataFrame:
-    """The data of the `tradeoff` plot: for each of `operations`, sequences of ever lower error.
+    """Finds sequences of ever lower error, for nodes of several qualities. `tradeoff` draws them.
 
-    A number stands for `Operations(gate=number)`. The first row of each is the raw pair, and each
-    further one is what `search` finds for a fifth less error than the row before. They end at
-    `target`, at `max_overhead`, or where the faults or the buffer allow no more.
+    For each node, the first row is the pair as it comes, and each further row is what `search`
+    finds for a fifth less error than the row before. The rows end at `target`, at `max_overhead`,
+    or where the faults or the buffer allow no more.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+        buffer: The qubits that each node has for distillation.
+        operations: The faults of the nodes to compare, as one `Operations` or a list. A number
+            stands for `Operations(gate=number)`. By default the gate errors 1e-2, 1e-3 and 1e-4.
+        target: The error at which to stop. By default 1e-12.
+        max_overhead: The most input pairs to spend on an output pair. By default 100.
+        model: "pauli", the default, or "twirled", as in `search`. "bound" takes no faults.
+        schedule: "batch", the default, or "streamed", as in `search`.
+        catalog: The codes to try, as in `search`. By default "known".
+
+    Returns:
+        A frame with a row for each sequence found, node by node, in the order of falling error. Its
+        columns are:
+
+        - `operations_gate` and `operations_measure`: the node's gate and measurement errors.
+        - `operations_idle_px`, `operations_idle_py` and `operations_idle_pz`: its idle noise.
+        - `sequence`: the codes, as text.
+        - `overhead`: the mean number of input pairs for each output pair.
+        - `memory`: the most qubits that one node holds at a time.
+        - `error_per_pair`: the chance of any error in a block of outputs, over the block's size.
+        - `operations_share`: the part of that error that perfect operations would remove.
+        - `exact`: false if the figures are only upper bounds.
+
+    Raises:
+        InputError: If an argument is not valid.
 
     >>> points = tradeoff_points(0.1, 3, [0.01], catalog=["[2,1,2]_X", "[2,1,2]_Y"])
     >>> points["overhead"].round(2).to_list(), points["error_per_pair"].round(3).to_list()
