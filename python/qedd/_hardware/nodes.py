@@ -23,12 +23,33 @@ ACCOUNTINGS = ("circuits", "grow_and_distil")
 class Node:
     """The physical qubits that each node gives to distillation, and how good and quick they are.
 
-    `cycle_time` is that of one round of surface-code checks: seconds, or text such as "1us".
-    A layer of logical `gates` takes one cycle if "transversal", and d if "lattice_surgery".
-    `idle_error` is what a bare qubit suffers in a cycle, by default `gate_error`. `threshold` and
-    `prefactor` are as in `surface_code`. `round_trip` is the time that the nodes take to exchange
-    their bits and decode, 0 by default: whatever waits for that verdict holds its qubits and takes
-    noise meanwhile.
+    A node keeps a logical qubit in a surface-code *patch*. At distance d, a patch takes 2d^2 - 1
+    physical qubits and has the error `prefactor * (gate_error / threshold)^((d + 1) / 2)` in each
+    *cycle*, which is one round of its checks. The two nodes of a link are alike. Each argument is
+    kept as an attribute, with times in seconds.
+
+    Args:
+        qubits: The budget of physical qubits at each node, up to 1e9. It leaves out the link's own
+            qubits, and those that route lattice surgery.
+        gate_error: The error of a physical gate or measurement. By default 0.001. A `Link` that is
+            used with this node must have the same.
+        cycle_time: The time of one cycle, in seconds or with a unit, as in "1us". By default 1
+            microsecond.
+        gates: How logical gates are done. A layer of them takes one cycle if "transversal", the
+            default, and d cycles if "lattice_surgery".
+        idle_error: The error of a bare physical qubit that waits for one cycle. It is at most 0.75,
+            and by default `gate_error`.
+        threshold: The surface code's threshold, in the formula above. By default 0.011.
+        prefactor: The factor in front of that formula. It is at most 1, and 0.02 by default.
+        accounting: The rules by which time, space and noise are counted. "circuits", the default,
+            follows each level's real circuit. For the other, use `Node.grow_and_distil`.
+        round_trip: The time that the nodes take to exchange their measured bits and decode, in
+            seconds or with a unit. Whatever waits for that holds its qubits and takes noise
+            meanwhile. By default 0.
+
+    Raises:
+        ThresholdError: If `gate_error` is at or above `threshold`.
+        InputError: If an argument is out of range.
 
     >>> Node(20_000, gate_error=1e-3, cycle_time="5 ms").cycle_time
     0.005
@@ -98,24 +119,35 @@ class Node:
         """A node whose `threshold` and `prefactor` are fitted to samples of its own patches.
 
         Patches of distances 5 to 11 are measured as in `boost`, which takes some seconds and needs
-        the boost extra. The fit holds for this gate error and idle error only.
+        the extra `boost`. The fit holds for this gate error and idle error only.
 
         Args:
             qubits: The physical qubits that each node gives to distillation.
-            gate_error: The error of each physical reset, CNOT and measurement. By default 0.1%.
-            cycle_time: The time of one round of checks, in seconds or with a unit. By default 1 us.
-            idle_error: The error of a data qubit in each round, and of a bare qubit that waits.
-                By default 0, as in `boost`.
-            gates: "transversal", the default, or "lattice_surgery".
-            round_trip: The time to exchange bits and decode. By default 0.
+            gate_error: The error of each physical reset, CNOT and measurement. By default 0.001.
+            cycle_time: The time of one round of checks, in seconds or with a unit. By default 1
+                microsecond.
+            idle_error: The error of a data qubit in each round, and of a bare qubit that waits. By
+                default 0, as in `boost`.
+            gates: How logical gates are done: "transversal", the default, or "lattice_surgery".
+            round_trip: The time to exchange bits and decode, in seconds or with a unit. By default
+                0.
             precision: The relative standard error of each patch's error, up to 0.25. By default
                 0.15.
             seed: The same seed gives the same node on any number of cores. By default 0.
             threads: The number of cores to use. By default all.
             progress: Whether a terminal or a notebook shows progress. By default it does.
 
+        Returns:
+            The `Node`.
+
         Raises:
-            ThresholdError: If a larger patch is no better than a smaller one.
+            ThresholdError: If `gate_error` is 0.011 or more, or a larger patch is no better than a
+                smaller one.
+            InputError: If an argument is out of range, or `gate_error` is 0.
+            MissingExtraError: If PyMatching or Stim is not installed.
+
+        Warns:
+            QeddWarning: If the samples do not resolve the error of a patch.
 
         >>> node = Node.calibrated(20_000, gate_error=2e-3, precision=0.25)
         >>> 0.005 < node.threshold < 0.02
@@ -137,12 +169,22 @@ class Node:
 
     @classmethod
     def grow_and_distil(cls, qubits: int) -> Self:
-        """A node in the accounting of the program for Marqversen, Baranes, Sirotin and Borregaard,
-        "Fault-tolerant interfaces for modular quantum computing on diverse qubit platforms"
-        (arXiv:2510.05221).
+        """A node whose costs are counted as Marqversen et al. count them, for a comparison.
 
-        Time is in physical gates, so rates are in pairs a gate. The noise is that of an injected
-        pair, the target is on the block error, and pairs take no noise while they wait.
+        The rules are those of the program for Marqversen, Baranes, Sirotin and Borregaard,
+        "Fault-tolerant interfaces for modular quantum computing on diverse qubit platforms"
+        (arXiv:2510.05221). Time is in physical gates, so every rate is in pairs a gate. The noise
+        is that of an injected pair, the target is on the error of a whole block of outputs, and
+        pairs take no noise while they wait. Distances can be even.
+
+        Args:
+            qubits: The budget of physical qubits at each node, up to 1e9.
+
+        Returns:
+            The `Node`, whose other settings are fixed.
+
+        Raises:
+            InputError: If `qubits` is out of range.
 
         >>> node = Node.grow_and_distil(5000)
         >>> round(qedd.plan(0.0125, node, 1, 1e-6, model="bound", catalog="paper").rate, 6)

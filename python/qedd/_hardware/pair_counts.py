@@ -29,7 +29,15 @@ MAX_TAIL_PAIRS = 50_000
 
 @dataclass(frozen=True)
 class Consumption:
-    """The number N of pairs consumed for a block of `outputs` pairs. It is at least `least`.
+    """The distribution of the number of input pairs that one block of outputs consumes.
+
+    That number is random, since an attempt that fails is made again. `consumption` returns this.
+
+    Attributes:
+        mean: The mean number of input pairs. Divided by `outputs`, it is the overhead.
+        variance: The variance of that number.
+        least: The number if nothing fails, which is the product of the codes' lengths.
+        outputs: The number of output pairs in a block.
 
     >>> used = consumption("[2,1,2]_Z", 0.15)
     >>> used.least, round(used.mean, 4), round(used.tail(4), 4)
@@ -75,7 +83,17 @@ class Consumption:
         return None if any(attempt.p_fail for attempt in self._attempts) else 0.0
 
     def tail_bound(self, pairs: int) -> float:
-        """Chernoff's upper bound on the chance that N is above `pairs`, at any size."""
+        """Chernoff's upper bound on `tail`, which is quick for any number of pairs.
+
+        Args:
+            pairs: A number of input pairs, from 0.
+
+        Returns:
+            An upper bound on the chance that a block consumes more than that.
+
+        Raises:
+            InputError: If `pairs` is negative or not whole.
+        """
         pairs = arguments.integer("pairs", pairs, 0)
         if (certain := self._certain(pairs)) is not None:
             return certain
@@ -84,7 +102,17 @@ class Consumption:
         return max(math.exp(exponent), _core.SMALLEST_ERROR)
 
     def tail(self, pairs: int) -> float:
-        """The chance that N is above `pairs`."""
+        """The chance that a block consumes more than so many input pairs.
+
+        Args:
+            pairs: A number of input pairs, from 0 to 50,000. The time grows as its square.
+
+        Returns:
+            The chance. One that is positive but below 1e-250 is given as 1e-250.
+
+        Raises:
+            InputError: If `pairs` is out of range. `tail_bound` has no upper limit.
+        """
         pairs = arguments.integer("pairs", pairs, 0)
         if (certain := self._certain(pairs)) is not None:
             return certain
@@ -143,11 +171,32 @@ def consumption(
     operations: OperationsLike = None,
     schedule: Schedule = "batch",
 ) -> Consumption:
-    """The mean, variance and tail of the pairs consumed for one block of outputs.
+    """How many input pairs one block of outputs consumes, with the variance and the tail.
 
-    In the `pauli` model a block is what arrives between two deliveries of one last-level queue.
-    `operations` and `schedule` are as in `evaluate`: a streamed attempt that fails wastes only the
-    rows that it has taken.
+    A block is the `outputs` pairs of the last row of `evaluate`. In the `pauli` model, where they
+    do not leave together, the count is of the pairs that arrive between two deliveries of one queue
+    of the last level.
+
+    Args:
+        sequence: The codes, first level first, as text such as `"[2,1,2]_X -> [[4,2,2]]"` or as a
+            list of names and `Code` objects. It may be the result of `search`, which then supplies
+            every argument that is left out.
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. Pairs that a `Link` rejects count as consumed. `Inputs` gives each pair
+            of the first level its own noise.
+        model: "pauli", the default, "twirled", "joint" or "bound", as in `evaluate`.
+        operations: The faults of the nodes' own gates, measurements and memories, as one
+            `Operations` or a list with one for each level. By default there are none.
+        schedule: "batch", the default, or "streamed". A streamed attempt stops at the first check
+            that fails, and so wastes only the pairs that it has taken.
+
+    Returns:
+        A `Consumption`, with `mean`, `variance` and `tail`.
+
+    Raises:
+        InputError: If an argument is not valid, the noise is missing, or next to no attempt
+            succeeds.
 
     >>> used = consumption("[2,1,2]_X -> [[4,2,2]]", 0.0125)
     >>> round(used.mean / used.outputs, 3)

@@ -20,10 +20,13 @@ from .timings import stage_timings
 
 @dataclass(frozen=True)
 class Throughput:
-    """The mean seconds per output pair, and what limits it.
+    """How fast one stage delivers, as `stage_throughput` returns it.
 
-    `regime` is "fast" (operations outpace the input), "parallel" (slow operations, with space for
-    enough copies) or "space_limited" (some inputs must be discarded).
+    Attributes:
+        output_time: The mean seconds for each output pair.
+        regime: "fast" if an attempt ends before the next one's pairs have arrived. "parallel" if it
+            takes longer, but there is space for enough attempts at once. "space_limited" if there
+            is not, so that some input pairs must be discarded.
 
     >>> stage_throughput(4, 2, 0.0, input_time=1.0, distill_time=2.0)
     Throughput(output_time=2.0, regime='fast')
@@ -35,7 +38,13 @@ class Throughput:
 
 @dataclass(frozen=True)
 class Pipeline:
-    """`stages` has a row for injection and one for each level. Space is in logical qubits.
+    """The space and the speed of a sequence that runs continuously, as `pipeline` returns them.
+
+    Attributes:
+        stages: A frame with a row for injection and one for each level. `pipeline` explains its
+            columns.
+        total_space: The logical qubits that all stages need at each node, in the mean.
+        time_per_pair: The mean seconds for each output pair.
 
     >>> plan = pipeline("[[4,2,2]]", 0.0, bell_time=1.0, gate_time=0.5)
     >>> plan.stages["space"].to_list(), plan.total_space, plan.time_per_pair
@@ -60,7 +69,23 @@ def stage_throughput(
     distill_time: units.Quantity,
     space: int | None = None,
 ) -> Throughput:
-    """One stage, fed a pair every `input_time`, with `space` qubits or as many as it needs.
+    """How fast one stage of a pipeline delivers pairs, by the paper's formulas.
+
+    Args:
+        n: The pairs that an attempt takes.
+        k: The pairs that it delivers if it succeeds, from 1 to n.
+        p_fail: The chance that it fails, from 0 to below 1.
+        input_time: The time between input pairs, in seconds or with a unit, as in "1us".
+        distill_time: The time that an attempt takes, in the same form.
+        space: The qubits in which attempts can run at each node, of which each needs n. By default
+            there are as many as the stage needs.
+
+    Returns:
+        A `Throughput`. Its time for each output pair is `n * input_time / ((1 - p_fail) * k)`, or
+        if space limits it, `distill_time / (floor(space / n) * (1 - p_fail) * k)`.
+
+    Raises:
+        InputError: If an argument is out of range, or `space` is below n.
 
     >>> stage_throughput(4, 2, 0.5, input_time=1.0, distill_time=24.0, space=8)
     Throughput(output_time=12.0, regime='space_limited')
@@ -95,18 +120,55 @@ def pipeline(
     operations: OperationsLike = None,
     schedule: Schedule = "batch",
 ) -> Pipeline:
-    """The space that keeps up with a pair every `bell_time`, and the time per output pair.
+    """The space that a sequence needs to keep up with a link, and the time for each output pair.
 
-    `bell_rate` may take the place of `bell_time`, and `gate_time` is that of one layer of gates.
-    Times are in seconds or carry a unit, as in "1us". `sequence` may be the result of `search`,
-    which then supplies the noise, the model, the operations and the schedule.
+    In a *pipeline*, all levels run at once, each on the outputs of the one before. These are the
+    paper's formulas for the means, in logical qubits. `simulate` runs the same pipeline event by
+    event, and `plan` counts physical qubits. Times are in seconds or have a unit, as in "1us".
 
-    These are the paper's formulas, in which every level is a batch, so another `schedule` is
-    refused: use `simulate`. `operations` changes the failure rates, as in `evaluate`.
+    Args:
+        sequence: The codes, first level first, as text such as `"[2,1,2]_X -> [[4,2,2]]"` or as a
+            list of names and `Code` objects. It may be the result of `search`, which then supplies
+            `noise`, `model`, `operations` and `schedule`, unless they are given.
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. `Inputs` gives each pair of the first level its own noise.
+        bell_time: The time between the link's pairs. Give this or `bell_rate`.
+        gate_time: The time of one layer of two-qubit gates. It must be given.
+        model: "pauli", the default, "twirled", "joint" or "bound", as in `evaluate`.
+        bell_rate: The pairs that the link makes in a second, or text such as "100 kHz". Give this
+            or `bell_time`.
+        depth: The layers that an [[n, k]] code takes. "paper", the default, allows 3n - 2 - k, and
+            "circuit" counts those of its `unencoding_circuit`.
+        injection_time: The time to inject a pair. By default `gate_time` for a `Link`, and else 0.
+        round_trip_time: The time that the nodes take to compare their bits. It is added to each
+            level, and to an injection that can be rejected. By default 0.
+        space: For injection and then each level, the most qubits in which its attempts may run,
+            beside those in which the next attempt's inputs gather. An entry of None is no limit,
+            and by default no stage has one.
+        operations: The faults of the nodes' own gates, measurements and memories, as one
+            `Operations` or a list with one for each level. By default there are none. They change
+            the chances of failure.
+        schedule: Only "batch", the default, for which the formulas hold. For streamed levels, use
+            `simulate`.
 
-    `depth` is "paper" (3n - 2 - k layers) or "circuit" (the real depth). Injection takes
-    `gate_time` for a Link, and no time otherwise. `space` limits the qubits that each stage,
-    injection first, may work in, beside the grid that it is filling. None leaves a stage unlimited.
+    Returns:
+        A `Pipeline`, with `total_space`, `time_per_pair` and the frame `stages`. That has a row for
+        injection and one for each level, with these columns:
+
+        - `level` and `code`: the stage. Level 0 is injection, and has no code.
+        - `p_fail`: the chance that an attempt fails, or that an injection is rejected.
+        - `depth` and `twirl_depth`: the layers of the code's circuit, and of the random Clifford
+          gates that come before it in the `twirled` model.
+        - `input_time`: the mean seconds in which a full set of the stage's inputs arrives.
+        - `distill_time`: the seconds that an attempt takes.
+        - `space`: the logical qubits that the stage needs at each node.
+        - `output_time`: the mean seconds for each pair that it delivers.
+        - `regime`: "fast", "parallel" or "space_limited", as in `Throughput`.
+
+    Raises:
+        InputError: If an argument is missing or not valid, the schedule is streamed, `space` does
+            not have an entry for each stage, or next to no attempt succeeds.
 
     >>> plan = pipeline("[2,1,2]_X -> [[4,2,2]]", qedd.Link(0.01), bell_time=1e-6, gate_time=1e-5)
     >>> plan.stages["regime"].to_list(), round(plan.total_space, 1)

@@ -14,12 +14,22 @@ from .plans import Plan
 
 @dataclass(frozen=True)
 class PlanSimulation(Readable):
-    """What a run of a plan measured, after a warm-up.
+    """What `simulate` measured on a `Plan`, after a warm-up.
 
-    `throughput` is in pairs a second, and `peak_qubits` the most that a node held. `latency` is the
-    mean seconds from the oldest pair behind an output to its delivery. `waiting` has, for each
-    level, the mean seconds for which a row waited for room or for other rows. `error_per_pair` is
-    worked out from the waits of a sample of attempts, since it is too small to count.
+    `print` shows it as a table. Each `Estimate` has a `value` and a `standard_error`.
+
+    Attributes:
+        throughput: The logical pairs delivered in a second, to compare with the plan's `rate`.
+        overhead: The link's pairs that were taken, for each pair delivered.
+        error_per_pair: As in the plan. It is too small to count, so it is worked out from the real
+            waits of a sample of attempts.
+        latency: The mean seconds from the arrival of the oldest pair behind an output to its
+            delivery.
+        waiting: For each level, the mean seconds for which an input waited for room or for the
+            other inputs.
+        peak_qubits: The most physical qubits that a node held.
+        arrivals: The number of the link's pairs that were taken after the warm-up.
+        delivered: The number of logical pairs that were delivered after it.
 
     >>> found = qedd.evaluate_plan("[[4,2,2]]", [3], 0.0, qedd.Node(100, 0.0), bell_rate=1e4)
     >>> run = qedd.simulate(found, arrivals=10_000)

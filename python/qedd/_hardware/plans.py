@@ -39,9 +39,14 @@ _ESTIMATE = (
 
 @dataclass(frozen=True)
 class Factory:
-    """One batch of outputs, as a resource estimator takes it from a factory.
+    """One batch of a plan's outputs, in the terms in which a resource estimator takes a factory.
 
-    In the steady flow a batch leaves every `cycles`, from `qubits` physical qubits at each node.
+    Attributes:
+        pairs_in: The mean number of the link's pairs that a batch consumes.
+        pairs_out: The logical pairs that it delivers.
+        cycles: The mean number of surface-code cycles between batches, in the steady flow.
+        qubits: The physical qubits that are in use at each node, at that rate.
+        error_per_pair: As in the `Plan`.
 
     >>> qedd.evaluate_plan("[[4,2,2]]", [3], 0.0, Node(100, 0.0), bell_rate=1e4).factory
     Factory(pairs_in=4.0, pairs_out=2, cycles=400.0, qubits=68, error_per_pair=0.0)
@@ -56,16 +61,42 @@ class Factory:
 
 @dataclass(frozen=True)
 class Plan(Readable):
-    """What a sequence delivers on a node. `rate` is in pairs a second.
+    """A sequence with a surface-code distance for each level, and what it delivers on a node.
 
-    `qubits` is the least number with which it runs at all. `limited_by` says what sets the rate:
-    the "link", the "space", or the "gates" where too little room is spare for stages to overlap.
-    `optimal` is true only if a search has proved that no plan is better. `nodes` and `steps` count
-    that search's work.
+    `plan` finds one, and `evaluate_plan` makes one from your own design. `print` shows what the
+    command line shows, and `simulate` runs it event by event. With `Node.grow_and_distil`, read
+    physical gates for seconds throughout.
 
-    `schedules` has each level's schedule. `source` is "injection", or the `Source` that makes the
-    first logical pairs. With a `Source` the figures rest on sampling, so `is_estimate` is true, and
-    the errors count at least two standard errors of the source as a margin.
+    Attributes:
+        sequence: The codes, first level first. It is empty if no level is needed.
+        distances: The distance of the patches on which each level runs. 1 is a level on bare
+            physical qubits, before injection.
+        final_distance: The distance of the patches in which pairs are delivered.
+        rate: The logical pairs delivered in a second.
+        overhead: The mean number of the link's pairs that one of them costs.
+        qubits: The fewest physical qubits at each node in which the design runs at all. There it is
+            slower, so its pairs wait longer and may miss the target. `factory.qubits` is the number
+            in use at `rate`.
+        error_per_pair: `block_error` divided by the number of pairs in the block. Each pair's own
+            error can be larger: see `worst_output_error`.
+        block_error: The chance of any error in a *block*, the outputs that are accepted together.
+        binds: Another name for `limited_by`.
+        optimal: Whether a search has proved that no plan is better. False means only that there is
+            no proof.
+        model: The model in which these figures hold.
+        schedule: "batch" or "streamed" if all levels are alike, and "best" if they differ.
+            `schedules` has that of each.
+        factory: One batch of outputs, as a `Factory` for a resource estimator.
+        noise: The noise that was given.
+        node: The `Node` that was given.
+        bell_rate: The pairs that the link can give in a second. It is infinite if there is no
+            limit.
+        nodes: The number of partial plans that the search extended, or 0 for a given design.
+        steps: The number of times that it evaluated a level, or 0 for a given design.
+        target: The error that the output had to be below, or None if none was given.
+        metric: The error that the target is on, "per_pair" or "marginal", as in `search`.
+        source: How physical pairs become a first pair of patches. It is "injection" for the formula
+            of `Link`, or else a `Source`, such as one of boosting.
     """
 
     sequence: CodeSequence
@@ -98,26 +129,37 @@ class Plan(Readable):
 
     @property
     def schedules(self) -> tuple[str, ...]:
-        """Whether each level is a "batch" or "streamed"."""
+        """For each level, whether it is a "batch" or "streamed".
+
+        A batch waits for all its pairs. A streamed level measures each check as soon as it can.
+        """
         return self._schedules or (self.schedule,) * len(self.sequence)
 
     @property
     def is_estimate(self) -> bool:
-        """Whether the figures rest on a sampled source."""
+        """Whether the figures rest on a `Source`, which was measured by sampling.
+
+        The errors then include at least two standard errors of the source, as a margin.
+        """
         return isinstance(self.source, Source)
 
     @property
     def limited_by(self) -> str:
-        """What sets the rate. `binds` is another name for it."""
+        """What sets the rate, as "link", "space" or "gates".
+
+        With "link", the plan takes every pair that the link gives. With "space", it fills the
+        node's qubits. With "gates", too little room is spare for stages to overlap, so they run in
+        turn.
+        """
         return self.binds
 
     @cached_property
     def max_input_error(self) -> float | None:
         """The largest input error, with the same bias, at which this design meets the target.
 
-        For a `Link` it is the error of the physical pairs. The rate is lower there. A plan from
-        `evaluate_plan` has None, unless it was given a `target`. So has one whose source you gave,
-        since that row holds for one link only.
+        For a `Link` it is the error of the physical pairs. The rate is lower there. It is None for
+        a plan from `evaluate_plan` that was given no `target`. It is also None if you gave the
+        source, since that holds for one link only.
         """
         if self.target is None or (self.is_estimate and not self._is_shipped):
             return None
@@ -132,7 +174,11 @@ class Plan(Readable):
 
     @property
     def worst_output_error(self) -> float:
-        """The error of the worst output pair, or an upper bound in the `bound` model."""
+        """The error of the worst output pair, which is 1 - fidelity.
+
+        Where the model does not follow single pairs, the block's error stands in, as an upper
+        bound.
+        """
         return self._output.error
 
     @cached_property
@@ -174,9 +220,22 @@ class Plan(Readable):
 
     @cached_property
     def levels(self) -> "pl.DataFrame":
-        """The frame of `evaluate`, with the columns that docs/plans.md lists.
+        """A frame with a row for the input and for each level, which says where the error arises.
 
-        A level's row takes in the growth before it. Growth after the last has a row with no code.
+        Row 0 is the first logical pair, or the bare pair if the first level runs on bare qubits. A
+        level's row includes the *growth* of its patches to their distance. Growth after the last
+        level has a row with no code. The columns are those of `evaluate`, and these:
+
+        - `distance`: that of the level's patches.
+        - `qubits`: the fewest physical qubits in which the plan runs up to this level.
+        - `time`: the seconds that its injection, growth and circuit take.
+        - `waiting`: the mean seconds for which one of its inputs waits for the others.
+        - `input_share`, `growth_share`, `operations_share` and `waiting_share`: the parts of
+          `block_error` that appear as four causes are added, in this order. They are the errors
+          that the level receives, those of growth, the faults of its circuit, and the noise of
+          waiting.
+
+        Waiting is taken at its mean, so `exact` is false from the first level on.
         """
         from .._protocols import frames
 
@@ -301,17 +360,48 @@ def evaluate_plan(
     target: float | None = None,
     source: OneSource = "injection",
 ) -> Plan:
-    """What `sequence` delivers on `node`, with each level at its surface-code distance.
+    """Works out the rate and the error of your own design on a node.
 
-    A `Link` gives bare pairs: levels at distance 1 run on them, and then they are injected. Any
-    other noise is that of pairs at distance 3. `bell_rate` is the pairs that the link can give in a
-    second, or text such as "250/s". The outputs grow to `final_distance`, if that is given.
-    A `target` is only what `max_input_error` is measured against.
+    A design is a sequence of codes, with the distance of the surface-code patches on which each
+    runs. The error counts the faults of the logical gates, and the noise of growing a patch and of
+    waiting. `plan` searches for the best design.
 
-    `schedule` is one for all levels, or a list with one for each, such as a plan's `schedules`.
-    `source` takes the place of injection: a plan's `source`, or one row of `boost` or of your own.
+    Args:
+        sequence: The codes, first level first, as text such as `"[2,1,2]_X -> [[4,2,2]]"` or as a
+            list of names and `Code` objects.
+        distances: One for each level. They are odd, at most 255, and never fall. With a `Link`, the
+            first levels can have distance 1: they run on bare physical qubits, before injection.
+        noise: A `Link` gives physical pairs, and must have the node's gate error. A depolarizing
+            error, a `(px, py, pz)` triple or a `Channel` is the noise of pairs that are already in
+            patches of distance 3.
+        node: The qubits, gates and clock of each node.
+        bell_rate: The pairs that the link can give in a second, or text such as "100 kHz". By
+            default there is no limit.
+        final_distance: The distance to which the outputs grow. By default they stay as the last
+            level leaves them, at a distance of at least 3.
+        model: "pauli", the default, "twirled" or "joint", as in `evaluate`. A `joint` plan cannot
+            be simulated. "bound" needs `Node.grow_and_distil`.
+        schedule: "batch", the default, waits for all of a level's pairs, and "streamed" measures
+            each check as soon as it can. A list has one for each level, as a plan's `schedules`
+            does.
+        target: The error against which `max_input_error` and the printed notes are judged. The
+            design need not meet it. By default there is none.
+        source: How physical pairs become a first pair of patches. "injection", the default, is the
+            formula of `Link`. Otherwise give a plan's `source`, or one row of `boost` or of your
+            own, with `pairs`, `distance`, `cycles`, `acceptance`, `px`, `py`, `pz` and perhaps
+            `standard_error`, as in `Source`. A row needs a `Link`, and is used as it is.
 
-    Raises InfeasibleError if the plan does not fit in the node.
+    Returns:
+        A `Plan`, whose `optimal` is false.
+
+    Raises:
+        InfeasibleError: If the design does not fit in the node.
+        InputError: If an argument is not valid, there is not one distance for each level, or the
+            link's gate error is not the node's.
+
+    Warns:
+        QeddWarning: If a code has no known construction, or the pairs of a row from `boost` would
+            take much more noise while they gather than that row counts.
 
     >>> link, node = qedd.Link(0.01), Node(20_000)
     >>> found = evaluate_plan("[2,1,2]_X -> [[4,2,2]]", [1, 7], link, node, "1 MHz")

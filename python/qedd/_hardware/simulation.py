@@ -36,13 +36,24 @@ _OF_PLANS = ("sequence", "arrivals", "process", "paced", "seed", "progress")
 
 @dataclass(frozen=True)
 class Simulation(Readable):
-    """What a run measured, after a warm-up.
+    """What `simulate` measured on a sequence, after a warm-up.
 
-    `throughput` is in pairs a second. `latency` maps each quantile to the seconds from the
-    arrival of the oldest pair behind an output to its delivery; it is empty if too few were
-    delivered. `discarded` (on arrival), `rejected` (at injection) and `dropped` (by a
-    check) are in pairs per arrival. `status` is "ok", "space_limited" if arrivals found no room,
-    or "stalled" if the buffer is too small for any more output.
+    `print` shows it as a table. Each `Estimate` has a `value` and a `standard_error`.
+
+    Attributes:
+        status: "ok", "space_limited" if some arrivals found no room, or "stalled" if the buffer
+            filled with pairs that could go no further. A stalled run has a throughput of 0.
+        throughput: The output pairs delivered in a second.
+        latency: The seconds from the arrival of the oldest pair behind an output to its delivery,
+            at the quantiles 0.5, 0.9 and 0.99, which are the keys. It is empty if too few pairs
+            were delivered.
+        peak_occupancy: The most pairs that a node held at once.
+        discarded: The share of arrivals that were turned away, for want of room or because of
+            `one_at_a_time`.
+        rejected: The pairs that injection rejected, for each arrival.
+        dropped: The pairs that were lost to a failed check at any level, for each arrival.
+        arrivals: The number of the link's pairs after the warm-up.
+        delivered: The number of output pairs after it.
 
     >>> simulate("[[4,2,2]]", 0.01, bell_time=1e-6, gate_time=1e-5, buffer=3).status
     'stalled'
@@ -123,20 +134,66 @@ def simulate(
     progress: bool = True,
     paced: bool = True,
 ) -> Simulation | PlanSimulation:
-    """Runs `arrivals` pairs through the pipeline, with failures at the rates of `model`.
+    """Runs a sequence or a plan event by event, to measure its throughput, latency and space.
 
-    The `pauli` model drops a failed column and the others the grid. All stages share `buffer`
-    qubits. `process` is "periodic" or "poisson". With `one_at_a_time`, no pair is taken while
-    any stage runs. The times and `bell_rate` are as in `pipeline`, and there too `sequence` may be
-    the result of `search`. A long run shows its progress on a terminal.
+    Pairs arrive from the link, and all levels run at once, each on the outputs of the one before.
+    Attempts fail at random, with the chances that `evaluate` gives. A pair holds a qubit until it
+    is measured, dropped or delivered. Times are in seconds or have a unit, as in "1us".
 
-    `operations` changes the failure rates, as in `evaluate`. With `schedule="streamed"` an attempt
-    measures each check once its rows have arrived, which frees their qubits, and stops at the first
-    that fails. Its time is that of the streamed circuit, whatever `depth` is.
+    A `Plan` runs in its node's physical qubits. It knows its own noise and times, so give it only
+    `arrivals`, `process`, `seed` and `paced`.
 
-    `simulate(plan, arrivals=, process=, seed=, paced=)` runs a `Plan` in its budget of physical
-    qubits, and returns a `PlanSimulation`. With `paced=False` the node takes every pair that it has
-    room for, and not just as many as the plan's steady flow.
+    Args:
+        sequence: The codes, first level first, as text such as `"[2,1,2]_X -> [[4,2,2]]"` or as a
+            list of names and `Code` objects. It may be a `Plan`. It may also be the result of
+            `search`, which then supplies `noise`, `model`, `operations` and `schedule`, unless they
+            are given.
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. `Inputs` gives each pair of the first level its own noise.
+        bell_time: The mean time between the link's pairs. Give this or `bell_rate`.
+        gate_time: The time of one layer of two-qubit gates. It must be given for a sequence.
+        model: "pauli", the default, "twirled", "joint" or "bound", as in `evaluate`. In `pauli` a
+            failed check drops the n pairs of its own code. In the others it drops all that the
+            level took with them.
+        bell_rate: The pairs that the link makes in a second, or text such as "100 kHz". Give this
+            or `bell_time`.
+        buffer: The qubits at each node, which all stages share. A pair that finds none free is
+            discarded. The `memory` of `evaluate` is enough never to stall. By default there is no
+            limit.
+        arrivals: The number of the link's pairs to simulate, with the warm-up. It is at most 1e11,
+            and 1,000,000 by default.
+        process: "periodic", the default, for evenly spaced pairs, or "poisson" for random times.
+        one_at_a_time: Whether to turn pairs away while any stage runs, which needs the least
+            memory. By default False.
+        depth: The layers that an [[n, k]] code takes in a batch. "paper", the default, allows
+            3n - 2 - k, and "circuit" counts those of its `unencoding_circuit`.
+        injection_time: The time to inject a pair. By default `gate_time` for a `Link`, and else 0.
+        round_trip_time: The time that the nodes take to compare their bits. It follows each group
+            of checks, and an injection that can be rejected. By default 0.
+        seed: The same seed gives the same run. By default 0.
+        operations: The faults of the nodes' own gates, measurements and memories, as one
+            `Operations` or a list with one for each level. By default there are none. They change
+            the chances of failure.
+        schedule: "batch", the default, or "streamed". A streamed attempt measures each check once
+            its pairs have arrived, which frees their qubits, and stops at the first that fails. Its
+            time is that of the streamed circuit, whatever `depth` is.
+        progress: Whether a terminal or a notebook shows progress, for a sequence with 5 million
+            arrivals or more. By default it does.
+        paced: For a plan, whether the node takes pairs only as fast as the plan's steady flow, as
+            it does by default. If not, it takes every pair that it has room for. Pairs then queue
+            on small patches, and can miss the target.
+
+    Returns:
+        A `Simulation` for a sequence, and a `PlanSimulation` for a plan.
+
+    Raises:
+        InputError: If an argument is missing or not valid, or does not apply to what is simulated.
+            Also if there are too few arrivals to measure anything, next to no attempt succeeds, or
+            over 10,000,000 pairs would be held.
+
+    Warns:
+        QeddWarning: If a sequence is given too few arrivals for sound estimates.
 
     >>> run = simulate("[2,1,2]_X -> [[4,2,2]]", 0.01, 1e-6, 1e-5, one_at_a_time=True)
     >>> run.status, run.peak_occupancy

@@ -16,7 +16,12 @@ _SEAM_THRESHOLD, _SEAM_PREFACTOR, _SEAM_PER_GATE, _SEAM_PER_BELL = 0.1, 0.03, 2.
 
 @dataclass(frozen=True)
 class SurfaceCode:
-    """A rotated patch. `qubits` counts data and measurement qubits.
+    """A rotated surface-code patch, which holds one logical qubit. `surface_code` returns it.
+
+    Attributes:
+        distance: Its distance d, which is odd.
+        qubits: Its data and measurement qubits together, 2d^2 - 1.
+        logical_error: The chance of a logical error in one cycle, or round of checks.
 
     >>> surface_code().qubits
     721
@@ -29,7 +34,13 @@ class SurfaceCode:
 
 @dataclass(frozen=True)
 class LatticeSurgery:
-    """One logical gate across the link. `qubits` is the unrotated patch at each node.
+    """The cost of one logical gate across the link, as `lattice_surgery` returns it.
+
+    Attributes:
+        distance: The distance d of the patches, which is odd.
+        bell_pairs: The physical Bell pairs that the gate consumes, (2d - 1)^2.
+        qubits: The physical qubits of the unrotated patch at each node, which is the same number.
+        logical_error: The model's logical error at that distance.
 
     >>> lattice_surgery(0.05).qubits
     5329
@@ -89,7 +100,24 @@ def surface_code(
     threshold: float = THRESHOLD,
     prefactor: float = PREFACTOR,
 ) -> SurfaceCode:
-    """The smallest patch with prefactor (gate_error / threshold)^((d + 1) / 2) below `target`.
+    """The smallest surface-code patch whose logical error in one cycle is below a target.
+
+    At distance d that error is taken as `prefactor * (gate_error / threshold)^((d + 1) / 2)`. The
+    defaults are the paper's.
+
+    Args:
+        gate_error: The error of a physical gate. By default 0.001.
+        target: The logical error to get below. By default 1e-12.
+        threshold: The gate error above which a larger patch does not help. By default 0.011.
+        prefactor: The factor in front of the formula. By default 0.02.
+
+    Returns:
+        A `SurfaceCode`, with its `distance`, `qubits` and `logical_error`.
+
+    Raises:
+        ThresholdError: If `gate_error` is at or above `threshold`.
+        InfeasibleError: If it is so near that a distance of two million is not enough.
+        InputError: If an argument is out of range.
 
     >>> surface_code(gate_error=0.001, target=1e-12).distance
     19
@@ -102,7 +130,23 @@ def surface_code(
 
 
 def physical_qubits(memory: int, gate_error: float = 0.001, target: float = 1e-12) -> int:
-    """The physical qubits at each node for a protocol with this `memory`, a patch to each pair.
+    """The physical qubits at each node, if every pair that it holds has a full-size patch.
+
+    This is the paper's count. It leaves out the faults of logical gates and the noise of waiting,
+    so on these qubits the error would be well above the target. `plan` counts both.
+
+    Args:
+        memory: The most pairs that a node holds at once, such as the `memory` of a search's result.
+        gate_error: The error of a physical gate. By default 0.001.
+        target: The logical error that a patch must be below in one cycle. By default 1e-12.
+
+    Returns:
+        `memory` times the qubits of `surface_code(gate_error, target)`.
+
+    Raises:
+        ThresholdError: If `gate_error` is at or above the threshold of 0.011.
+        InfeasibleError: If it is so near that a distance of two million is not enough.
+        InputError: If an argument is out of range.
 
     >>> physical_qubits(29)
     20909
@@ -122,9 +166,32 @@ def lattice_surgery(
     boundary_per_gate: float = _SEAM_PER_GATE,
     boundary_per_bell: float = _SEAM_PER_BELL,
 ) -> LatticeSurgery:
-    """Lattice surgery with raw Bell pairs on the seam, in the model of Ramette et al.
+    """The cost of a logical gate across the link with no distillation, by lattice surgery.
 
-    Above a Bell error of 1% the true prefactor is larger, so the cost is then an underestimate.
+    A surface-code patch at each node is joined to the other along a *seam*, whose checks consume
+    raw Bell pairs. In the model of Ramette et al., the seam and the *bulk* of the patches each have
+    an effective error p, and each adds `prefactor * (p / threshold)^((d + 1) / 2)` to the logical
+    error at distance d. Above a Bell error of 1% the true prefactor is larger, so the cost is then
+    an underestimate.
+
+    Args:
+        bell_error: The error of a physical Bell pair, which is 1 - fidelity.
+        gate_error: The error of a physical gate. By default 0.001.
+        target: The logical error to get below. By default 1e-12.
+        bulk_threshold: The threshold for the bulk's effective error. By default 0.03.
+        boundary_threshold: The threshold for the seam's effective error. By default 0.1.
+        prefactor: The factor in front of both terms. By default 0.03.
+        bulk_per_gate: The bulk's effective error is this times `gate_error`. By default 2.
+        boundary_per_gate: The weight of `gate_error` in the seam's effective error. By default 2.5.
+        boundary_per_bell: The weight of `bell_error` in it. By default 0.5.
+
+    Returns:
+        A `LatticeSurgery`, for the least distance that meets the target.
+
+    Raises:
+        ThresholdError: If either effective error is at or above its threshold.
+        InfeasibleError: If one is so near that a distance of two million is not enough.
+        InputError: If an argument is out of range.
 
     >>> surgery = lattice_surgery(bell_error=0.01)
     >>> surgery.distance, surgery.bell_pairs
