@@ -43,7 +43,18 @@ def _levels(levels: int) -> int:
 
 
 def quadratic_sequence(levels: int) -> CodeSequence:
-    """The first parity codes of length (2i)^2.
+    """The theorem's codes, which are the parity codes [[n, n - 2, 2]] with n = (2i)^2 at level i.
+
+    A parity code has just two checks, X on all its pairs and Z on all its pairs.
+
+    Args:
+        levels: The number of levels, from 0 to 32.
+
+    Returns:
+        The `CodeSequence`.
+
+    Raises:
+        InputError: If `levels` is out of range.
 
     >>> print(quadratic_sequence(2))
     [[4,2,2]] -> [[16,14,2]]
@@ -52,10 +63,22 @@ def quadratic_sequence(levels: int) -> CodeSequence:
 
 
 def prefix(noise: Noise) -> CodeSequence:
-    """The [2,1,2] codes that bring any error below 1/2 to the theorem's threshold.
+    """The [2,1,2] codes that bring any error below 1/2 down to the theorem's threshold of 1/2000.
 
-    Each checks the basis of the smallest component, which is the step that the paper proves to
-    lower the error. Strict alternation of X and Z does not converge at an error of 0.47.
+    Each checks the basis of the smallest of px, py and pz, which is the step that the paper proves
+    to lower the error. Strict alternation of X and Z does not converge at an error of 0.47.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+
+    Returns:
+        The `CodeSequence`, which is empty if the error is low enough already.
+
+    Raises:
+        InputError: If the noise is not valid, or its error is 1/2 or more.
+        InfeasibleError: If the error is so near 1/2 that 64 levels are not enough.
 
     >>> print(prefix(0.01))
     [2,1,2]_X -> [2,1,2]_Y
@@ -78,7 +101,22 @@ def prefix(noise: Noise) -> CodeSequence:
 
 
 def sequence(noise: Noise, target: float = 1e-12) -> CodeSequence:
-    """The prefix, then the levels for which the theorem puts the block error at most `target`.
+    """The whole sequence with which the theorem reaches a target, at a bounded overhead.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes.
+        target: The most that the chance of any error in the whole block of outputs may be. By
+            default 1e-12.
+
+    Returns:
+        The `prefix`, and then as many levels of `quadratic_sequence` as `levels_needed` asks for.
+        It is empty if the input meets the target.
+
+    Raises:
+        InputError: If an argument is not valid, or the error is 1/2 or more.
+        InfeasibleError: If the error is so near 1/2 that the prefix would need over 64 levels.
 
     >>> len(sequence(0.1))
     8
@@ -91,7 +129,17 @@ def sequence(noise: Noise, target: float = 1e-12) -> CodeSequence:
 
 
 def error_bound(error: float, levels: int) -> float:
-    """The bound (544 p)^(2^levels) / 34 on the block error.
+    """The theorem's bound on the chance of any error in the block of outputs.
+
+    Args:
+        error: The error p of an input pair, from 0 to 1/2000.
+        levels: The number of levels of `quadratic_sequence`, from 0 to 32.
+
+    Returns:
+        (544 p)^(2^levels) / 34. A value that is positive but below 1e-250 is given as 1e-250.
+
+    Raises:
+        InputError: If an argument is out of range.
 
     >>> round(error_bound(0.0005, 1), 6)
     0.002176
@@ -101,7 +149,17 @@ def error_bound(error: float, levels: int) -> float:
 
 
 def levels_needed(error: float, target: float = 1e-12) -> int:
-    """ceil(log2(log(34 target) / log(544 p))), or 0 if the input meets the target.
+    """The fewest levels of `quadratic_sequence` for which `error_bound` is at most a target.
+
+    Args:
+        error: The error p of an input pair, from 0 to 1/2000.
+        target: The most that the chance of any error in the block may be. By default 1e-12.
+
+    Returns:
+        ceil(log2(log(34 target) / log(544 p))), or 0 if the input meets the target.
+
+    Raises:
+        InputError: If an argument is out of range.
 
     >>> levels_needed(0.0005, 1e-12)
     5
@@ -113,7 +171,20 @@ def levels_needed(error: float, target: float = 1e-12) -> int:
 
 
 def overhead_bound(error: float = THRESHOLD, levels: int | None = None) -> float:
-    """The proof's bound on the expected overhead, for any number of levels unless one is given.
+    """The theorem's bound on the mean number of input pairs for each output pair.
+
+    It stays finite however many levels there are, which is what a constant rate means.
+
+    Args:
+        error: The error of an input pair. It is at most 1/2000, which is the default.
+        levels: The number of levels of `quadratic_sequence`, from 0 to 32. By default the bound
+            holds for any number.
+
+    Returns:
+        The upper bound. It does not count a `prefix`.
+
+    Raises:
+        InputError: If an argument is out of range.
 
     >>> round(overhead_bound(), 2)
     2.91
@@ -131,7 +202,18 @@ def overhead_bound(error: float = THRESHOLD, levels: int | None = None) -> float
 
 
 def rate_bound(error: float = THRESHOLD, levels: int | None = None) -> float:
-    """The bound on the expected rate that follows by Jensen's inequality.
+    """The theorem's lower bound on the mean number of output pairs for each input pair.
+
+    Args:
+        error: The error of an input pair. It is at most 1/2000, which is the default.
+        levels: The number of levels of `quadratic_sequence`, from 0 to 32. By default the bound
+            holds for any number.
+
+    Returns:
+        One over `overhead_bound`, which bounds the mean rate by Jensen's inequality.
+
+    Raises:
+        InputError: If an argument is out of range.
 
     >>> rate_bound() > 1 / 3
     True
@@ -140,7 +222,17 @@ def rate_bound(error: float = THRESHOLD, levels: int | None = None) -> float:
 
 
 def memory_bound(levels: int) -> int:
-    """The sum of 4^i (i!)^2, which bounds the memory. A prefix adds one qubit a level.
+    """The theorem's bound on the qubits that one node holds at a time.
+
+    Args:
+        levels: The number of levels of `quadratic_sequence`, from 0 to 32.
+
+    Returns:
+        The sum of 4^i (i!)^2 over the levels i, or 1 if there is none. A `prefix` adds one qubit
+        for each of its own levels.
+
+    Raises:
+        InputError: If `levels` is out of range.
 
     >>> memory_bound(2)
     68

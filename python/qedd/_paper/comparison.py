@@ -60,24 +60,59 @@ def compare(
     schedule: Schedule = "batch",
     also: str | Iterable[str] = (),
 ) -> pl.DataFrame:
-    """The Bell pairs and physical qubits that each scheme and model needs on one link.
+    """Sets the schemes side by side, by the Bell pairs and qubits that each needs on one link.
 
-    `overhead` is physical pairs per logical pair, and `fits` says whether the scheme fits in
-    `buffer` patches. A scheme that cannot meet the target has nulls, and a `note` that says why.
-    Noise that is not a Link is taken to need no injection, with gate errors of 0.1%.
-
-    `physical_qubits` is `memory` patches, each just large enough to hold one pair below `target`
-    for one cycle. It leaves out the faults of the logical gates and the noise of waiting, so on
-    those qubits the error is well above the target. `plan` counts both.
-
-    `also` adds the schemes "streamed" and "adaptive", whose overhead is an estimate. `best` marks
-    the cheapest row that fits, and `needs` says what each asks of the hardware.
-
-    `operations` and `schedule` apply to the exact models, and faults to adaptive hashing too. Each
-    other row's `note` says what it leaves out. Faults add the column `operations_share`.
+    This is the paper's comparison, in a buffer of logical qubits. For rates within a budget of
+    physical qubits, use `compare_plans`.
 
     Polars shortens a wide frame. `qedd compare` prints every cell whole, and so does `print` inside
     `with polars.Config(tbl_cols=-1, tbl_rows=-1, fmt_str_lengths=200)`.
+
+    Args:
+        link: A `Link`, whose physical pairs are injected into surface codes. A depolarizing error,
+            a `(px, py, pz)` triple or a `Channel` is taken to need no injection, and its patches
+            are sized for gate errors of 0.001.
+        buffer: The logical qubits that each node has for distillation.
+        target: The error that the output must be below, from 1e-200 to below 1. By default 1e-12.
+        operations: The faults of the distillation's own gates. They reach adaptive hashing, and
+            every model but `bound`. By default there are none.
+        schedule: "batch", the default, or "streamed", as in `search`. It reaches every model but
+            `bound`.
+        also: Further schemes to add, by default none. "streamed" adds the best streamed sequences
+            beside the batches. "adaptive" adds adaptive hashing, which is tuned briefly in a buffer
+            of at most 256, so `adaptive` may do better.
+
+    Returns:
+        A frame with a row for each scheme and model. A scheme that cannot meet the target has nulls
+        for its figures. The columns are:
+
+        - `scheme`: "lattice_surgery" uses raw pairs, with no distillation. "bdsw" and "bdsw_y" are
+          the recurrence of `bdsw`, without Y checks and with them. "theorem" is `theorem.sequence`,
+          and "distillation" is what `search` finds. "hashing" and "lower_bound" are the limits
+          `hashing_overhead` and `least_overhead`.
+        - `model`: the model of a sequence's figures. `joint` has no search, so its row is the
+          cheapest of the other models' sequences that meets the target in it.
+        - `overhead`: the mean number of physical pairs for each logical pair.
+        - `memory`: the most logical qubits that one node holds at a time.
+        - `physical_qubits`: so many patches, each just large enough to hold one pair below the
+          target for one cycle, or the one patch of lattice surgery. It leaves out the faults of
+          logical gates and the noise of waiting, so on those qubits the error would be well above
+          the target. `plan` counts both.
+        - `error_per_pair`: the chance of any error in a block of outputs, over the block's size.
+        - `fits`: whether the scheme fits in `buffer` patches.
+        - `sequence`: its codes, as text.
+        - `note`: why it has no figures, whether they are bounds or estimates, and whether they
+          leave out the faults or the streaming that you asked for.
+        - `best`: true for the cheapest row that fits. With faults, only rows that count them
+          compete.
+        - `needs`: what the scheme asks of the hardware.
+        - `operations_share`: only with faults, the part of the error that perfect operations would
+          remove.
+
+    Raises:
+        ThresholdError: If the link's gate error is at or above the threshold of 0.011.
+        InputError: If an argument is out of range, or the pairs to distil have an error of 1/2 or
+            more.
 
     >>> table = compare(Link(0.01), buffer=30)
     >>> table.filter(scheme="lattice_surgery").select("overhead", "physical_qubits").row(0)

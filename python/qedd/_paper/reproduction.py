@@ -12,9 +12,23 @@ from .bottlenecks import platform_examples
 
 
 def reproduce(folder: arguments.PathLike, *, progress: bool = True) -> list[Path]:
-    """Writes each table as CSV, and each figure as PNG with its data as CSV. Returns the paths.
+    """Recomputes the paper's tables and figures, and writes them to a folder.
 
-    Files of those names in `folder` are replaced. docs/paper.md lists them.
+    Each table is a CSV file, with the published and the computed values side by side. Each figure
+    is a PNG file, with its data as CSV. docs/paper.md lists them. It needs the extra `plot`.
+
+    Args:
+        folder: Where to write. It is made if need be, and files of the same names are replaced.
+        progress: Whether a terminal or a notebook shows progress. By default it does.
+
+    Returns:
+        The paths of the files that were written.
+
+    Raises:
+        InputError: If `folder` is not a path.
+        MissingExtraError: If matplotlib is not installed.
+        QeddError: If a file cannot be written, or the process was forked after Polars had started
+            its threads.
 
     >>> [path.name for path in reproduce("paper")[:3]]  # doctest: +SKIP
     ['overhead.csv', 'memory.csv', 'lattice_surgery.csv']
