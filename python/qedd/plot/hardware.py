@@ -19,7 +19,18 @@ _GATE_ERRORS = (0.0001, 0.001, 0.003)
 
 
 def injection_errors(gate_errors: tuple[float, ...] = _GATE_ERRORS) -> pl.DataFrame:
-    """The data of the `injection` plot."""
+    """The data that `injection` draws.
+
+    Args:
+        gate_errors: The errors of the gates that inject. By default 0.0001, 0.001 and 0.003.
+
+    Returns:
+        A frame with 61 rows for each `gate_error`. `bell_error` is that of a physical pair, from
+        1e-4 to 0.2, and `input_error` is that of the pair after injection.
+
+    Raises:
+        InputError: If a gate error is out of range.
+    """
     listed = arguments.several("gate_errors", gate_errors)
     rows = [
         (gate, bell, Link(bell, gate, rejection=0.0).error)
@@ -32,7 +43,22 @@ def injection_errors(gate_errors: tuple[float, ...] = _GATE_ERRORS) -> pl.DataFr
 def injection(
     gate_errors: tuple[float, ...] = _GATE_ERRORS, ax: "Axes | None" = None, **style: Any
 ) -> "Axes":
-    """The error after injection against the physical Bell error, for each gate error.
+    """Draws the error of a pair after injection into surface codes, against its error before.
+
+    A dotted line marks perfect gates. `qedd.Link` has the formula.
+
+    Args:
+        gate_errors: The errors of the gates that inject, each of which gets a curve. By default
+            0.0001, 0.001 and 0.003.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `loglog`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If a gate error is out of range.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> len(injection((0.001,)).lines)
     2
@@ -48,7 +74,21 @@ def injection(
 
 
 def comparison(table: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """The overhead of each scheme, from `qedd.compare`. Grey bars are limits or do not fit.
+    """Draws a bar for the overhead of each scheme, in Bell pairs for each output pair.
+
+    A grey bar is a theoretical limit, or a scheme that does not fit in the buffer.
+
+    Args:
+        table: A frame from `qedd.compare`.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `barh`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If the frame lacks `scheme`, `model`, `overhead` or `fits`.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> comparison(qedd.compare(qedd.Link(0.01), 10)).get_xscale()
     'log'
@@ -74,9 +114,22 @@ def comparison(table: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "
 
 
 def rates(table: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """Each scheme's rate against the qubits, or against the link's rate, from `qedd.plan_rates`.
+    """Draws each scheme's rate of logical pairs, against the node's qubits or the link's rate.
 
-    It is against the link's rate if that varies. Where both vary, each budget has its curves.
+    It is against the link's rate if that varies. Where both vary, each budget of qubits has its own
+    curves.
+
+    Args:
+        table: A frame from `qedd.plan_rates`.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `plot`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If the frame lacks `scheme`, `qubits`, `bell_rate` or `rate`.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> node = qedd.Node.grow_and_distil(5000)
     >>> rates(qedd.plan_rates(0.0125, node, [0.1, 1], 1e-6, model="bound")).get_xlabel()
@@ -108,20 +161,24 @@ def _with_prefix(value: float) -> str:
 
 
 def best_schemes(table: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """A grid over the budget of qubits and the link's rate. Each cell has the colour of the fastest
-    scheme, and shows its rate. A cell is blank where no scheme meets the target.
+    """Draws a map of the fastest scheme, over the node's qubits and the link's rate.
+
+    Each cell has the colour of the fastest scheme, and shows its logical pairs a second. A cell is
+    blank where no scheme meets the target.
 
     Args:
-        table: Frames of `qedd.compare_plans` one under the other, with the added columns `budget`
-            and `bell_rate`. A frame of `qedd.plan_rates` will do as it is.
-        ax: The axes to draw on. By default new ones.
+        table: Frames of `qedd.compare_plans` one under the other, with the added columns `budget`,
+            in physical qubits, and `bell_rate`, in pairs a second. A frame of `qedd.plan_rates`
+            will do as it is.
+        ax: The matplotlib axes to draw on. By default new ones are made.
         **style: Keywords for matplotlib's `bar`, which draws the cells.
 
     Returns:
-        The axes.
+        The axes that were drawn on.
 
     Raises:
         InputError: If a column is missing, or the budgets and rates are not numbers.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> import polars as pl
     >>> frames = [

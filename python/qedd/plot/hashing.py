@@ -13,7 +13,21 @@ if TYPE_CHECKING:
 
 
 def adaptive(runs: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """Overhead against buffer with standard errors, from a `qedd.sweep` of the model "adaptive".
+    """Draws the overhead of adaptive hashing against the buffer, with bars of one standard error.
+
+    Args:
+        runs: A frame from `qedd.sweep` with the model "adaptive", for one noise and one target.
+            Rows of other models are left out.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `errorbar`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If the frame lacks `model`, `buffer` or `overhead`, or several adaptive rows
+            have the same buffer.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> runs = qedd.sweep(0.01, [20, 30], model="adaptive", list_size=64, precision=0.1)
     >>> len(adaptive(runs).containers)
@@ -33,7 +47,24 @@ def adaptive(runs: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axe
 
 
 def life(steps: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """The pairs and the uncertainty in one block of hashing, from `AdaptivePolicy.life`.
+    """Draws one block of adaptive hashing step by step, from its first pair to its delivery.
+
+    Hashing keeps a list of the likeliest errors on the pairs that it holds. The solid curves are
+    the number of those pairs, and the entropy of their error in bits. The dotted curves, on the
+    right axis, are the weight U of the errors that are not on the list, and that of the other
+    listed candidates. Both are divided by the weight of the likeliest error.
+
+    Args:
+        steps: A frame from `AdaptivePolicy.life`.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `plot`.
+
+    Returns:
+        The axes of the solid curves.
+
+    Raises:
+        InputError: If the frame lacks `step`, `pairs`, `entropy`, `unlisted` or `rivals`.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> life(qedd.AdaptivePolicy(0.03, 30).life()).get_xlabel()
     'Step'

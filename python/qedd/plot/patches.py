@@ -14,19 +14,24 @@ _SHAPE = ("side", "columns", "distance")
 
 
 def boosting(curves: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """The error of a kept pair against the Bell pairs spent on it, from `qedd.boost`.
+    """Draws the error of a boosted pair against the Bell pairs that it costs.
+
+    Each point is one threshold of `qedd.boost`. A higher threshold discards more attempts, so it
+    costs more pairs and leaves less error.
 
     Args:
-        curves: One frame from `boost`, or several that are concatenated. Each is drawn as a curve,
-            in a band of one standard error. A figure that is not resolved is marked with a cross.
-        ax: The axes to draw on. By default new ones are made.
+        curves: One frame from `qedd.boost`, or several that are concatenated. Each is drawn as a
+            curve, in a band of one standard error. A figure that is not resolved is marked with a
+            cross.
+        ax: The matplotlib axes to draw on. By default new ones are made.
         **style: Keywords for matplotlib's `plot`.
 
     Returns:
-        The axes.
+        The axes that were drawn on.
 
     Raises:
         InputError: If the frame lacks a column of `boost`.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> len(boosting(qedd.boost(0.01, side=3, distance=3)).lines)
     1

@@ -24,7 +24,21 @@ MAX_BARS = 300
 def frontier(
     steps: pl.DataFrame, ax: "Axes | None" = None, *, max_buffer: int | None = None, **style: Any
 ) -> "Axes":
-    """Overhead against buffer, from `qedd.frontier`. The last step runs on to `max_buffer`.
+    """Draws the least overhead against the buffer, as a staircase.
+
+    Args:
+        steps: A frame from `qedd.frontier`.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        max_buffer: The buffer, in qubits, to which the last step runs on. By default the curve ends
+            at the last row.
+        **style: Keywords for matplotlib's `step`, such as `label`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If the frame lacks `buffer` or `overhead`, or `max_buffer` is out of range.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> frontier(qedd.frontier(0.01, 30, model="bound")).get_xlabel()
     'Buffer (logical qubits)'
@@ -41,9 +55,23 @@ def frontier(
 
 
 def levels(rows: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """Error against overhead, level by level, from `qedd.evaluate`.
+    """Draws the error against the overhead, after each level of a sequence.
 
-    Circles are quantum codes. Triangles up, right and left are classical codes in Z, X and Y.
+    The square is the input, and circles are quantum codes. Triangles that point up, right and left
+    are classical codes whose checks are Z, X and Y. Any other level is a diamond. A row with no
+    error is left out, since the scale is logarithmic.
+
+    Args:
+        rows: A frame from `qedd.evaluate`, or the `levels` of a search or a plan.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `plot`, such as `label`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If the frame lacks `code`, `overhead` or `error_per_pair`.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> levels(qedd.evaluate("[2,1,2]_X -> [[4,2,2]]", 0.01)).get_yscale()
     'log'
@@ -66,7 +94,22 @@ def levels(rows: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes"
 
 
 def bias(rows: pl.DataFrame, ax: "Axes | None" = None, **style: Any) -> "Axes":
-    """px, py and pz at each level, from `qedd.evaluate`, with the bias under each.
+    """Draws bars for the chances of an X, a Y and a Z error, after each level of a sequence.
+
+    Under each level is its *bias*, the largest of the three over the sum of the other two. A level
+    at which the model does not follow single pairs is left out.
+
+    Args:
+        rows: A frame from `qedd.evaluate`, with at most 300 rows.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        **style: Keywords for matplotlib's `bar`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If the frame lacks a column of `evaluate` that is drawn, or has too many rows.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> len(bias(qedd.evaluate("[2,1,2]_X -> [2,1,2]_Y", 0.01)).patches)
     9
@@ -102,10 +145,32 @@ def tradeoff(
     schedule: Schedule = "batch",
     **style: Any,
 ) -> "Axes":
-    """The least error found against overhead, with a curve for each gate error or `Operations`.
+    """Draws the least error found against the overhead, for nodes of several qualities.
 
-    In place of the noise and the rest, it also takes a frame: from `tradeoff_points`, which has
-    more options, or from a `qedd.sweep` over `operations` and targets or sequences.
+    Each curve ends where the faults of its gates or the buffer allow no less error, or else at an
+    error of 1e-12 or an overhead of 100. `tradeoff_points` has options for the last two.
+
+    Args:
+        noise: The noise of each input pair. It is a depolarizing error such as 0.01, a
+            `(px, py, pz)` triple, a `Channel`, or a `Link`, whose pairs are first injected into
+            surface codes. It can instead be a frame to draw, from `tradeoff_points` or from a
+            `qedd.sweep` over `operations` and targets or sequences. Only `ax` and `style` are then
+            used.
+        buffer: The qubits that each node has for distillation. It must be given with a noise.
+        operations: One `Operations` for each curve. A number stands for `Operations(gate=number)`.
+            By default the gate errors 1e-2, 1e-3 and 1e-4.
+        ax: The matplotlib axes to draw on. By default new ones are made.
+        model: "pauli", the default, or "twirled", as in `qedd.search`.
+        schedule: "batch", the default, or "streamed", as in `qedd.search`.
+        **style: Keywords for matplotlib's `step`.
+
+    Returns:
+        The axes that were drawn on.
+
+    Raises:
+        InputError: If an argument is missing or not valid. Also if a frame lacks a column, or its
+            rows differ in their noise, buffer, model or schedule.
+        MissingExtraError: If matplotlib is not installed.
 
     >>> [line.get_label() for line in tradeoff(0.1, 3, [0.01, 0.001]).lines]
     ['gate 0.01', 'gate 0.001']
