@@ -81,7 +81,25 @@ def check_polars() -> None:
 
 
 def sweep_metadata(path: arguments.PathLike) -> dict[str, Any]:
-    """A sweep file's `format_version`, `qedd_version`, `settings` and users' `codes`.
+    """Reads the settings with which a sweep file was made, without loading its rows.
+
+    Args:
+        path: A Parquet file that `sweep` wrote.
+
+    Returns:
+        The JSON that the file's metadata holds under the key `qedd`, as a dictionary with the
+        following entries:
+
+        - `format_version`: 3 for a sweep of plans and 2 for any other, or less in an older file.
+        - `qedd_version`: the version that wrote it.
+        - `settings`: the search's options, the catalog, any options of adaptive hashing, and the
+          rows of your own `sources`. Its `axes` has the length of each axis, its SHA-256 and, up to
+          1000 rows, its values.
+        - `codes`: the stabilizers and logical operators of each of your own codes, by name.
+
+    Raises:
+        InputError: If the file cannot be read, is not a sweep, or has a newer format.
+        QeddError: If the installed Polars cannot keep Parquet metadata.
 
     >>> _ = qedd.sweep(0.01, 10, model="bound", out="one.parquet")
     >>> sweep_metadata("one.parquet")["format_version"]
@@ -125,7 +143,20 @@ def read_sweep(path: arguments.PathLike, *, lazy: Literal[True]) -> pl.LazyFrame
 @overload
 def read_sweep(path: arguments.PathLike, *, lazy: bool) -> pl.DataFrame | pl.LazyFrame: ...
 def read_sweep(path: arguments.PathLike, *, lazy: bool = False) -> pl.DataFrame | pl.LazyFrame:
-    """Reads a sweep file, and loads the users' codes in it so that every row's sequence parses.
+    """Reads a sweep file, with any of your own codes in it, so that every row can be evaluated.
+
+    Args:
+        path: A Parquet file that `sweep` wrote.
+        lazy: Whether to return a Polars `LazyFrame`, which loads no row until it is asked to. By
+            default False.
+
+    Returns:
+        The frame, whose columns `sweep` explains.
+
+    Raises:
+        InputError: If the file cannot be read, is not a sweep, is damaged, or has a newer format.
+        QeddError: If the installed Polars cannot keep Parquet metadata. Unless `lazy`, also if the
+            process was forked after Polars had started its threads.
 
     >>> _ = qedd.sweep([0.01, 0.4], 10, model="bound", out="two.parquet")
     >>> read_sweep("two.parquet")["status"].to_list()

@@ -87,25 +87,137 @@ def sweep(
     encoding: str | None = None,
     progress: bool = True,
 ) -> pl.DataFrame | pl.LazyFrame:
-    """Searches at every point of a grid, one row a point. docs/sweeps.md has the details.
+    """Runs a search at every point of a grid, and returns one row for each point.
 
-    Each of `noise`, `buffer`, `target` (1e-12 by default) and `model` (pauli) is one value or
-    many, and the last changes fastest. `points` is a frame, or a CSV or Parquet file, that stands
-    in for the noise and for any other input that it has a column for. With `sequences`, those are
-    evaluated instead of searched for. `levels` adds each point's per-level rows.
+    An *axis* of the grid is an argument that takes one value, or a list or an array of them. Every
+    combination is a point, up to 20,000,000. With `sequences` each point is an `evaluate`, and with
+    `nodes` it is a `plan`. All arguments are checked before the work starts.
 
-    `operations` is one `Operations`, a list of them, or an axis for each field, as in
-    `{"gate": [1e-3, 1e-2], "idle": 1e-5}`. `schedule` is "batch", "streamed" or both. These two
-    change slowest, and add their columns only when they are given.
+    Rows run through `schedule`, `operations`, `noise`, `buffer`, `target`, `model` and `sequences`,
+    the last fastest. For plans the order is `schedule`, `noise`, `nodes`, `bell_rate`, `target`,
+    `model`, `objective` and `source`.
 
-    The model "adaptive" runs `adaptive` at a point, with `list_size`, `precision` and `seed`.
-    With `nodes` in place of `buffer`, each point is a `plan`, for each `bell_rate` and `objective`.
-    Its `schedule` may also be "best", which chooses for each level. `source` is an axis of what
-    `plan` takes: "injection" (the default), "boosting", "best", or a frame of your own sources.
+    Args:
+        noise: An axis of depolarizing errors, `Channel` or `Link` objects, or rows of px, py and
+            pz. A bare tuple of three numbers is refused: give a list for three errors, or a
+            `Channel` for one. Give this or `points`.
+        buffer: An axis of the qubits that each node has for distillation. A search needs it, it is
+            optional with `sequences`, and plans take `nodes` in its place.
+        target: An axis of the error that the output must be below. By default 1e-12.
+        model: An axis of "pauli", the default, "twirled" and "bound", as in `search`. With
+            `sequences`, "joint" is allowed too. "adaptive" runs `adaptive` at each point, which
+            takes seconds, and goes with neither `sequences`, `nodes` nor streaming.
+        out: A Parquet file to write. Work is saved in the folder `OUT.parts` as it finishes, so the
+            same call resumes an interrupted run, or returns a finished one. By default nothing is
+            saved.
+        executor: A `concurrent.futures` executor or a Dask `Client`, whose workers solve the
+            points. They need the same version of qedd, and no shared disk. By default this process
+            does the work.
+        points: A table that takes the place of `noise`, as a frame, a dictionary of columns, or a
+            CSV or Parquet file. Its rows form one axis, and inputs for which it has no column come
+            from the arguments. By default there is none. docs/sweep-formats.md has the forms that a
+            CSV file may take. The columns can be:
 
-    With `out`, chunks are saved as they finish, and the same call resumes. `lazy` returns a
-    LazyFrame. `executor` is a concurrent.futures executor or a Dask Client. `time_limit` is for
-    each search, in seconds or with a unit, as in "500ms".
+            - The noise, which it must have: `error`, or `fidelity`, or all of `px`, `py` and `pz`.
+              Beside the first two, `bias` and `axis` shape it as in `Channel.biased`.
+            - `rejection`, `buffer`, `target`, `model`, `sequence`, `schedule` and the
+              `operations_gate` and other faults, as in the result. One depolarizing
+              `operations_idle` can stand for its three parts.
+            - For plans, `source`, `round_trip`, and in place of `error` a `bell_error`, which makes
+              each row a `Link` with the nodes' gate error.
+            - Any others are *labels*, which are copied to the end of the result.
+        sequences: An axis of sequences to evaluate. By default the best is searched for.
+        operations: An axis of `Operations`, the faults of the nodes, with one for each point and
+            never one for each level. A dictionary gives an axis for each field, as in
+            `{"gate": [1e-3, 1e-2], "idle": 1e-5}`. By default there are no faults. Plans take
+            theirs from `nodes`.
+        schedule: An axis of "batch", the default, and "streamed", as in `search`. For plans it may
+            also be "best", which chooses for each level.
+        nodes: An axis of `Node` objects, which makes each point a `plan`. By default there is none.
+        bell_rate: For plans, an axis of the pairs that the link can give in a second, or of text
+            such as "100 kHz". By default there is no limit.
+        objective: For plans, an axis of "rate", the default, and "overhead", for the fewest pairs.
+        source: For plans, an axis of the ways from physical pairs to a first pair of patches, as in
+            `plan`: "injection", the default, "boosting", "best", or a frame of your own sources.
+        catalog: The codes to try, as in `search`. By default "known".
+        max_levels: The most codes in a sequence. By default 7.
+        metric: The error that must be below the target: "per_pair", the default, which shares a
+            block's error among its pairs, or "marginal", which is that of the worst output pair.
+        exhaustive: Whether each search passes over only what provably cannot win. By default False.
+        time_limit: The time for each search, in seconds or with a unit, as in "500ms". By default
+            there is no limit.
+        list_size: For "adaptive", the number of candidate errors that it keeps. By default this is
+            tuned.
+        precision: For "adaptive", the relative standard error of the overhead, from 0.001 to 0.5.
+            By default 0.01.
+        seed: For "adaptive", the same seed gives the same result. By default 0.
+        levels: Whether to add the column `levels`. By default False.
+        overwrite: Whether to compute everything again, and replace what is at `out`. By default
+            False, so that a file or saved work from other settings is refused.
+        lazy: Whether to return a Polars `LazyFrame`, so that a large `out` is not loaded. By
+            default False.
+        chunk_size: The number of points that are solved and saved together. By default it suits the
+            model. A run can resume with another `chunk_size`, `threads` or `executor`.
+        threads: The number of threads that work on one chunk. By default one for each core.
+        encoding: That of a CSV file of `points`. By default UTF-8 or UTF-16, and failing those
+            Windows-1252, with a warning.
+        progress: Whether a terminal or a notebook shows progress. By default it does.
+
+    Returns:
+        A Polars frame with a row for each point. A result that a point does not have is null. These
+        columns are in every sweep:
+
+        - `px`, `py` and `pz`: the errors of a pair that reaches the first level, after any
+          injection.
+        - `rejection`: the share of pairs that injection rejects, at both nodes together.
+        - `target` and `model`: as given.
+        - `status`: "ok", or "infeasible" if nothing was found, or a given sequence misses the
+          target or the buffer. It is "out_of_range" where "boosting" is asked of a link that the
+          shipped fit does not cover.
+        - `sequence`: the codes, as text. It is null for adaptive hashing.
+        - `overhead`: the mean number of input pairs for each output pair, with those rejected.
+        - `error_per_pair`: the chance of any error in a block of outputs, over the block's size.
+        - `optimal`: whether it is proved that nothing is better. It is null for a given sequence.
+        - `levels`: only if asked for, a list of the rows of `evaluate`, or of `Plan.levels`.
+
+        A sweep without `nodes` also has:
+
+        - `buffer`, as given, and `memory`, the most qubits that one node holds at a time.
+        - `standard_error` and `policy`: only with "adaptive", the error bar of its overhead, and
+          the JSON that `AdaptivePolicy.from_json` reads.
+        - `operations_gate`, `operations_measure`, `operations_idle_px`, `operations_idle_py` and
+          `operations_idle_pz`: the faults, only if the sweep is given any of them.
+        - `schedule`: only if the sweep is given one.
+
+        A sweep of plans has these instead:
+
+        - `bell_px`, `bell_py`, `bell_pz`, `node_rejection`, `one_qubit_error` and
+          `two_qubit_error`: the errors of a `Link`'s physical pairs, its rejection at one node, and
+          its gate errors. They are null for any other noise.
+        - `qubits`, `gate_error`, `cycle_time`, `gates`, `idle_error`, `threshold`, `prefactor`,
+          `accounting` and `round_trip`: the fields of the `Node`, with times in seconds.
+        - `bell_rate`, `schedule` and `objective`: as given. An unlimited rate is null.
+        - `distances` and `schedules`: those of each level, as text with spaces between them.
+        - `rate`: the logical pairs delivered in a second.
+        - `limited_by`, and `binds`, which is the same: "link", "space" or "gates".
+        - `least_qubits`: the fewest physical qubits in which the plan runs at all.
+        - `final_distance`, `block_error` and `is_estimate`: as in `Plan`.
+        - `source`: only if given, what the search could start from. Your own frames are named
+          "table_1", "table_2" and so on.
+        - `chosen_source`: with `source`, the fields of the `Source` that the plan uses, as a
+          struct, or null for injection. Its errors and its acceptance then hold in place of `px`,
+          `py`, `pz` and `rejection`.
+
+    Raises:
+        InputError: If an argument or a cell of `points` is not valid, some point's inputs cannot go
+            together, or `out` holds something else and `overwrite` is off. A point with no answer
+            raises nothing: see `status`.
+        QeddError: If `out` cannot be written or is in use, the executor fails, or the process was
+            forked after Polars had started its threads.
+
+    Warns:
+        QeddWarning: If a label looks like an input, a CSV file may have been misread, a code has no
+            known construction, or a source does not suit every link.
 
     >>> runs = sweep([0.0035, 0.0125], buffer=[10, 30], model="bound")
     >>> runs["buffer"].to_list(), runs["overhead"].round(2).to_list()
