@@ -7,6 +7,9 @@ A page marks the place of the table `NAME` with two comments, each on a line of 
 """
 
 import re
+import shlex
+import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -46,3 +49,15 @@ def write_table(
 ) -> None:
     """Replaces the table `name` of `page`, such as "plans.md", and prints it."""
     write_text(page, name, markdown(header, rows))
+
+
+def printed_by(command: str) -> list[str]:
+    """The lines that a command such as "qedd plan ..." prints."""
+    arguments = [sys.executable, "-m", *shlex.split(command)]
+    return subprocess.check_output(arguments, encoding="utf-8").splitlines()
+
+
+def write_output(page: str | Path, name: str, command: str, *, before: str) -> None:
+    """Writes `command` as an example, with its output up to the first line that starts `before`."""
+    shown = "\n".join(printed_by(command)).partition(f"\n{before}")[0]
+    write_text(page, name, f"```console\n$ {command}\n{shown}\n...\n```")
