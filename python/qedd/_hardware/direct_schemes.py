@@ -1,7 +1,7 @@
 """The schemes with no levels of distillation: boosting alone, transversal pairs, lattice surgery.
 
-Each is a formula or a look-up in the shipped fit, so none needs a search. docs/schemes.md gives
-their models. Each function raises InfeasibleError if its scheme cannot meet the target on the node.
+Each is a formula or a look-up in the shipped fit, so none needs a search. Each function raises
+InfeasibleError if its scheme cannot meet the target. docs/scheme-models.md gives their models.
 """
 
 import math

@@ -6,7 +6,7 @@ Every slot of the buffer is a patch of one distance, and the controller's steps 
   injections overlap, and a rejected one is replaced. The next check waits for the last of them.
 - A check takes a layer for each two-qubit gate and one for its measurement, and a round trip.
 
-Times are in cycles. docs/schemes.md explains why the proof of the error covers the waiting.
+Times are in cycles. docs/scheme-models.md says why the proof of the error covers the waiting.
 """
 
 import math

@@ -141,7 +141,7 @@ def compare_plans(
     Every row describes the same machine. "distillation" is `plan` with the best source and
     schedule, and "single_distance" is the same from injection, with full-size patches at every
     level. "boosting", "transversal" and "lattice_surgery" have no levels, and "adaptive" is
-    adaptive hashing on patches. docs/schemes.md gives each scheme's model.
+    adaptive hashing on patches. docs/scheme-models.md gives each scheme's model.
 
     Args:
         noise: A `Link`. Any other noise is that of pairs that are already injected.

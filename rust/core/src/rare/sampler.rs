@@ -1,7 +1,7 @@
 //! Draws shots in which logical errors are common, each with its exact importance weight.
 //!
 //! A shot is ordinary noise. Most shots then have one path across one graph redrawn, so that about
-//! half of its edges or more are flipped. docs/boosting.md proves that the weights are exact.
+//! half of its edges or more are flipped. docs/boosting-checks.md proves the weights exact.
 
 use super::error_model::{Edge, ErrorModel, Graph};
 use super::paths::{Paths, TILTS, Tilt, choose};

@@ -4,7 +4,7 @@
 //! A tick is one cycle of surface-code checks. A patch has the error p_L(d) in each cycle at each
 //! of the two nodes, so a pair that waits for t ticks has the exposure 2 t. A layer takes c cycles:
 //! 1 for transversal gates, and d for lattice surgery. Its gates fail with the chance 2 c p_L, and
-//! its measurements and idle qubits with c p_L. "Noise" in `docs/plans.md` has the whole table.
+//! its measurements and idle qubits with c p_L. "Noise" in `docs/plan-model.md` has the table.
 
 use super::{Accounting, CircuitSegment, Exposure, LevelProfile, SpaceRules, distance_for};
 use crate::Result;

@@ -4,7 +4,7 @@
 //! A tick is one physical gate. A level takes D = 3n - 2 - k layers of 5 ticks. It has no circuit,
 //! and no waiting: its gates are perfect, and its pairs have the exposure D, each unit with the
 //! error 0.08 (0.001 / 0.0075)^(d / 2). Growth from d takes 8 d ticks, with the exposure 2. The
-//! last section of `docs/plans.md` has the formulas for the qubits.
+//! section on it in `docs/plan-model.md` has the formulas for the qubits.
 
 use super::{Accounting, Exposure, LevelProfile, SpaceRules, is_two_to_one};
 use crate::Result;

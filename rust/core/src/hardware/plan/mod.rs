@@ -13,7 +13,7 @@
 //!
 //! They share the [`Setting`] (the node and the link), the [`Plan`] itself (`definition`), the formulas
 //! for qubits and time (`resources`), and those for the noise between circuits (`noise`).
-//! `docs/plans.md` explains the model to users.
+//! `docs/plan-model.md` explains the model to users.
 
 mod definition;
 mod evaluate;

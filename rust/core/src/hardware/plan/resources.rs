@@ -10,7 +10,7 @@
 //! ```
 //!
 //! unless running one stage at a time is allowed and quicker. See "Space and rate" in
-//! `docs/plans.md`.
+//! `docs/plan-model.md`.
 
 use super::setting::Setting;
 use crate::hardware::accounting::LevelProfile;
