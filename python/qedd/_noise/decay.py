@@ -1,7 +1,7 @@
 """The Pauli twirl of relaxation and dephasing.
 
 With g = 1 - exp(-t/T1) and c = exp(-t/T2), one qubit has px = py = g/4 and pz = (1 - c)/2 - px.
-docs/noise.md also gives the formulas for a pair that decays at both halves.
+docs/storage.md also gives the formulas for a pair that decays at both halves.
 """
 
 import math

@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 class SearchResult(Readable):
     """The best sequence that `search` found, and what it costs.
 
+    Where `exact` is false in `levels`, as in the `bound` model, the figures may be only upper
+    bounds.
+
     `print` shows what the command line shows. `evaluate`, `simulate`, `to_stim`, `pipeline` and
     `consumption` take the result in place of a sequence. It then also supplies the noise, model,
     operations and schedule, unless they are given.
@@ -196,7 +199,7 @@ def search(
         model: The protocol whose errors are computed. By default "pauli".
 
             - "pauli": each code takes its pairs from different attempts of the level before, so
-              their errors are independent and are followed exactly.
+              their errors are independent and can be followed exactly.
             - "twirled": random Clifford gates mix the outputs of each attempt before the next
               level. That takes more gates, and can spend fewer pairs in a large buffer.
             - "bound": the paper's upper bounds, which need only each code's n, k and d. It takes

@@ -1,6 +1,6 @@
 """Writes and reads the sweep file, which is Parquet with the sweep's settings as JSON metadata.
 
-docs/sweeps.md describes the format. Every later release must be able to read it.
+docs/sweep-formats.md describes the format. Every later release must be able to read it.
 """
 
 import io

@@ -1,6 +1,6 @@
 """The table of layouts: for each, its alphabet, its reader, and when it is tried.
 
-docs/code-files.md has a line for each.
+docs/code-formats.md has a line for each.
 """
 
 from collections.abc import Callable
