@@ -23,7 +23,7 @@ impl Orientation {
         Self([0, 3, 2, 1]),
     ];
 
-    /// Reads a basis (`X`) or a permutation (`YZX`), in either pauli case.
+    /// Reads a basis (`X`) or a permutation (`YZX`), in either letter case.
     pub fn parse(suffix: &str) -> Option<Self> {
         let suffix = suffix.to_ascii_uppercase();
         (Self::ALL.into_iter()).find(|o| {

@@ -61,7 +61,9 @@ pub fn paper_depth(n: usize, k: usize) -> usize {
 }
 
 /// The number of the best candidate. Short codes get more candidates, since each is quick to score,
-/// and `effort` multiplies how many.
+/// and `effort` multiplies how many. It is 1 for a user's code and 24 for a shipped one. Candidates
+/// differ in their pivots, and in how many checks are left to guard the gates that separate the
+/// outputs.
 pub fn best_attempt(code: &Code, schedule: Schedule, effort: u32) -> u32 {
     let candidates = match code.n() {
         ..=8 => 256 * effort,

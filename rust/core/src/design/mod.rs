@@ -2,7 +2,7 @@
 //!
 //! The objective is the probability of an undetected error. Eight independent annealing chains each
 //! start from a random or an algebraic code, and the best result is kept. Its logical operators are
-//! then chosen to keep the error of each output low. `docs/codes.md` describes the options.
+//! then chosen to keep the error of each output low. [`Method`] lists the starting codes.
 //!
 //! The catalog records the call that made each of its codes. So what a seed gives must never
 //! change, and an improvement must come as a new option. That holds for every constant in this

@@ -204,7 +204,7 @@ fn single_check<T: Weight>(n: usize, p: [T; 4]) -> Column<T> {
 struct ParitySums<T> {
     /// Every qubit has the same Pauli, by that Pauli.
     uniform: [T; 4],
-    /// Any other error, by the product of its paulis.
+    /// Any other error, by the product of its Paulis.
     other: [T; 4],
 }
 

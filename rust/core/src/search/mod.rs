@@ -17,7 +17,7 @@
 //! | [`children`] | which of those become answers, and which are extended |
 //! | [`engine`] | branch and bound, which knows nothing of codes |
 //!
-//! The search for plans, in `hardware::plan`, uses the last four too. `docs/search.md` lists the
+//! The search for plans, in `hardware::plan`, uses the last four too. `docs/pruning.md` lists the
 //! pruning rules.
 //!
 //! A constant that is called *empirical* was chosen when the speed-up that it serves was added. It

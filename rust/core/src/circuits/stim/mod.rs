@@ -1,9 +1,9 @@
 //! Reads Alice's half of a purification circuit from Stim's format.
 //!
 //! [`syntax`] turns the text into statements on numbered qubits. This file turns those into a
-//! [`Program`], by the rules of `docs/purification.md`: a qubit takes a fresh pair at its first use
-//! and after each measurement, and each `TICK` gives idle noise to the qubits that its layer left
-//! alone. [`two_nodes`] notices a circuit that holds Bob's half too.
+//! [`Program`], by the rules of `docs/circuit-formats.md`: a qubit takes a fresh pair at its first
+//! use and after each measurement, and each `TICK` gives idle noise to the qubits that its layer
+//! left alone. [`two_nodes`] notices a circuit that holds Bob's half too.
 
 mod gates;
 mod syntax;

@@ -10,7 +10,7 @@ use crate::models::outcome::Detail;
 /// leaves the remainder for rounding.
 pub const BOUND_TOLERANCE: f64 = 0.008;
 
-// The limits below decide which results are exact, and `docs/operations.md` quotes them. They are
+// The limits below decide which results are exact, and `docs/faults.md` quotes them. They are
 // budgets of time, not derived values. Lowering one makes bounds of results that users have as exact.
 
 /// The exact block error is a sum of 2^(n + k) terms. It is always taken up to this n + k.

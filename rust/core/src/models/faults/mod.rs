@@ -14,6 +14,11 @@
 //! | `fixed_point` | the same in fixed point | figures that doubles cannot resolve |
 //! | `cancellation` | bound the block error | codes with too many parities to sum |
 //!
+//! Propagation takes 4^m steps for each gate on m live pairs. A Fourier sum has 2^(n - k) terms for
+//! each of 3k + 1 cosets, and 2^(n + k) for an exact block error. The low-order cancellations take
+//! about n^2 steps. Doubles fail where a figure is far below the expected number of faults, as when
+//! the gates are far better than the measurements.
+//!
 //! These serve other callers:
 //!
 //! | module | gives | used by |

@@ -39,7 +39,7 @@ pub fn pauli_at([on_x, on_y]: WidePauli, input: usize) -> usize {
     [0, Y, X, Z][((on_x >> input & 1) | (on_y >> input & 1) << 1) as usize]
 }
 
-/// The inputs on which a string is not I, each with its pauli.
+/// The inputs on which a string is not I, each with its Pauli.
 #[inline]
 pub fn support(string: WidePauli) -> impl Iterator<Item = (usize, usize)> {
     let first = Some(string[0] | string[1]).filter(|&left| left != 0);

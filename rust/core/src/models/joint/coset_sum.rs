@@ -53,7 +53,7 @@ impl Tensor {
             };
             rows[1..].iter().fold(Cow::Borrowed(probabilities(rows[0])), times)
         };
-        // The two bits of an output's pauli stand for its X and its Y.
+        // The two bits of an output's Pauli stand for its X and its Y.
         let output_images = |row: usize| -> Vec<usize> {
             let of_pair = |pair: usize| {
                 let (x, z) =

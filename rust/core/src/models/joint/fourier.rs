@@ -2,9 +2,9 @@
 //!
 //! Acceptance is the mean, over the grid's stabilizers, of a product of one Walsh-Hadamard
 //! coefficient for each row. The probability of a harmless error is the sum of the rows' own
-//! probabilities over the same group ("SumsAndWorst over the stabilizers" in `docs/proofs.md`). Their
+//! probabilities over the same group ("Sums over the stabilizers" in `docs/proofs.md`). Their
 //! difference cancels almost completely, so the sums are in fixed point, with more words until
-//! every result is far above the rounding.
+//! every result is far above the rounding. That takes from 160 to 928 bits after the point.
 
 use super::indexing::{check_images, combine, shift, span};
 use super::tensor::Tensor;
@@ -120,7 +120,7 @@ impl StabilizerSum<'_> {
         Ok(resolved)
     }
 
-    /// The outputs of a family code are all repeats, so one stands for them.
+    /// The outputs of a family code are all alike, so one stands for them.
     fn distinct_outputs(&self) -> usize {
         if matches!(self.code.kind(), Kind::Family(_)) { 1 } else { self.code.k() }
     }

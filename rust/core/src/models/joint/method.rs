@@ -1,6 +1,6 @@
 //! The choice of a method for a level of the `joint` model, and the limits on its exactness.
 //!
-//! `docs/models.md` and `docs/operations.md` quote these limits.
+//! `docs/models.md` and `docs/faults.md` quote these limits.
 
 use super::coset_sum::rows_per_group;
 use crate::codes::Code;

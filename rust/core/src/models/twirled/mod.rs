@@ -102,7 +102,7 @@ impl TwirledModel {
         control: &Control,
     ) -> Result<()> {
         let is_exact = std::mem::take(&mut outcome.exact);
-        // A level that is bounded anyway is not is_worth_it deeper tables.
+        // A level that is bounded anyway is not worth deeper tables.
         for tier in 0..=if is_exact { self.tiers } else { 1 } {
             let [least, most] = rows.survival(stage, tier, control)?;
             let is_converged =
