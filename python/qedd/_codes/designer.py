@@ -1,6 +1,6 @@
 """`design_code`, which searches for a code that suits a channel.
 
-The search is simulated annealing in the core, as docs/codes.md describes. This module checks its
+The search is simulated annealing in `rust/core/src/design/`. This module checks its
 arguments and shows its progress.
 """
 
