@@ -12,15 +12,23 @@ from .._protocols.level_reports import OutputError
 from .._protocols.level_rows import Row
 from .._support import tables
 
-# The library's advice names Python's arguments, and here it must name the flags.
+# The library's advice names Python's arguments, and here it must name the flags. A message may also
+# quote the user's own text, such as the path "source='lab'/evaluate_stim.stim", which must stay as
+# it is. So each pattern holds the library's words around the name, and never the name alone.
 _FLAGS = (
-    (r"\balign=True", "--align"),
-    (r"\btarget='(\w+)'", r"--bell-state \1"),
-    (r"\brejection=(?= )", "--rejection"),
-    (r"\b(schedule|source)=[\"'](\w+)[\"'](?: \(--[^)]*\))?", r"--\1 \2"),
-    (r"\bcompare_plans \((qedd compare --qubits)\)", r"\1"),
-    (r"\bOperations\.from_fidelities\((gate|readout)=([^)]*)\)", r"--\1-fidelity \2"),
-    (r"\b(?:qedd\.)?evaluate_stim\b", "--circuit with no noise options"),
+    (r"(you can apply one, give) align=True", r"\1 --align"),
+    (r"(: did you mean) target='(p[hs]i_(?:plus|minus))'\?", r"\1 --bell-state \2?"),
+    (r"(may be off: give) rejection=", r"\1 --rejection"),
+    (r'With (schedule|source)="best" \(--\1 best\)', r"With --\1 best"),
+    (r"compare_plans \((qedd compare --qubits)\)", r"\1"),
+    (r"(For Alice's half alone,) use evaluate_circuit", r"\1 give the noise of its pairs"),
+    (r"give a qedd\.Link \((--bell-error)\)", r"give \1"),
+    (r", as Operations\.from_fidelities\((\w+)=([^)]*)\) gives", r", as --\1-fidelity \2 gives"),
+    (
+        r"(with detectors to |: give it to |with its own noise \(|observables and use )"
+        r"evaluate_stim",
+        r"\1--circuit with no noise options",
+    ),
 )
 
 
