@@ -100,7 +100,10 @@ def test_each_flag_for_the_error_means_the_same_in_every_command(cli, command):
 def test_help_shows_the_names_that_cannot_be_confused(cli, command):
     flags = set(re.findall(r"^  (--[\w-]+)", cli(command, "--help").out, re.M))
     assert {"--input-error", "--bell-error", "--injection-error", "--state"} <= flags
-    assert not {"--error", "--gate-error"} & flags
+    # Only compare describes a node, whose gates have an error of their own.
+    assert {"--error", "--gate-error"} & flags == (
+        {"--gate-error"} if command == "compare" else set()
+    )
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from . import (
     adaptive_command,
     boost_command,
     code_commands,
+    examples,
     output,
     paper_commands,
     plan_command,
@@ -38,7 +39,7 @@ for command in (
     paper_commands.compare,
     paper_commands.reproduce,
 ):
-    app.command(cls=Command)(command)
+    app.command(cls=Command, epilog=examples.epilog(command.__name__))(command)
 
 # Typer does not export the base of its usage errors in every version.
 _USAGE_ERROR = next(base for base in typer.BadParameter.__mro__ if base.__name__ == "UsageError")
@@ -47,9 +48,17 @@ _USAGE_ERROR = next(base for base in typer.BadParameter.__mro__ if base.__name__
 @app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version and exit.")] = False,
 ) -> None:
-    """Design entanglement distillation for quantum interconnects."""
+    """Design entanglement distillation for quantum interconnects.
+
+    Two nodes turn many noisy Bell pairs into a few good ones. Start with search if you count the
+    pairs that a node can hold, or with plan if you count its physical qubits. "The paper" is that
+    of Pattison et al., arXiv:2408.15936.
+
+    An error can be typed as 0.01 or as 1%. For the flags of a command and an example, run qedd
+    COMMAND --help.
+    """
     if version or context.invoked_subcommand is None:
         print(f"qedd {__version__}" if version else context.get_help())
         raise typer.Exit

@@ -11,7 +11,12 @@ from .._noise.injection import as_channel
 from .._support import arguments, files, numerals
 from ..errors import InputError
 from . import code_arguments, noise_options, options, output
-from .options import Buffer, CodeFiles, Json, Layout, Seed, Target, Threads, expand, text
+from .flags import (
+    CODES,
+    DETAILS,
+    OUTPUT,
+)
+from .options import Buffer, CodeFiles, Json, Layout, Seed, Target, Threads, expand
 
 
 def _heralds(entries: list[str]) -> dict["qedd.Channel", float]:
@@ -35,10 +40,21 @@ def adaptive(
     operations: Any,
     herald: Annotated[
         list[str] | None,
-        text("--herald", "SHARE:ERROR", "Pairs known to have another error, or PX,PY,PZ."),
+        DETAILS.text(
+            "--herald",
+            "SHARE:ERROR",
+            "Share of the pairs that the link marks as having another error, and that error, "
+            "such as 5%:0.75 or 5%:0,0,0.5. Repeat it for more kinds.",
+        ),
     ] = None,
     source: Annotated[
-        list[str] | None, text("--source", "SEQUENCE", "Try just these; raw is the link itself.")
+        list[str] | None,
+        CODES.text(
+            "--source",
+            "SEQUENCE",
+            "Codes that clean the pairs before hashing, or raw for none. Repeat it to try several.",
+            default="tuned",
+        ),
     ] = None,
     code: CodeFiles = None,
     layout: Layout = None,
@@ -46,10 +62,20 @@ def adaptive(
     precision: options.Precision = 0.01,
     seed: Seed = 0,
     threads: Threads = None,
-    out: Annotated[Path | None, text("--out", "FILE", "Save the policy as JSON.")] = None,
+    out: Annotated[
+        Path | None,
+        OUTPUT.text(
+            "--out", "FILE", "Also save the tuned settings, the policy, in this JSON file."
+        ),
+    ] = None,
     json: Json = False,
 ) -> None:
-    """Tune and measure adaptive hashing, which corrects errors."""
+    """Tune and simulate adaptive hashing, which corrects errors.
+
+    The nodes keep a list of the likely errors, and choose each check from the results so far. This
+    often spends fewer pairs than a fixed sequence does. The overhead, which is the input pairs
+    spent for each output, is an estimate from random runs.
+    """
     if out:
         files.require_folder(out)
     sources = [

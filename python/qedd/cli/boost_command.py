@@ -3,15 +3,20 @@
 import re
 from typing import Annotated, Any
 
-from typer import Option
-
 import qedd
 
 from .._noise.injection import PAPER_GATE_ERROR, as_channel
 from .._support import arguments
 from ..errors import InputError
 from . import noise_options, output
-from .options import Json, Seed, Threads, count, expand, number, text
+from .flags import (
+    EFFORT,
+    GOAL,
+    NODE,
+    OUTPUT,
+    PAIRS,
+)
+from .options import Json, Seed, Threads, expand
 
 # Unless all are asked for, the table has the highest threshold that keeps each of these shares.
 _SHOWN_ACCEPTANCES = (0.99, 0.97, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0)
@@ -41,32 +46,84 @@ def _printed(row: dict[str, Any]) -> dict[str, Any]:
 def boost(
     given: noise_options.GivenNoise,
     side: Annotated[
-        str, text("--side", "N|ROWSxCOLUMNS", "The square or rectangle of pairs; 1 is injection.")
+        str,
+        GOAL.text(
+            "--side",
+            "N|ROWSxCOLUMNS",
+            "Side of the square of physical pairs, or a rectangle such as 3x7. A side of 1 "
+            "injects a single pair.",
+        ),
     ],
-    distance: Annotated[int, count("--distance", "The distance of each node's patch.")],
+    distance: Annotated[
+        int, GOAL.count("--distance", "Distance of the surface-code patch at each node.")
+    ],
     gate_error: Annotated[
-        float, number("--gate-error", "P", "Error of each physical reset, CNOT and measurement.")
+        float,
+        NODE.number(
+            "--gate-error",
+            "P",
+            "Error of each physical reset, CNOT and measurement.",
+            default="0.1%",
+        ),
     ] = PAPER_GATE_ERROR,
     idle_error: Annotated[
-        float, number("--idle-error", "P", "Error of each data qubit in one round.")
+        float,
+        NODE.number(
+            "--idle-error",
+            "P",
+            "Error that each data qubit takes in one round of checks.",
+            default="0",
+        ),
     ] = 0.0,
     precision: Annotated[
-        float, number("--precision", "P", "Stop at this relative standard error.")
+        float,
+        EFFORT.number(
+            "--precision",
+            "P",
+            "Stop once every error is known to this relative standard error.",
+            default="10%",
+        ),
     ] = 0.1,
     min_acceptance: Annotated[
-        float, number("--min-acceptance", "P", "Leave out thresholds that keep a smaller share.")
+        float,
+        GOAL.number(
+            "--min-acceptance",
+            "P",
+            "Leave out thresholds that keep less than this share of the attempts.",
+        ),
     ] = 0.5,
     time_limit: Annotated[
-        str, text("--time-limit", "TIME", "Stop after this long, as 30s, 10min or inf.")
+        str,
+        EFFORT.text(
+            "--time-limit", "TIME", "Stop after this long, such as 30s, or inf for no limit."
+        ),
     ] = "2min",
-    max_shots: Annotated[int | None, count("--max-shots", "Stop after so many shots.")] = None,
+    max_shots: Annotated[
+        int | None,
+        EFFORT.count(
+            "--max-shots", "Stop after simulating this many attempts.", default="no limit"
+        ),
+    ] = None,
     seed: Seed = 0,
     threads: Threads = None,
-    every: Annotated[bool, Option("--all", help="Print every threshold, as --json does.")] = False,
+    every: Annotated[
+        bool,
+        OUTPUT.switch(
+            "--all", "Print a row for every threshold, as --json does, and not just a selection."
+        ),
+    ] = False,
     json: Json = False,
+    input_error: Annotated[
+        float | None, PAIRS.number("--input-error", "P", "Refused: give --bell-error.", hidden=True)
+    ] = None,
 ) -> None:
-    """Measure acceptance against error when physical pairs go into one patch."""
-    if given.is_physical is False:
+    """Simulate putting many physical pairs into one logical pair.
+
+    This is entanglement boosting. An attempt is kept if the decoder's confidence, the gap, reaches
+    a threshold. For each threshold, it prints the share that is kept and the error of a kept pair.
+    It needs the extra qedd[boost].
+    """
+    if input_error is not None:
         raise InputError("boosting takes physical pairs: give --bell-error, not --input-error")
     noise = given.noise
     rows = qedd.boost(

@@ -4,7 +4,7 @@ import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import qedd
 
@@ -12,8 +12,14 @@ from .. import _core
 from .._codes.code_files import code_text
 from .._noise.descriptions import noise_in_words
 from .._support import files
-from . import code_arguments, noise_options, options, output
-from .options import Json, Layout, Seed, Threads, expand, text
+from . import code_arguments, noise_options, output
+from .flags import (
+    CODES,
+    EFFORT,
+    OUTPUT,
+    size,
+)
+from .options import Json, Layout, Seed, Threads, expand
 
 
 def _show(code: "qedd.Code", json: bool, **more: Any) -> None:
@@ -28,15 +34,26 @@ def _show(code: "qedd.Code", json: bool, **more: Any) -> None:
 
 def codes(
     name: Annotated[
-        str | None, Argument(metavar="[CODE]", help="A name or a file to show.")
+        str | None, Argument(metavar="CODE", help="Name or file of the code to show.")
     ] = None,
-    hz: Annotated[str | None, Argument(metavar="[HZ]", help="Hz, if CODE is Hx.")] = None,
-    n: Annotated[int | None, options.count("--n", "List only this length.")] = None,
-    k: Annotated[int | None, options.count("--k", "List only this dimension.")] = None,
+    hz: Annotated[
+        str | None,
+        Argument(metavar="HZ", help="File with the Z checks, if CODE is a file with the X checks."),
+    ] = None,
+    n: Annotated[
+        int | None, CODES.count("--n", "List only the codes that take this many pairs.")
+    ] = None,
+    k: Annotated[
+        int | None, CODES.count("--k", "List only the codes that leave this many pairs.")
+    ] = None,
     layout: Layout = None,
     json: Json = False,
 ) -> None:
-    """List the shipped codes, or show one code's operators."""
+    """List the codes that come with qedd, or show one in full.
+
+    The code [[n,k,d]] takes n pairs, leaves k, and has distance d. Given a CODE, it prints that
+    code's checks and logical operators.
+    """
     if name is not None:
         return _show(code_arguments.one(name, layout, hz), json)
     shipped = qedd.catalog()
@@ -46,25 +63,68 @@ def codes(
 
 @expand(noise=noise_options.noise)
 def design(
-    n: Annotated[int, options.size("N", "Input pairs.")],
-    k: Annotated[int, options.size("K", "Output pairs.")],
+    n: Annotated[int, size("N", "Number of pairs that the code takes.")],
+    k: Annotated[int, size("K", "Number of pairs that it leaves.")],
     noise: Any,
-    steps: Annotated[int | None, options.count("--steps", "Candidates to try.")] = None,
+    steps: Annotated[
+        int | None,
+        EFFORT.count(
+            "--steps", "Number of candidate codes to try.", default="set by the code's size"
+        ),
+    ] = None,
     seed: Seed = 0,
     method: Annotated[
-        str, text("--method", "NAME", "anneal, twisted, cyclic, long, mixed.")
+        str,
+        EFFORT.text(
+            "--method",
+            "NAME",
+            "Codes to start from: anneal (random ones), twisted (for an even number of "
+            "checks), cyclic (for an odd number, or biased noise), long (for 20 to 24 checks) "
+            "or mixed (both anneal and twisted).",
+        ),
     ] = "mixed",
-    start: Annotated[str | None, text("--start", "CODE", "A name or a file to start from.")] = None,
+    start: Annotated[
+        str | None,
+        EFFORT.text(
+            "--start", "CODE", "Start instead from this code, given by its name or its file."
+        ),
+    ] = None,
     layout: Layout = None,
-    width: Annotated[int, options.count("--width", "Design for twirled rows this wide.")] = 1,
-    classical: Annotated[bool, Option("--classical", help="Allow Z checks alone.")] = False,
-    peak: Annotated[int | None, options.count("--peak", "Most rows held, if streamed.")] = None,
+    width: Annotated[
+        int,
+        CODES.count(
+            "--width",
+            "Pairs in each input row. Above 1, the code is for a later level of the twirled "
+            "model, and the noise is that of a whole row.",
+        ),
+    ] = 1,
+    classical: Annotated[
+        bool, CODES.switch("--classical", "Allow only checks that are products of Z.")
+    ] = False,
+    peak: Annotated[
+        int | None,
+        CODES.count(
+            "--peak",
+            "Most rows that a node may hold at once when the checks are streamed.",
+            default="no limit",
+        ),
+    ] = None,
     threads: Threads = None,
-    out: Annotated[Path | None, text("--out", "FILE", "Write or replace a code file.")] = None,
-    entry: Annotated[bool, Option("--entry", help="Print a line for the catalog.")] = False,
+    out: Annotated[
+        Path | None,
+        OUTPUT.text("--out", "FILE", "Also save the code in this file, replacing what it holds."),
+    ] = None,
+    entry: Annotated[
+        bool, OUTPUT.switch("--entry", "Print the code as a line for qedd's own catalog.")
+    ] = False,
     json: Json = False,
 ) -> None:
-    """Search for the code with the least undetected error."""
+    """Design a new code for your noise.
+
+    It looks for a code that turns N pairs into K and lets the least error through undetected. The
+    search is random, so the code is not proved to be the best. Other commands can use a saved code
+    with --code.
+    """
     if out:
         files.require_folder(out)
     origin = None if start is None else code_arguments.one(start, layout)

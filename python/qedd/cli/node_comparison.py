@@ -8,8 +8,11 @@ import qedd
 from .._support import tables
 from ..errors import InputError
 from . import noise_options, output, plan_command
+from .flags import (
+    GOAL,
+    NODE,
+)
 from .noise_options import GivenNoise
-from .options import count, text
 from .plan_command import CycleTime, Gates, IdleError, RoundTrip
 
 _SHOWN = ("scheme", "rate", "overhead", "qubits", "error_per_pair", "limited_by", "best", "design")
@@ -17,10 +20,15 @@ _SHOWN = ("scheme", "rate", "overhead", "qubits", "error_per_pair", "limited_by"
 
 def machine(
     qubits: Annotated[
-        int | None, count("--qubits", "Or physical qubits at each node, to compare rates.")
+        int | None,
+        GOAL.count(
+            "--qubits",
+            "Physical qubits at each node, to compare the pairs that each scheme delivers in "
+            "a second.",
+        ),
     ] = None,
     bell_rate: Annotated[
-        str | None, text("--bell-rate", "RATE", f"{plan_command.BELL_RATE_HELP} [default: inf]")
+        str | None, NODE.text("--bell-rate", "RATE", plan_command.BELL_RATE_HELP, default="inf")
     ] = None,
     cycle_time: CycleTime = None,
     gates: Gates = None,

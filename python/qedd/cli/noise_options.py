@@ -9,35 +9,58 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-from typer import Option
-
 import qedd
 
 from .._support import arguments, numerals
 from ..errors import InputError
 from . import output
-from .options import expand, number, text
+from .flags import (
+    DETAILS,
+    FAULTS,
+    INJECTION,
+    PAIRS,
+)
+from .options import expand
 
 Rejection = Annotated[
     float | None,
-    number("--rejection", "P", "Chance that one node rejects an injected pair. [default: 8%]"),
+    INJECTION.number(
+        "--rejection", "P", "Chance that one node rejects an injected pair.", default="8%"
+    ),
 ]
 _InputError = Annotated[
     float | None,
-    number("--input-error", "P", "Error of pairs that are distilled as they are: 0.0125 or 1.25%."),
+    PAIRS.number(
+        "--input-error",
+        "P",
+        "Error (1 - fidelity) of pairs that are distilled as they are, such as 0.0125 or 1.25%.",
+    ),
 ]
 _BellError = Annotated[
     float | None,
-    number("--bell-error", "P", "Or the error of physical pairs that are first injected."),
+    PAIRS.number(
+        "--bell-error", "P", "Error of physical pairs that are first put into surface-code patches."
+    ),
 ]
-_Error = Annotated[float | None, number("--error", "P", "", hidden=True)]
-_Fidelity = Annotated[float | None, number("--fidelity", "F", "Or the fidelity of the pairs.")]
+_Error = Annotated[
+    float | None,
+    PAIRS.number("--error", "P", "Error of the pairs, read as --fidelity is.", hidden=True),
+]
+_Fidelity = Annotated[
+    float | None, PAIRS.number("--fidelity", "F", "Fidelity of the pairs, such as 0.95.")
+]
 _Pauli = Annotated[
-    str | None, text("--pauli", "PX,PY,PZ", "Or their chances of an X, a Y and a Z error.")
+    str | None,
+    PAIRS.text("--pauli", "PX,PY,PZ", "Chances that a pair has an X, a Y and a Z error."),
 ]
 _State = Annotated[
     Path | None,
-    text("--state", "FILE", "Or their measured density matrix, or table of Pauli means."),
+    PAIRS.text(
+        "--state",
+        "FILE",
+        "File with the measured state of a pair: a density matrix, or a table with the "
+        "means of XX, YY and ZZ.",
+    ),
 ]
 
 
@@ -93,13 +116,28 @@ def error_or_channel(typed: str, flag: str) -> "float | qedd.Channel":
 def state_reader(
     bell_state: Annotated[
         str | None,
-        text("--bell-state", "NAME", "The Bell state that --state should be. [default: phi_plus]"),
+        DETAILS.text(
+            "--bell-state",
+            "NAME",
+            "Bell state that the pairs of --state should be in: phi_plus, phi_minus, psi_plus "
+            "or psi_minus.",
+            default="phi_plus",
+        ),
     ] = None,
     align: Annotated[
-        bool, Option("--align", help="Rotate Bob's qubit to give --state its highest fidelity.")
+        bool,
+        DETAILS.switch(
+            "--align", "First rotate Bob's qubit so as to give --state its highest fidelity."
+        ),
     ] = False,
     sigmas: Annotated[
-        float, number("--sigmas", "N", "Standard errors to add to each error of --state.")
+        float,
+        DETAILS.number(
+            "--sigmas",
+            "N",
+            "Number of standard errors to add to each Pauli error of --state, for a cautious "
+            "design.",
+        ),
     ] = 0,
 ) -> Callable[[list[Path]], list["qedd.Channel"]]:
     """Returns what reads the files of `--state`, and says what it found in each."""
@@ -152,17 +190,40 @@ def given_noise(flags: dict[str, Any]) -> GivenNoise:
 
 def shape(
     bias: Annotated[
-        float | None, number("--bias", "B", "The error on --axis over the sum of the other two.")
+        float | None,
+        DETAILS.number(
+            "--bias",
+            "B",
+            "Chance of an error on --axis, divided by the sum of the other two. At 0.5, X, Y "
+            "and Z are equally likely.",
+            default="0.5",
+        ),
     ] = None,
-    axis: Annotated[str | None, text("--axis", "X|Y|Z", "The biased axis. [default: Z]")] = None,
+    axis: Annotated[
+        str | None,
+        DETAILS.text("--axis", "X|Y|Z", "Kind of error that --bias refers to.", default="Z"),
+    ] = None,
     inject: Annotated[
-        bool, Option("--inject", help="The pairs are physical: inject them first.")
+        bool,
+        INJECTION.switch(
+            "--inject",
+            "Take the input as physical pairs, and first inject each into a surface code. "
+            "--injection-error and --rejection imply this.",
+        ),
     ] = False,
     injection_error: Annotated[
         float | None,
-        number("--injection-error", "P", "Error of the gates that inject a pair. [default: 0.1%]"),
+        INJECTION.number(
+            "--injection-error",
+            "P",
+            "Error of the physical gates that inject a pair.",
+            default="0.1%",
+        ),
     ] = None,
-    gate_error: Annotated[float | None, number("--gate-error", "P", "", hidden=True)] = None,
+    gate_error: Annotated[
+        float | None,
+        INJECTION.number("--gate-error", "P", "Another name for --injection-error.", hidden=True),
+    ] = None,
     rejection: Rejection = None,
 ) -> Callable[[GivenNoise], Any]:
     """Returns what adds the bias and the injection that these options describe."""
@@ -196,7 +257,12 @@ def pairs(
     flags: dict[str, Any],
     pair: Annotated[
         list[str] | None,
-        text("--pair", "P|PX,PY,PZ", "Or unequal pairs: repeat it for each, in order."),
+        PAIRS.text(
+            "--pair",
+            "P|PX,PY,PZ",
+            "Error of one pair, if the pairs differ. Repeat it for each pair of the first "
+            "code, in order.",
+        ),
     ] = None,
     *,
     shaped: Callable[[GivenNoise], Any],
@@ -226,20 +292,38 @@ def pairs(
 def faults(
     gate_noise: Annotated[
         float,
-        number("--gate-noise", "P", "Chance of a Pauli error after a distillation's 2-qubit gate."),
+        FAULTS.number("--gate-noise", "P", "Chance of a Pauli error after each two-qubit gate."),
     ] = 0,
     gate_fidelity: Annotated[
-        float | None, number("--gate-fidelity", "F", "Or the average fidelity of those gates.")
+        float | None,
+        FAULTS.number(
+            "--gate-fidelity",
+            "F",
+            "Average fidelity of a two-qubit gate, in place of --gate-noise.",
+            default="1",
+        ),
     ] = None,
     measure_noise: Annotated[
-        float, number("--measure-noise", "P", "Chance that a measured bit flips.")
+        float,
+        FAULTS.number("--measure-noise", "P", "Chance that a measurement gives the wrong bit."),
     ] = 0,
     readout_fidelity: Annotated[
-        float | None, number("--readout-fidelity", "F", "Or the chance that it is right.")
+        float | None,
+        FAULTS.number(
+            "--readout-fidelity",
+            "F",
+            "Chance that a measurement gives the right bit, in place of --measure-noise.",
+            default="1",
+        ),
     ] = None,
     idle_noise: Annotated[
         str | None,
-        text("--idle-noise", "P|PX,PY,PZ", "Error on a qubit that a layer of gates leaves alone."),
+        FAULTS.text(
+            "--idle-noise",
+            "P|PX,PY,PZ",
+            "Chance of an error on a qubit that waits during one layer of gates.",
+            default="0",
+        ),
     ] = None,
 ) -> "qedd.Operations | None":
     """None where there is no fault."""

@@ -2,91 +2,140 @@
 
 import functools
 import inspect
-import math
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, BadParameter, Option
+from typer import Argument
 
 from .. import _core
 from .._protocols.models import SEARCHABLE
 from .._protocols.search_options import CATALOG, DEFAULT
 from .._support import arguments, numerals
-from ..errors import InputError
 from . import code_arguments
+from .flags import (
+    CODES,
+    EFFORT,
+    GOAL,
+    OUTPUT,
+    PROTOCOL,
+)
 from .lowest_error import LOWEST
 
-
-def text(flag: str, metavar: str, help: str) -> Any:
-    return Option(flag, metavar=metavar, help=help)
-
-
-def _parser(read: Callable[[str], float]) -> Callable[[object], float]:
-    def parse(value: object) -> float:
-        try:
-            return read(str(value))
-        except InputError as error:
-            raise BadParameter(str(error)) from None
-
-    return parse
-
-
-def count(flag: str, help: str) -> Any:
-    return Option(flag, metavar="N", help=help, parser=_parser(numerals.count))
-
-
-def number(flag: str, metavar: str, help: str, *, hidden: bool = False) -> Any:
-    def read(value: str) -> float:
-        return math.inf if value.lower() == "inf" else numerals.fraction(value)
-
-    return Option(flag, metavar=metavar, help=help, parser=_parser(read), hidden=hidden)
-
-
-def size(metavar: str, help: str) -> Any:
-    return Argument(metavar=metavar, help=help, parser=_parser(numerals.count))
+MODEL_HELP = "How pairs pass from one level to the next"
+# What the help says after each name that a flag can take.
+_MEANINGS = {
+    "pauli": "a failed check discards only its own code's pairs",
+    "twirled": "random gates mix the pairs between levels",
+    "joint": "the paper's protocol, exactly",
+    "bound": "the paper's upper bounds",
+    "per_pair": "the chance of any error in a block, divided by its pairs",
+    "marginal": "the worst pair's own error",
+    "batch": "all together",
+    "streamed": "each as soon as its pairs have arrived, which needs fewer qubits",
+    "known": "all that qedd ships",
+    "paper": "the paper's, for the bound model",
+    "rate": "the most output pairs a second",
+    "overhead": "the fewest input pairs for each output",
+}
 
 
 def _target(typed: str) -> float:
     return arguments.target(numerals.fraction(typed))
 
 
-def _one_of(names: Iterable[str]) -> str:
-    *first, last = names
-    return f"{', '.join(first)} or {last}."
+def choices(names: Iterable[str], *others: str) -> str:
+    """The names as a phrase, each with its meaning if it has one."""
+    explained = [f"{name} ({_MEANINGS[name]})" if name in _MEANINGS else name for name in names]
+    *first, last = *explained, *others
+    return f"{', '.join(first)} or {last}"
 
 
-Json = Annotated[bool, Option("--json", help="Print JSON, with full precision.")]
-Buffer = Annotated[int, count("--buffer", "Logical qubits at each node.")]
-Target = Annotated[float, number("--target", "P", "The output error to get below.")]
-TargetOrLowest = Annotated[
-    float,
-    Option(
-        "--target",
-        metavar="P|lowest",
-        help="The output error to get below, or lowest for the best fidelity that can be reached.",
-        parser=_parser(lambda typed: LOWEST if typed.lower() == "lowest" else _target(typed)),
+Json = Annotated[bool, OUTPUT.switch("--json", "Print the result as JSON, with full precision.")]
+Buffer = Annotated[
+    int,
+    GOAL.count(
+        "--buffer",
+        "Qubits that each node has for distillation, which is the most pairs that it can "
+        "hold at once.",
     ),
 ]
-Model = Annotated[str, text("--model", "NAME", _one_of(arguments.MODELS))]
-SearchModel = Annotated[str, text("--model", "NAME", _one_of(SEARCHABLE))]
-Metric = Annotated[str, text("--metric", "NAME", _one_of(_core.METRICS))]
-Schedule = Annotated[str, text("--schedule", "NAME", _one_of(_core.SCHEDULES))]
-ListSize = Annotated[int | None, count("--list-size", "Of adaptive hashing; tuned by default.")]
-Precision = Annotated[
-    float, number("--precision", "P", "Relative standard error of adaptive hashing.")
+Target = Annotated[float, GOAL.number("--target", "P", "Error of an output pair to get below.")]
+TargetOrLowest = Annotated[
+    float,
+    GOAL.number(
+        "--target",
+        "P|lowest",
+        "Error of an output pair to get below, or lowest for the least that can be reached.",
+        read=lambda typed: LOWEST if typed.lower() == "lowest" else _target(typed),
+    ),
 ]
-Seed = Annotated[int, count("--seed", "The same seed gives the same result.")]
-Threads = Annotated[int | None, count("--threads", "All cores by default.")]
+Model = Annotated[
+    str, PROTOCOL.text("--model", "NAME", f"{MODEL_HELP}: {choices(arguments.MODELS)}.")
+]
+SearchModel = Annotated[
+    str, PROTOCOL.text("--model", "NAME", f"{MODEL_HELP}: {choices(SEARCHABLE)}.")
+]
+Metric = Annotated[
+    str,
+    GOAL.text("--metric", "NAME", f"Which error must meet the target: {choices(_core.METRICS)}."),
+]
+Schedule = Annotated[
+    str,
+    PROTOCOL.text(
+        "--schedule", "NAME", f"When a level measures its checks: {choices(_core.SCHEDULES)}."
+    ),
+]
+ListSize = Annotated[
+    int | None,
+    EFFORT.count(
+        "--list-size",
+        "Number of likely errors that adaptive hashing keeps track of. More spend fewer "
+        "pairs, but take longer.",
+        default="tuned",
+    ),
+]
+Precision = Annotated[
+    float,
+    EFFORT.number(
+        "--precision",
+        "P",
+        "Relative standard error to which the overhead of adaptive hashing is measured.",
+        default="1%",
+    ),
+]
+Seed = Annotated[
+    int, EFFORT.count("--seed", "Seed of the random numbers. The same seed gives the same result.")
+]
+Threads = Annotated[
+    int | None, EFFORT.count("--threads", "Number of processor cores to use.", default="all")
+]
 Sequence = Annotated[
     list[str],
-    Argument(metavar="SEQUENCE", help="As in '[2,1,2]_X -> [[4,2,2]]'. @FILE reads a code."),
+    Argument(
+        metavar="SEQUENCE",
+        help='Codes in the order in which they act, such as "[2,1,2]_X -> [[4,2,2]]". '
+        "@FILE stands for the code in a file.",
+    ),
 ]
 CodeFiles = Annotated[
-    list[Path] | None, text("--code", "FILE", "Load a code file, or HX+HZ, to use its name.")
+    list[Path] | None,
+    CODES.text(
+        "--code",
+        "FILE",
+        "Read your own code from a file, or from two as HX+HZ, so that a sequence can use "
+        "its name. Repeat it for more.",
+    ),
 ]
 Layout = Annotated[
-    str | None, text("--layout", "NAME", "That of the code files, such as css or xz.")
+    str | None,
+    CODES.text(
+        "--layout",
+        "NAME",
+        "How a code file writes its checks, such as paulis (XZZXI), xz (X bits, then Z "
+        "bits) or css (the rows of Hx and Hz).",
+        default="detected",
+    ),
 ]
 
 
@@ -118,19 +167,42 @@ def expand(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Calla
 
 def space(
     catalog: Annotated[
-        str, text("--catalog", "NAME", _one_of([*_core.CATALOGS, "a list of codes"]))
+        str,
+        CODES.text(
+            "--catalog",
+            "NAME|CODES",
+            f"Codes that the search may use: {choices(_core.CATALOGS, 'a list of names')}.",
+        ),
     ] = CATALOG,
     code: Annotated[
-        list[Path] | None, text("--code", "FILE", "Add a code file, or HX+HZ, in all orientations.")
+        list[Path] | None,
+        CODES.text(
+            "--code",
+            "FILE",
+            "Also try your own code, from a file or from two as HX+HZ, with X, Y and Z "
+            "exchanged in every way. Repeat it for more.",
+        ),
     ] = None,
     layout: Layout = None,
-    max_levels: Annotated[int, count("--max-levels", "The most levels.")] = DEFAULT.max_levels,
+    max_levels: Annotated[
+        int, CODES.count("--max-levels", "Largest number of codes to apply one after another.")
+    ] = DEFAULT.max_levels,
     metric: Metric = DEFAULT.metric,
     exhaustive: Annotated[
-        bool, Option("--exhaustive", help="Prune only where it is proved safe.")
+        bool,
+        EFFORT.switch(
+            "--exhaustive",
+            "Take no shortcut that could miss the best answer. This can be much slower.",
+        ),
     ] = False,
     time_limit: Annotated[
-        str | None, text("--time-limit", "TIME", "Stop a search after this long, as 30s or 2min.")
+        str | None,
+        EFFORT.text(
+            "--time-limit",
+            "TIME",
+            "Stop a search after this long, such as 30s or 2min, with the best that it has found.",
+            default="no limit",
+        ),
     ] = None,
     threads: Threads = None,
 ) -> dict[str, Any]:

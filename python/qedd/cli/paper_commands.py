@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument
 
 import qedd
 
@@ -12,8 +12,14 @@ from .._protocols.level_reports import noise_line, settings
 from .._support import arguments, tables
 from ..errors import InputError
 from . import node_comparison, noise_options, output
+from .flags import (
+    EFFORT,
+    GOAL,
+    INJECTION,
+    NODE,
+)
 from .noise_options import GivenNoise
-from .options import Json, Schedule, Target, count, expand
+from .options import Json, Schedule, Target, expand
 
 _QUBITS_NOTE = (
     "physical_qubits is the memory in patches that each hold one pair below the target for one "
@@ -32,20 +38,45 @@ def compare(
     given: GivenNoise,
     shape: dict[str, Any],
     buffer: Annotated[
-        int | None, count("--buffer", "Logical qubits at each node, to compare overheads.")
+        int | None,
+        GOAL.count(
+            "--buffer", "Logical qubits at each node, to compare the pairs that each scheme spends."
+        ),
     ] = None,
     target: Target = 1e-12,
-    logical: Annotated[bool, Option("--logical", help="The pairs need no injection.")] = False,
+    logical: Annotated[
+        bool,
+        INJECTION.switch(
+            "--logical",
+            "Take the input as pairs that are already in surface codes, and need no injection.",
+        ),
+    ] = False,
     *,
     machine: dict[str, Any],
+    # `shape` holds the value of this flag, which is declared again so that the help shows it.
+    gate_error: Annotated[
+        float | None,
+        NODE.number(
+            "--gate-error",
+            "P",
+            "Error of the node's physical gates, which also inject the pairs.",
+            default="0.1%",
+        ),
+    ] = None,
     operations: Any,
     schedule: Schedule = "batch",
-    quick: Annotated[bool, Option("--quick", help="Leave out adaptive hashing.")] = False,
+    quick: Annotated[
+        bool, EFFORT.switch("--quick", "Leave out adaptive hashing, which takes the longest.")
+    ] = False,
     json: Json = False,
 ) -> None:
-    """Compare every scheme on one link, for a --buffer or for a node of --qubits.
+    """Compare the ways to make good pairs from one link.
 
-    With --qubits, give the error of the node's gates as --gate-error. [default: 0.1%]
+    Give either --buffer or --qubits. The flags under Hardware describe the node of --qubits, while
+    --schedule and the faults of the distillation go with --buffer.
+
+    The input is physical pairs, unless --input-error or --logical says that they are already in
+    surface codes.
     """
     if (buffer is None) == ("qubits" not in machine):
         raise InputError(
@@ -114,7 +145,15 @@ def _last_cell(row: dict[str, Any], with_note: bool) -> Any:
     return row["sequence"] or row["note"]
 
 
-def reproduce(folder: Annotated[Path, Argument(metavar="DIR", help="Where to write.")]) -> None:
-    """Compute the paper's tables and figures, as CSV and PNG."""
+def reproduce(
+    folder: Annotated[
+        Path, Argument(metavar="DIR", help="Folder for the files. It is made if it does not exist.")
+    ],
+) -> None:
+    """Recompute the paper's tables and figures, as CSV and PNG.
+
+    The paper is that of Pattison et al. on constant-rate entanglement distillation. Files of the
+    same names in DIR are replaced. It needs the extra qedd[plot].
+    """
     for path in qedd.reproduce(folder):
         print(path)

@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import Annotated, Any
 
-from typer import Option
-
 import qedd
 
 from .. import _core
@@ -12,39 +10,75 @@ from .._codes.sequences import warn_of_unknown
 from .._support import numerals
 from ..errors import InputError
 from . import code_arguments, noise_options, options, output, source_files
+from .flags import (
+    GIVEN,
+    GOAL,
+    INJECTION,
+    NODE,
+    PROTOCOL,
+)
 from .noise_options import GivenNoise
-from .options import Json, Target, count, expand, number, text
+from .options import Json, Target, expand
 
 _TOTALS: tuple[str, ...]
 _TOTALS = ("final_distance", "rate", "overhead", "qubits", "error_per_pair", "block_error", "binds")
 _TOTALS += ("limited_by", "worst_output_error", "max_input_error")
 CycleTime = Annotated[
     str | None,
-    text("--cycle-time", "TIME", "Time of a round of checks, such as 5ms. [default: 1us]"),
+    NODE.text(
+        "--cycle-time",
+        "TIME",
+        "Time of one cycle, which is a round of surface-code checks, such as 5ms.",
+        default="1us",
+    ),
 ]
 Gates = Annotated[
     str | None,
-    text(
-        "--gates", "NAME", "Logical gates: transversal or lattice_surgery. [default: transversal]"
+    NODE.text(
+        "--gates",
+        "NAME",
+        "How a gate between two patches is done: transversal (in one cycle) or "
+        "lattice_surgery (in as many as their distance).",
+        default="transversal",
     ),
 ]
 IdleError = Annotated[
     float | None,
-    number("--idle-error", "P", "Error of a bare qubit in a cycle. [default: the gate error]"),
+    NODE.number(
+        "--idle-error",
+        "P",
+        "Error that a qubit outside any patch takes while it waits for one cycle.",
+        default="the gate error",
+    ),
 ]
 GateError = Annotated[
-    float | None, number("--gate-error", "P", "Error of the node's physical gates. [default: 0.1%]")
+    float | None,
+    NODE.number("--gate-error", "P", "Error of the node's physical gates.", default="0.1%"),
 ]
 RoundTrip = Annotated[
     str | None,
-    text("--round-trip", "TIME", "Time to exchange bits and decode. [default: 0]"),
+    NODE.text(
+        "--round-trip",
+        "TIME",
+        "Time that the nodes take to exchange their measured bits and decode them, such as 10us.",
+        default="0",
+    ),
 ]
-BELL_RATE_HELP = "Pairs that the link can give, such as 250/s or 1MHz."
-GrowAndDistil = Annotated[bool, Option("--grow-and-distil", help="Count as Marqversen et al. do.")]
+BELL_RATE_HELP = "Rate at which the link makes pairs, such as 250/s or 1MHz, or inf for no limit."
+GrowAndDistil = Annotated[
+    bool,
+    NODE.switch(
+        "--grow-and-distil",
+        "Count qubits, time and errors as Marqversen et al. do (arXiv:2510.05221). Time "
+        "is then in physical gates, and the input is injected already.",
+    ),
+]
 
 
 def node(
-    qubits: Annotated[int, count("--qubits", "Physical qubits at each node.")],
+    qubits: Annotated[
+        int, GOAL.count("--qubits", "Physical qubits that each node has for distillation.")
+    ],
     gate_error: GateError = None,
     cycle_time: CycleTime = None,
     gates: Gates = None,
@@ -82,43 +116,84 @@ def _better_schemes(best: Any) -> list[dict[str, Any]]:
 def plan(
     given: GivenNoise,
     node: Any,
-    bell_rate: Annotated[str, text("--bell-rate", "RATE", BELL_RATE_HELP)] = "inf",
+    bell_rate: Annotated[str, NODE.text("--bell-rate", "RATE", BELL_RATE_HELP)] = "inf",
     target: Target = 1e-12,
     objective: Annotated[
-        str, text("--objective", "NAME", " or ".join(_core.OBJECTIVES) + ".")
+        str,
+        GOAL.text("--objective", "NAME", f"What to aim for: {options.choices(_core.OBJECTIVES)}."),
     ] = "rate",
-    model: options.Model = "pauli",
+    model: Annotated[
+        str,
+        PROTOCOL.text(
+            "--model",
+            "NAME",
+            f"{options.MODEL_HELP}: {options.choices(['pauli', 'twirled'])}. "
+            "With --sequence it may also be joint, and with --grow-and-distil bound.",
+        ),
+    ] = "pauli",
     schedule: Annotated[
         str,
-        text(
+        PROTOCOL.text(
             "--schedule",
             "NAME",
-            "batch, streamed, or best to choose for each level. With --sequence, a list such as "
-            "streamed,batch.",
+            "When a level measures its checks: batch (all together), streamed (each as soon "
+            "as it can) or best (chosen for each level). With --sequence, it may be a list "
+            "such as streamed,batch.",
         ),
     ] = "batch",
     source: Annotated[
         str,
-        text("--source", "NAME|FILE", "injection, boosting, best, or a table of your own sources."),
+        PROTOCOL.text(
+            "--source",
+            "NAME|FILE",
+            "How physical pairs become a first pair of patches: injection (one at a time), "
+            "boosting (many in one patch), best (either), or a file such as qedd boost --json "
+            "prints.",
+        ),
     ] = "injection",
     injected: Annotated[
-        bool, Option("--injected", help="The noise is that of pairs at distance 3.")
+        bool,
+        INJECTION.switch(
+            "--injected", "Take the input as pairs that are already in patches of distance 3."
+        ),
     ] = False,
     rejection: noise_options.Rejection = None,
     single_distance: Annotated[
-        bool, Option("--single-distance", help="Give all levels one distance.")
+        bool, PROTOCOL.switch("--single-distance", "Give every level the same full-size patches.")
     ] = False,
     sequence: Annotated[
-        str | None, text("--sequence", "CODES", "Evaluate these codes, with --distances.")
+        str | None,
+        GIVEN.text("--sequence", "CODES", "Evaluate this sequence of codes. It needs --distances."),
     ] = None,
-    distances: Annotated[str | None, text("--distances", "D,D", "One for each level.")] = None,
-    final_distance: Annotated[int | None, count("--final-distance", "For --sequence.")] = None,
+    distances: Annotated[
+        str | None,
+        GIVEN.text(
+            "--distances",
+            "D,D",
+            "Distance of the patches at each level of --sequence, such as 15,21.",
+        ),
+    ] = None,
+    final_distance: Annotated[
+        int | None,
+        GIVEN.count(
+            "--final-distance",
+            "Distance to which the outputs of --sequence grow.",
+            default="the last level's",
+        ),
+    ] = None,
     *,
     space: dict[str, Any],
     layout: options.Layout = None,
     json: Json = False,
 ) -> None:
-    """Find the most pairs a second from a budget of physical qubits."""
+    """Find the fastest design for a budget of physical qubits.
+
+    It chooses a code and a surface-code distance for each level, so as to deliver the most logical
+    pairs a second with an error below --target. Noisy gates and waiting are counted.
+
+    The input is physical pairs, unless --input-error or --injected says that they are already in
+    patches of distance 3.
+    """
     shared: dict[str, Any] = {"model": model, "schedule": schedule}
     shared["source"] = source_files.named_or_read(source)
     if "," in schedule and sequence is not None:

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
-
 import qedd
 
 from .._codes.sequences import warn_of_unknown
@@ -17,6 +15,11 @@ from .._support import arguments, files
 from .._support.reports import Report
 from ..errors import InfeasibleError, InputError
 from . import circuit_results, code_arguments, lowest_error, noise_options, options, output
+from .flags import (
+    GOAL,
+    OUTPUT,
+    PROTOCOL,
+)
 from .lowest_error import LOWEST
 from .options import (
     Buffer,
@@ -30,7 +33,6 @@ from .options import (
     Sequence,
     Target,
     expand,
-    text,
 )
 from .streaming_hint import hint
 
@@ -53,7 +55,12 @@ def search(
     space: dict[str, Any],
     json: Json = False,
 ) -> None:
-    """Find the sequence that spends the fewest Bell pairs."""
+    """Find the sequence of codes that spends the fewest Bell pairs.
+
+    Each code is one level: it checks some noisy pairs, and leaves fewer and better ones for the
+    next. The sequence must fit in --buffer and bring the error below --target. Its overhead is the
+    mean number of input pairs spent for each output pair.
+    """
     given: dict[str, Any] = {
         **space,
         "noise": noise,
@@ -94,13 +101,20 @@ def evaluate(
     schedule: Schedule = "batch",
     circuit: Annotated[
         bool,
-        Option("--circuit", help="SEQUENCE is a file with a circuit, in Stim or OpenQASM."),
+        PROTOCOL.switch(
+            "--circuit",
+            "Take SEQUENCE as a file with your own circuit, in Stim's format or OpenQASM.",
+        ),
     ] = False,
     code: CodeFiles = None,
     layout: Layout = None,
     json: Json = False,
 ) -> None:
-    """Follow the noise through a given sequence, or with --circuit FILE through a circuit."""
+    """Compute what a given sequence or circuit does to noisy pairs.
+
+    For each level, it prints the error that is left, the chance that a check fails, the input pairs
+    spent for each output (the overhead) and the qubits that a node needs (the memory).
+    """
     if not circuit and len(sequence) == 1 and sequence[0].lower().endswith((".stim", ".qasm")):
         raise InputError(f"{sequence[0]} looks like a circuit: give --circuit with it")
     if not circuit:
@@ -126,7 +140,9 @@ def evaluate(
 @expand(noise=noise_options.noise, operations=noise_options.faults, space=options.space)
 def frontier(
     noise: Any,
-    max_buffer: Annotated[int, options.count("--max-buffer", "The largest buffer.")] = 200,
+    max_buffer: Annotated[
+        int, GOAL.count("--max-buffer", "Largest number of qubits at each node to try.")
+    ] = 200,
     target: Target = 1e-12,
     model: SearchModel = "pauli",
     *,
@@ -135,7 +151,11 @@ def frontier(
     space: dict[str, Any],
     json: Json = False,
 ) -> None:
-    """List each buffer at which the overhead drops."""
+    """Show how the pairs spent fall as a node gets more qubits.
+
+    It does what qedd search does for every buffer, the number of qubits at each node. It prints a
+    row for each buffer at which a cheaper sequence first fits.
+    """
     schedule, searched = arguments.schedule(schedule), searchable(model)
     given: dict[str, Any] = {"operations": operations, "schedule": schedule}
     rows = qedd.frontier(noise, max_buffer, target, searched, **space, **given).to_dicts()
@@ -159,16 +179,33 @@ def frontier(
 def circuit(
     sequence: Sequence,
     pairs: Callable[[bool], Any],
-    twirl: Annotated[bool, Option("--twirl", help="Add the twirled model's twirls.")] = False,
+    twirl: Annotated[
+        bool,
+        PROTOCOL.switch(
+            "--twirl", "Add the random gates that the twirled model applies between levels."
+        ),
+    ] = False,
     seed: Seed = 0,
     *,
     operations: Any,
     schedule: Schedule = "batch",
     code: CodeFiles = None,
     layout: Layout = None,
-    out: Annotated[Path | None, text("--out", "FILE", "Write or replace this file.")] = None,
+    out: Annotated[
+        Path | None,
+        OUTPUT.text(
+            "--out",
+            "FILE",
+            "Write the circuit to this file, replacing what it holds.",
+            default="standard output",
+        ),
+    ] = None,
 ) -> None:
-    """Print the two-node protocol as a Stim circuit."""
+    """Write a sequence as a Stim circuit for both nodes.
+
+    The circuit includes the noise, and a detector for each check. Keep the shots in which no
+    detector fires: its observables then tell whether the output pairs are right.
+    """
     from .._circuits.stim_export import stim_text
 
     noise, codes = pairs(True), code_arguments.sequence(sequence, code, layout)

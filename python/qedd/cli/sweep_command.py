@@ -8,16 +8,26 @@ from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
-
 import qedd
 
+from .. import _core
 from .._support import files, forks, numerals, units
 from ..errors import InputError
 from . import code_arguments, noise_options, options, output, plan_command, source_files
+from .flags import (
+    DETAILS,
+    EFFORT,
+    FAULTS,
+    GIVEN,
+    GOAL,
+    NODE,
+    OUTPUT,
+    PAIRS,
+    PROTOCOL,
+)
 from .noise_options import GivenNoise
-from .options import expand, text
-from .ranges import FORMS, Axis
+from .options import expand
+from .ranges import Axis
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,20 +44,50 @@ def _idle(typed: str) -> Iterable[Any]:
 
 def _faults(
     gate_noise: Annotated[
-        list[str] | None, text("--gate-noise", "LIST", "Errors of the distillation's gates.")
+        list[str] | None,
+        FAULTS.text(
+            "--gate-noise",
+            "LIST",
+            "Chances of a Pauli error after each two-qubit gate.",
+            default="0",
+        ),
     ] = None,
     gate_fidelity: Annotated[
-        list[str] | None, text("--gate-fidelity", "LIST", "Or their average fidelities.")
+        list[str] | None,
+        FAULTS.text(
+            "--gate-fidelity",
+            "LIST",
+            "Average fidelities of a two-qubit gate, in place of --gate-noise.",
+            default="1",
+        ),
     ] = None,
     measure_noise: Annotated[
-        list[str] | None, text("--measure-noise", "LIST", "Chances that a measured bit flips.")
+        list[str] | None,
+        FAULTS.text(
+            "--measure-noise",
+            "LIST",
+            "Chances that a measurement gives the wrong bit.",
+            default="0",
+        ),
     ] = None,
     readout_fidelity: Annotated[
-        list[str] | None, text("--readout-fidelity", "LIST", "Or chances that it is right.")
+        list[str] | None,
+        FAULTS.text(
+            "--readout-fidelity",
+            "LIST",
+            "Chances that a measurement gives the right bit, in place of --measure-noise.",
+            default="1",
+        ),
     ] = None,
     idle_noise: Annotated[
         list[str] | None,
-        text("--idle-noise", "P|RANGE|PX,PY,PZ", "On an idle qubit; repeat it."),
+        FAULTS.text(
+            "--idle-noise",
+            "P|RANGE|PX,PY,PZ",
+            "Chance of an error on a qubit that waits during one layer of gates. Commas make "
+            "one channel here, so repeat the flag for more.",
+            default="0",
+        ),
     ] = None,
 ) -> dict[str, Any]:
     """An axis for each field of Operations that has one."""
@@ -104,25 +144,51 @@ def _round_trips(typed: list[str]) -> Axis:
 
 def _plans(
     qubits: Annotated[
-        list[str] | None, text("--qubits", "LIST", "Plan for these physical qubits, not a buffer.")
+        list[str] | None,
+        GOAL.text(
+            "--qubits",
+            "LIST",
+            "Physical qubits at each node, in place of --buffer. Each point is then a plan, "
+            "as in qedd plan.",
+        ),
     ] = None,
     bell_rate: Annotated[
-        list[str] | None, text("--bell-rate", "LIST", "For plans: the link's, as 250/s.")
+        list[str] | None,
+        NODE.text(
+            "--bell-rate",
+            "LIST",
+            "Rates at which the link makes pairs, such as 250/s,1MHz.",
+            default="no limit",
+        ),
     ] = None,
     objective: Annotated[
-        list[str] | None, text("--objective", "LIST", "For plans: rate by default, or overhead.")
+        list[str] | None,
+        GOAL.text(
+            "--objective",
+            "LIST",
+            f"What plans aim for: {options.choices(_core.OBJECTIVES)}.",
+            default="rate",
+        ),
     ] = None,
     source: Annotated[
         list[str] | None,
-        text(
+        PROTOCOL.text(
             "--source",
             "LIST|FILE",
-            "For plans: injection by default, boosting, best, or a table of your own; repeat it.",
+            "How plans make a first pair of patches: injection, boosting, best (either), or a "
+            "file such as qedd boost --json prints. Repeat it for more files.",
+            default="injection",
         ),
     ] = None,
     round_trip: Annotated[
         list[str] | None,
-        text("--round-trip", "LIST", "For plans: times to exchange bits and decode, as 0,10us."),
+        NODE.text(
+            "--round-trip",
+            "LIST",
+            "Times that the nodes take to exchange their measured bits and decode them, such "
+            "as 0,10us.",
+            default="0",
+        ),
     ] = None,
     cycle_time: plan_command.CycleTime = None,
     gates: plan_command.Gates = None,
@@ -175,40 +241,93 @@ def _plans(
 def sweep(
     input_error: Annotated[
         list[str] | None,
-        text("--input-error", "LIST", f"Errors of pairs that are distilled as they are: {FORMS}."),
+        PAIRS.text(
+            "--input-error",
+            "LIST",
+            "Errors (1 - fidelity) of pairs that are distilled as they are.",
+        ),
     ] = None,
     bell_error: Annotated[
         list[str] | None,
-        text("--bell-error", "LIST", "Or errors of physical pairs that are first injected."),
+        PAIRS.text(
+            "--bell-error",
+            "LIST",
+            "Errors of physical pairs that are first put into surface-code patches.",
+        ),
     ] = None,
-    error: Annotated[list[str] | None, Option("--error", hidden=True)] = None,
+    error: Annotated[
+        list[str] | None,
+        PAIRS.text("--error", "LIST", "Errors of the pairs, read as --pauli is.", hidden=True),
+    ] = None,
     pauli: Annotated[
-        list[str] | None, text("--pauli", "PX,PY,PZ", "Or channels; repeat it.")
+        list[str] | None,
+        PAIRS.text(
+            "--pauli",
+            "PX,PY,PZ",
+            "Chances that a pair has an X, a Y and a Z error. Repeat it for more.",
+        ),
     ] = None,
     state: Annotated[
-        list[Path] | None, text("--state", "FILE", "Or a measured state; repeat it.")
+        list[Path] | None,
+        PAIRS.text(
+            "--state",
+            "FILE",
+            "File with the measured state of a pair: a density matrix, or a table with the "
+            "means of XX, YY and ZZ. Repeat it for more.",
+        ),
     ] = None,
-    points: Annotated[Path | None, text("--points", "FILE", "Or a CSV or Parquet table.")] = None,
+    points: Annotated[
+        Path | None,
+        PAIRS.text(
+            "--points",
+            "FILE",
+            "CSV or Parquet table with a row for each point. Its columns give the noise, and "
+            "may give other settings.",
+        ),
+    ] = None,
     *,
     read: Callable[[list[Path]], list[Any]],
     shape: "partial[Callable[[GivenNoise], Any]]",
     gate_error: plan_command.GateError = None,
     buffer: Annotated[
-        list[str] | None, text("--buffer", "LIST", "Buffers; a range is rounded.")
+        list[str] | None,
+        GOAL.text(
+            "--buffer",
+            "LIST",
+            "Qubits that each node has for distillation. The values of a range are rounded.",
+        ),
     ] = None,
     target: Annotated[
-        list[str] | None, text("--target", "LIST", "Targets: 1e-12 by default.")
+        list[str] | None,
+        GOAL.text("--target", "LIST", "Errors of an output pair to get below.", default="1e-12"),
     ] = None,
     model: Annotated[
-        list[str] | None, text("--model", "LIST", "Models, or adaptive: pauli by default.")
+        list[str] | None,
+        PROTOCOL.text(
+            "--model",
+            "LIST",
+            "Models, as in qedd search, or adaptive for adaptive hashing.",
+            default="pauli",
+        ),
     ] = None,
     sequence: Annotated[
-        list[str] | None, text("--sequence", "SEQUENCE", "Evaluate this instead; repeat it.")
+        list[str] | None,
+        GIVEN.text(
+            "--sequence",
+            "SEQUENCE",
+            "Evaluate this sequence of codes at each point. Repeat it for more.",
+        ),
     ] = None,
     operations: dict[str, Any],
     schedule: Annotated[
         list[str] | None,
-        text("--schedule", "LIST", "batch by default, streamed, or for plans best."),
+        PROTOCOL.text(
+            "--schedule",
+            "LIST",
+            "When a level measures its checks: batch (all together), streamed (each as soon "
+            "as it can) or, for plans, best (chosen for each level).",
+            default="batch",
+        ),
     ] = None,
     plans: Callable[[float | None], dict[str, Any]],
     space: dict[str, Any],
@@ -216,17 +335,54 @@ def sweep(
     list_size: options.ListSize = None,
     precision: options.Precision = 0.01,
     seed: options.Seed = 0,
-    levels: Annotated[bool, Option("--levels", help="Add the per-level rows.")] = False,
+    levels: Annotated[
+        bool,
+        OUTPUT.switch(
+            "--levels", "Also save the figures of each level. This needs a Parquet file."
+        ),
+    ] = False,
     out: Annotated[
-        Path | None, text("--out", "FILE", "Parquet, which resumes, or CSV. Else CSV is printed.")
+        Path | None,
+        OUTPUT.text(
+            "--out",
+            "FILE",
+            "Save the table as .parquet or .csv. A sweep to Parquet that was stopped resumes "
+            "when it is run again.",
+            default="CSV on standard output",
+        ),
     ] = None,
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace what --out holds.")] = False,
+    overwrite: Annotated[
+        bool, OUTPUT.switch("--overwrite", "Replace the file of --out if it exists.")
+    ] = False,
     chunk_size: Annotated[
-        int | None, options.count("--chunk-size", "Points in a saved chunk.")
+        int | None,
+        EFFORT.count(
+            "--chunk-size",
+            "Number of points to compute between two saves.",
+            default="set by the model",
+        ),
     ] = None,
-    encoding: Annotated[str | None, text("--encoding", "NAME", "That of --points.")] = None,
+    encoding: Annotated[
+        str | None,
+        DETAILS.text(
+            "--encoding",
+            "NAME",
+            "Text encoding of the file of --points, such as cp1252.",
+            default="detected",
+        ),
+    ] = None,
 ) -> None:
-    """Search or evaluate over a grid of points."""
+    """Search or evaluate for every combination of settings.
+
+    Each combination is a point, and gives one row of a table. Give --buffer to search for
+    sequences, --sequence to evaluate your own, or --qubits to find plans. The flags under Hardware
+    describe the node and the link of those plans.
+
+    The pairs of --pauli and --state are distilled as they are, unless --inject is given.
+
+    A LIST is values such as 1%,2%, or a range FIRST:LAST:COUNT such as 1%:5%:5. Add :log to a range
+    for equal ratios.
+    """
     errors = {"--input-error": input_error, "--bell-error": bell_error, "--error": error}
     flag = noise_options.one_of(errors | {"--pauli": pauli, "--state": state, "--points": points})
     # The gates that inject a pair are those of the node, so either flag sets both.
