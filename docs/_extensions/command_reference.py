@@ -10,6 +10,7 @@ import typer.main
 from sphinx.application import Sphinx
 
 from qedd.cli import app as commands
+from qedd.cli.help_text import described
 
 _PAGE = "reference/commands"
 
@@ -41,7 +42,7 @@ def _section(name: str, command: Any) -> Iterator[str]:
     for parameter in command.params:
         if record := parameter.get_help_record(context):
             title = parameter.rich_help_panel or f"{parameter.param_type_name}s".capitalize()
-            groups[title].append(f"`{record[0]}`\n: {_prose(record[1])}")
+            groups[title].append(f"`{record[0]}`\n: {_prose(described(parameter))}")
     for title, entries in groups.items():
         yield f"```{{rubric}} {title}\n```"
         yield from entries
