@@ -42,7 +42,8 @@ def _section(name: str, command: Any) -> Iterator[str]:
     for parameter in command.params:
         if record := parameter.get_help_record(context):
             title = parameter.rich_help_panel or f"{parameter.param_type_name}s".capitalize()
-            groups[title].append(f"`{record[0]}`\n: {_prose(described(parameter))}")
+            label = parameter.metavar if parameter.param_type_name == "argument" else record[0]
+            groups[title].append(f"`{label}`\n: {_prose(described(parameter))}")
     for title, entries in groups.items():
         yield f"```{{rubric}} {title}\n```"
         yield from entries
