@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 import typer.main
+from typer.core import TyperArgument
 
 import qedd
 from qedd._support import numerals
@@ -89,7 +90,8 @@ def shown_defaults(cli, command):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_flag_has_a_phrase_under_a_heading(cli, command):
-    for parameter in COMMANDS[command].params:
+    keeps_help = TyperArgument(param_decls=["name"], help="Some versions lose this.").help
+    for parameter in COMMANDS[command].params if keeps_help else flags(command).values():
         assert re.fullmatch(r"[A-Z]\S*( \S+){2,}\.", parameter.help), parameter.name
         assert "default" not in parameter.help
     printed = entries(cli, command)

@@ -39,7 +39,8 @@ def described(parameter: Any, space: str = " ") -> str:
     """Its phrase, and then its default, whose words are joined by `space`."""
     default = shown_default(parameter)
     note = "[required]" if parameter.required else f"[default: {default}]" if default else ""
-    return f"{parameter.help} {note.replace(' ', space)}".rstrip()
+    # Typer 0.20 loses the help of a positional argument when it runs on Click 8.5.
+    return f"{parameter.help or ''} {note.replace(' ', space)}".strip()
 
 
 def argument_names(parameters: list[Any]) -> Iterator[str]:
@@ -61,7 +62,7 @@ def _wrapped(text: str, width: int, indent: int) -> list[str]:
 def _entry(parameter: Any, width: int) -> list[str]:
     flags = [] if parameter.param_type_name == "argument" else parameter.opts
     name = "  " + " ".join(filter(None, [*flags, parameter.metavar]))
-    first, *rest = _wrapped(described(parameter, _TIE), width, _COLUMN)
+    first, *rest = _wrapped(described(parameter, _TIE), width, _COLUMN) or [""]
     if len(name) + 2 > _COLUMN:
         return [name, first, *rest]
     return [name + first[len(name) :], *rest]
