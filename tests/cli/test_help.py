@@ -4,10 +4,10 @@ import csv
 import re
 import shlex
 from pathlib import Path
+from typing import Annotated
 
 import pytest
 import typer.main
-from typer.core import TyperArgument
 
 import qedd
 from qedd._support import numerals
@@ -74,6 +74,17 @@ def flags(command):
     return {p.opts[0]: p for p in COMMANDS[command].params if p.opts[0][0] == "-" and not p.hidden}
 
 
+def arguments_keep_help():
+    """Typer 0.20 loses the help of a positional argument when it runs on Click 8.5."""
+    probe = typer.Typer(add_completion=False)
+
+    @probe.command()
+    def command(name: Annotated[str, typer.Argument(help="A name.")]):
+        pass
+
+    return typer.main.get_command(probe).params[0].help is not None
+
+
 def entries(cli, command):
     """The heading and the text of each flag, as the help prints them."""
     found = {}
@@ -90,8 +101,7 @@ def shown_defaults(cli, command):
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_flag_has_a_phrase_under_a_heading(cli, command):
-    keeps_help = TyperArgument(param_decls=["name"], help="Some versions lose this.").help
-    for parameter in COMMANDS[command].params if keeps_help else flags(command).values():
+    for parameter in COMMANDS[command].params if arguments_keep_help() else flags(command).values():
         assert re.fullmatch(r"[A-Z]\S*( \S+){2,}\.", parameter.help), parameter.name
         assert "default" not in parameter.help
     printed = entries(cli, command)
