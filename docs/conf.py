@@ -26,8 +26,8 @@ exclude_patterns = ["**/.ipynb_checkpoints", ".ipynb_checkpoints"]
 # The pages are also read on GitHub, so they have its formulas and its anchors for headings.
 myst_enable_extensions = ["deflist", "dollarmath"]
 myst_heading_anchors = 4
-# Sphinx would turn the two hyphens of a flag into a dash.
-smartquotes = False
+# Quotes stay straight, so that a value can be copied from the text.
+smartquotes_action = "D"
 
 nb_execution_mode = "force"
 nb_execution_in_temp = True

@@ -53,6 +53,11 @@ def test_pages(page, cli):
         assert (page.parent / link).exists(), link
 
 
+def test_no_page_has_a_name_that_the_site_needs():
+    """Sphinx writes its own pages of these names over any others, and does not warn."""
+    assert not {"search", "genindex"} & {page.stem for page in ROOT.glob("docs/*")}
+
+
 @pytest.mark.parametrize(
     ("name", "printed"),
     [

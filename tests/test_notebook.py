@@ -85,7 +85,8 @@ def test_a_stale_figure_is_noticed():
 
 
 def test_the_labs_notebook():
-    assert "operations_share" in tables_of("lab", pictures=1)[2]
+    *_, search, circuit = tables_of("lab", pictures=1)
+    assert circuit[-3] == search[search.index("fidelity") + 1]
 
 
 def test_the_architects_notebook():

@@ -27,7 +27,7 @@ def _paragraphs(text: str | None) -> Iterator[str]:
     """A paragraph that starts with a backspace is one that the terminal does not wrap."""
     for paragraph in filter(None, inspect.cleandoc(text or "").split("\n\n")):
         if paragraph.startswith("\b"):
-            yield f"```text\n{inspect.cleandoc(paragraph[1:])}\n```"
+            yield f"```bash\n{inspect.cleandoc(paragraph[1:])}\n```"
         else:
             yield _prose(paragraph)
 

@@ -56,8 +56,8 @@ def _link_names(app: Sphinx, page: nodes.document) -> None:
     for code in list(page.findall(nodes.literal)):
         text = code.astext()
         name = f"qedd.{text.removeprefix('qedd.')}"
-        # A plain word such as `code` or `plan` may be an argument or a column.
-        is_word = text.isalpha() and text.islower()
+        # A bare name such as `code` or `lattice_surgery` may be an argument, a column or a value.
+        is_word = text.islower() and "." not in text
         is_public = name in _PUBLIC or name.rpartition(".")[0] in _PUBLIC
         is_free = not isinstance(code.parent, nodes.reference | nodes.title | pending_xref)
         if is_public and is_free and not is_word:
