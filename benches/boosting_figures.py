@@ -1,4 +1,4 @@
-"""The measured figures of docs/boosting.md: `python benches/boosting_figures.py PART ...`.
+"""The figures of docs/boosting-checks.md: `python benches/boosting_figures.py PART ...`.
 
 The parts are the functions in PARTS. Each runs on one core, and takes a few minutes at most.
 """
