@@ -12,6 +12,7 @@ use pyo3::prelude::*;
 use qedd_core::control::Control;
 use qedd_core::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -38,19 +39,14 @@ pub fn to_python(error: Error) -> PyErr {
 
 /// Runs `work`, and turns its error or its panic into a Python exception.
 fn catching<T>(work: impl FnOnce() -> Result<T>) -> PyResult<T> {
-    match catch_unwind(AssertUnwindSafe(work)) {
-        Ok(result) => result.map_err(to_python),
-        Err(panic) => {
-            let message = panic
-                .downcast_ref::<String>()
-                .map(String::as_str)
-                .or(panic.downcast_ref::<&str>().copied());
-            Err(QeddError::new_err(format!(
-                "internal error, please report it: {}",
-                message.unwrap_or("unknown")
-            )))
-        }
-    }
+    catch_unwind(AssertUnwindSafe(work)).map_err(internal_error)?.map_err(to_python)
+}
+
+#[cold]
+fn internal_error(panic: Box<dyn Any + Send>) -> PyErr {
+    let owned = panic.downcast_ref::<String>().map(String::as_str);
+    let message = owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("unknown");
+    QeddError::new_err(format!("internal error, please report it: {message}"))
 }
 
 /// For short work that reads or registers the names of users' codes. Python cannot fork while the
@@ -113,22 +109,10 @@ pub fn interruptible_with_report<T: Send + 'static>(
     report: impl Fn(&Control) -> PyResult<()>,
     work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let control = Control::default();
-    let (sender, mut receiver) = channel();
-    let shared = control.clone();
-    pool(py, threads)?.spawn(move || drop(sender.send(catching(|| work(&shared)))));
-    loop {
-        let waiting = &mut receiver;
-        let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_POLL));
-        py.check_signals().and_then(|()| report(&control)).inspect_err(|_| control.interrupt())?;
-        match outcome {
-            Ok(result) => return result,
-            Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => {
-                return Err(QeddError::new_err("a worker thread was lost"));
-            }
-        }
-    }
+    let slot = Arc::new(Mutex::new(None));
+    let shared = slot.clone();
+    run_detached(py, threads, &report, Box::new(move |control| store(&shared, work(control))))?;
+    take(&slot)
 }
 
 /// Like [`interruptible`], for work that borrows its data. After an interrupt it must wait for the work
@@ -138,11 +122,56 @@ pub fn interruptible_scoped<T: Send>(
     threads: Option<usize>,
     work: impl FnOnce(&Control) -> Result<T> + Send,
 ) -> PyResult<T> {
+    let slot = Mutex::new(None);
+    run_scoped(py, threads, Box::new(|control| store(&slot, work(control))))?;
+    take(&slot)
+}
+
+/// Work that leaves its result in a slot of its caller's. Its type is erased, so that the code for
+/// threads and channels is compiled once, and not for each caller.
+type Job<'a> = Box<dyn FnOnce(&Control) -> Result<()> + Send + 'a>;
+
+fn store<T>(slot: &Mutex<Option<T>>, result: Result<T>) -> Result<()> {
+    *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(result?);
+    Ok(())
+}
+
+fn take<T>(slot: &Mutex<Option<T>>) -> PyResult<T> {
+    slot.lock().unwrap_or_else(PoisonError::into_inner).take().ok_or_else(lost_worker)
+}
+
+fn lost_worker() -> PyErr {
+    QeddError::new_err("a worker thread was lost")
+}
+
+fn run_detached(
+    py: Python,
+    threads: Option<usize>,
+    report: &dyn Fn(&Control) -> PyResult<()>,
+    job: Job<'static>,
+) -> PyResult<()> {
+    let control = Control::default();
+    let (sender, mut receiver) = channel();
+    let shared = control.clone();
+    pool(py, threads)?.spawn(move || drop(sender.send(catching(|| job(&shared)))));
+    loop {
+        let waiting = &mut receiver;
+        let outcome = py.detach(move || waiting.recv_timeout(SIGNAL_POLL));
+        py.check_signals().and_then(|()| report(&control)).inspect_err(|_| control.interrupt())?;
+        match outcome {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => return Err(lost_worker()),
+        }
+    }
+}
+
+fn run_scoped(py: Python, threads: Option<usize>, job: Job) -> PyResult<()> {
     let (pool, control) = (pool(py, threads)?, &Control::default());
     py.detach(|| {
         pool.in_place_scope(|scope| {
             let (sender, receiver) = channel();
-            scope.spawn(move |_| drop(sender.send(catching(|| work(control)))));
+            scope.spawn(move |_| drop(sender.send(catching(|| job(control)))));
             loop {
                 match receiver.recv_timeout(SIGNAL_POLL) {
                     Ok(result) => return result,

@@ -3,22 +3,32 @@
 //! The bindings turn each variant into the Python exception of the same name, so users read the
 //! messages.
 
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+use std::fmt;
+
+#[derive(Debug, Clone, PartialEq)]
 pub enum Error {
     /// An argument is not valid. The message names the value and says what would be right.
-    #[error("{0}")]
     Input(String),
     /// An [`Error::Input`] about one of many noises.
-    #[error("noise[{index}]: {cause}")]
     Noise { index: usize, cause: String },
     /// The target cannot be met. The message names the best error reached and the limit that
     /// prevents better.
-    #[error("{0}")]
     Infeasible(String),
     /// A [`Control`](crate::control::Control) stopped the computation.
-    #[error("interrupted")]
     Interrupted,
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Input(message) | Self::Infeasible(message) => f.write_str(message),
+            Self::Noise { index, cause } => write!(f, "noise[{index}]: {cause}"),
+            Self::Interrupted => f.write_str("interrupted"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
 
 pub type Result<T> = std::result::Result<T, Error>;
 
