@@ -2,32 +2,47 @@
 
 use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
+use pyo3::types::PySlice;
 use qedd_core::models::Level;
-use qedd_core::models::table::{Columns, FIGURES};
+use qedd_core::models::table::{Columns, FIGURES, ROWS_IN_A_HUGE_PAGE};
 
 /// One NumPy column for each of [`FIGURES`], then the bias axis and the exact flag.
 pub type Table<'py> =
     (Vec<Bound<'py, PyArray1<f64>>>, Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<bool>>);
 
-/// Allocates columns of `rows` entries, and lets `fill` write them. NumPy does the allocation,
-/// since it asks the system for huge pages.
+/// A column of zeros. NumPy does the allocation, since it asks the system for huge pages. A long
+/// column is made to start at one and to leave room for its last, or else its two ends would take
+/// hundreds of page faults. The padding is never touched, so it takes no memory.
+fn zeros(py: Python, rows: usize) -> PyResult<Bound<PyArray1<f64>>> {
+    if rows < ROWS_IN_A_HUGE_PAGE {
+        return Ok(PyArray1::zeros(py, rows, false));
+    }
+    let padded = PyArray1::<f64>::zeros(py, rows + 2 * ROWS_IN_A_HUGE_PAGE, false);
+    let start = (padded.data().addr() / size_of::<f64>()).wrapping_neg() % ROWS_IN_A_HUGE_PAGE;
+    Ok(padded
+        .get_item(PySlice::new(py, start as isize, (start + rows) as isize, 1))?
+        .cast_into()?)
+}
+
+/// Allocates columns of `rows` entries, and lets `fill` write them. A frame then takes the columns
+/// of figures without a copy.
 pub fn filled<'py, T>(
     py: Python<'py>,
     rows: usize,
     fill: impl FnOnce(Columns) -> PyResult<T>,
 ) -> PyResult<(Table<'py>, T)> {
-    let figures = FIGURES.map(|_| PyArray1::<f64>::zeros(py, rows, false));
+    let figures = FIGURES.iter().map(|_| zeros(py, rows)).collect::<PyResult<Vec<_>>>()?;
     let (axis, exact) =
         (PyArray1::<u8>::zeros(py, rows, false), PyArray1::<bool>::zeros(py, rows, false));
     let result = {
-        let mut figures = figures.each_ref().map(|column| column.readwrite());
+        let mut figures = std::array::from_fn(|i| figures[i].readwrite());
         fill(Columns {
             figures: figures.each_mut().map(|column| column.as_slice_mut().unwrap_or_default()),
             bias_axis: axis.readwrite().as_slice_mut()?,
             exact: exact.readwrite().as_slice_mut()?,
         })?
     };
-    Ok(((figures.to_vec(), axis, exact), result))
+    Ok(((figures, axis, exact), result))
 }
 
 /// Each level's figures, bias axis and exact flag, and its outputs and memory. These are plain

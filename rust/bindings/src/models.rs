@@ -2,22 +2,27 @@
 
 use crate::columns::{Levels, Table, filled, tabulated};
 use crate::noise::{SourceFields, channels, source};
-use crate::runtime::{InputError, interruptible, interruptible_scoped, without_gil};
+use crate::runtime::{InputError, interruptible_scoped, interruptible_with_report, without_gil};
 use crate::stages::{OperationFields, Stage, operations, unwrapped};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
+use qedd_core::Error;
 use qedd_core::circuits::parse_stim;
 use qedd_core::control::Control;
 use qedd_core::models::batch::{Batch, Channels};
 use qedd_core::models::joint::JointModel;
 use qedd_core::models::{
-    AnyEvaluator, Capabilities, Evaluator, Goal, Level, Metric, ModelName, widest,
+    AnyEvaluator, Capabilities, Detail, Evaluator, Goal, Level, Metric, ModelName, widest,
 };
+use qedd_core::parallel::Threads;
 use qedd_core::search::steps::is_searchable;
 use qedd_core::simd::Isa;
-use qedd_core::{Error, with_model};
-use rayon::prelude::*;
 use std::collections::HashMap;
+
+/// A report that calls `progress` with the share of the current long sum that is done.
+fn share_to(progress: Option<&Bound<PyAny>>) -> impl Fn(&Control) -> PyResult<()> {
+    move |control| progress.map_or(Ok(()), |progress| progress.call1((control.share(),)).map(drop))
+}
 
 fn levels(
     py: Python,
@@ -25,26 +30,29 @@ fn levels(
     noise: SourceFields,
     model: String,
     inputs: Vec<[f64; 3]>,
+    progress: Option<&Bound<PyAny>>,
 ) -> PyResult<Vec<Level>> {
-    interruptible(py, None, None, move |control| {
+    interruptible_with_report(py, None, share_to(progress), move |control| {
         let (source, sequence, inputs) =
             (&source(noise)?, &unwrapped(sequence), &channels(inputs)?);
-        with_model!(ModelName::named(&model)?, m => Evaluator { inputs, ..Evaluator::new(m, control) }.levels(source, sequence))
+        let levels = |evaluator: &dyn AnyEvaluator| evaluator.levels(source, sequence);
+        ModelName::named(&model)?.with_evaluator(control, Detail::Channel, inputs, levels)
     })
 }
 
 /// The input and each level of `sequence`. `inputs` holds the noise of each pair of the first
 /// level, if they differ.
 #[pyfunction]
-#[pyo3(signature = (sequence, noise, model, inputs=Vec::new()))]
+#[pyo3(signature = (sequence, noise, model, inputs=Vec::new(), progress=None))]
 pub fn evaluate(
     py: Python,
     sequence: Vec<Stage>,
     noise: SourceFields,
     model: String,
     inputs: Vec<[f64; 3]>,
+    progress: Option<&Bound<PyAny>>,
 ) -> PyResult<Levels> {
-    Ok(tabulated(&levels(py, sequence, noise, model, inputs)?))
+    Ok(tabulated(&levels(py, sequence, noise, model, inputs, progress)?))
 }
 
 /// For each level, the chance that an attempt gets as far as taking each of its inputs. The list is
@@ -57,7 +65,7 @@ pub fn survival(
     model: String,
     inputs: Vec<[f64; 3]>,
 ) -> PyResult<Vec<Vec<f64>>> {
-    let levels = levels(py, sequence, noise, model, inputs)?;
+    let levels = levels(py, sequence, noise, model, inputs, None)?;
     Ok(levels.into_iter().skip(1).map(|level| level.outcome.survival).collect())
 }
 
@@ -117,7 +125,9 @@ pub fn evaluate_many<'py>(
     filled(py, rows, |columns| {
         interruptible_scoped(py, threads, |control| {
             let isa = isa.map_or(Ok(Isa::best()), Isa::named)?;
-            with_model!(ModelName::named(model)?, model => Batch { evaluator: &Evaluator::new(model, control), sequence, channels, rejections, isa, control }.run(columns))
+            ModelName::named(model)?.with_evaluator(control, Detail::Channel, &[], |evaluator| {
+                Batch { evaluator, sequence, channels, rejections, isa, control }.run(columns)
+            })
         })
     })
 }
@@ -153,27 +163,31 @@ pub fn meets_targets(
                     Err(error) => Err(error),
                 }
             };
-            let chunk = if evaluator.is_heavy(widest(sequence)) { usize::MAX } else { 1 };
-            points.par_iter().with_min_len(chunk).map(one).collect()
+            let is_heavy = evaluator.is_heavy(widest(sequence));
+            let size = if is_heavy { usize::MAX } else { (points.len() / 64).clamp(1, 256) };
+            let each = |points: &[_]| points.iter().map(one).collect();
+            Ok(Threads::Pool.try_map::<_, Vec<_>>(points.chunks(size), control, each)?.concat())
         };
-        with_model!(ModelName::named(model)?, m => each(&Evaluator::new(m, control).with_detail(metric.detail())))
+        ModelName::named(model)?.with_evaluator(control, metric.detail(), &[], each)
     })
 }
 
 /// The joint distribution of the errors on the outputs of `sequence`, flattened.
 #[pyfunction]
-pub fn joint_tensor(
-    py: Python,
+#[pyo3(signature = (sequence, noise, inputs, progress=None))]
+pub fn joint_tensor<'py>(
+    py: Python<'py>,
     sequence: Vec<Stage>,
     noise: SourceFields,
     inputs: Vec<[f64; 3]>,
-) -> PyResult<Bound<PyArray1<f64>>> {
+    progress: Option<&Bound<PyAny>>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let work = move |control: &Control| {
         let evaluator =
             Evaluator { inputs: &channels(inputs)?, ..Evaluator::new(&JointModel, control) };
         evaluator.tensor(&source(noise)?, &unwrapped(sequence))
     };
-    Ok(interruptible(py, None, None, work)?.p.into_pyarray(py))
+    Ok(interruptible_with_report(py, None, share_to(progress), work)?.p.into_pyarray(py))
 }
 
 /// Each model's name, and what it can do.

@@ -4,8 +4,7 @@ use crate::noise::{SourceFields, channels, source};
 use crate::runtime::interruptible;
 use crate::stages::{Stage, unwrapped};
 use pyo3::prelude::*;
-use qedd_core::models::{Evaluator, Metric, ModelName};
-use qedd_core::with_model;
+use qedd_core::models::{AnyEvaluator, Metric, ModelName};
 
 /// The error of the last level in `metric`, and whether it is exact rather than an upper bound.
 /// `inputs` are the first level's pairs, if they are unequal.
@@ -21,11 +20,10 @@ pub fn output_error(
     interruptible(py, None, None, move |control| {
         let (source, sequence) = (&source(noise)?, &unwrapped(sequence));
         let (metric, inputs) = (Metric::named(&metric)?, &channels(inputs)?);
-        let last = with_model!(ModelName::named(&model)?, model => {
-            let evaluator = Evaluator::new(model, control).with_detail(metric.detail());
-            Evaluator { inputs, ..evaluator }.last(source, sequence)
-        })?
-        .outcome;
+        let last = |evaluator: &dyn AnyEvaluator| evaluator.last(source, sequence);
+        let last = ModelName::named(&model)?
+            .with_evaluator(control, metric.detail(), inputs, last)?
+            .outcome;
         Ok((metric.error(last.block_error, last.block_size, last.worst_marginal), last.exact))
     })
 }

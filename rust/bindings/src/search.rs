@@ -10,9 +10,9 @@ use qedd_core::circuits::Schedule;
 use qedd_core::codes::{Catalog, print_sequence};
 use qedd_core::control::Control;
 use qedd_core::models::{Goal, Metric, ModelName};
+use qedd_core::parallel::Threads;
 use qedd_core::search::{self, Answer, BriefLimits, Query};
 use qedd_core::{Error, Result};
-use rayon::prelude::*;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -155,7 +155,7 @@ impl Searcher {
                     Err(error) => Err(error),
                 }
             };
-            points.into_par_iter().with_max_len(1).map(solve).collect()
+            Threads::Pool.try_map(points.into_iter(), control, solve)
         })
     }
 }

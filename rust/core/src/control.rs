@@ -30,6 +30,8 @@ struct Shared {
     done: AtomicU64,
     /// The bits of the best cost so far, as an `f64`, or 0 if there is none.
     best: AtomicU64,
+    /// The bits of the share of the latest long pass that is done, as an `f64`.
+    share: AtomicU64,
 }
 
 impl Control {
@@ -95,6 +97,16 @@ impl Control {
 
     pub fn best(&self) -> Option<f64> {
         Some(f64::from_bits(self.shared.best.load(Relaxed))).filter(|&cost| cost > 0.0)
+    }
+
+    /// Publishes how much of a long pass over a table or a sum is done, from 0 to 1. A computation
+    /// can have several such passes.
+    pub fn set_share(&self, share: f64) {
+        self.shared.share.store(share.to_bits(), Relaxed);
+    }
+
+    pub fn share(&self) -> f64 {
+        f64::from_bits(self.shared.share.load(Relaxed))
     }
 }
 

@@ -18,7 +18,7 @@ const POLL: Duration = Duration::from_micros(50);
 /// its own.
 ///
 /// The builder must not use the thread pool, since all of its threads may be waiting for this
-/// value.
+/// value. It can use [`crate::parallel::Threads::New`].
 #[derive(Debug)]
 pub struct Lazy<T> {
     value: OnceBox<T>,

@@ -5,6 +5,7 @@ pub mod error;
 pub mod control;
 pub mod lazy;
 pub mod limits;
+pub mod parallel;
 pub mod simd;
 
 pub mod algebra;

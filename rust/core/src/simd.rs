@@ -42,6 +42,31 @@ impl Isa {
     }
 }
 
+/// Evaluates `$work` in a copy that is compiled for the best instruction set of `$level`, with
+/// `$simd` as its token. On x86-64 there are three copies: AVX-512, AVX2 and the baseline. The macro
+/// of `fearless_simd` adds a fourth for SSE4.2, which few processors now need, and which takes the
+/// longest to compile.
+macro_rules! dispatch {
+    (@with $token:ident, $simd:pat => $work:expr) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($token, #[inline(always)] || $work)
+    }};
+    ($level:expr, $simd:pat => $work:expr) => {{
+        let level: fearless_simd::Level = $level;
+        #[cfg(target_arch = "x86_64")]
+        let result = match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some(token), ..) => $crate::simd::dispatch!(@with token, $simd => $work),
+            (_, Some(token), _) => $crate::simd::dispatch!(@with token, $simd => $work),
+            (.., Some(token)) => $crate::simd::dispatch!(@with token, $simd => $work),
+            _ => unreachable!("every x86-64 processor has SSE2"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(level, $simd => $work);
+        result
+    }};
+}
+pub(crate) use dispatch;
+
 /// The doubles in one vector. Eight fill an AVX-512 register, and narrower sets use several
 /// registers.
 pub const LANES: usize = 8;

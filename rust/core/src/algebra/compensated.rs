@@ -17,6 +17,12 @@ impl CompensatedSum {
         *self = Self { sum, dropped: self.dropped + ((old - (sum - added)) + (term - added)) };
     }
 
+    /// Adds another sum, together with what it has dropped.
+    pub fn merge(&mut self, other: Self) {
+        self.add(other.sum);
+        self.dropped += other.dropped;
+    }
+
     pub fn value(self) -> f64 {
         self.sum + self.dropped
     }

@@ -3,11 +3,8 @@
 //! It takes the probabilities of some bits to the expected signs of all their parities. It is not
 //! normalised: applied twice, it multiplies by the length of the table.
 
-use rayon::prelude::*;
+use crate::parallel::{Threads, VALUES_PER_TASK};
 use std::ops::{Add, Sub};
-
-/// A longer table is transformed on all threads. This affects only speed.
-const PARALLEL_LENGTH: usize = 1 << 14;
 
 /// What the transform needs of a number. Doubles and fixed-point numbers both have it.
 pub trait Summand: Copy + Add<Output = Self> + Sub<Output = Self> + Send {}
@@ -39,13 +36,13 @@ pub fn walsh_hadamard<T: Summand>(values: &mut [T]) {
 
 /// [`walsh_hadamard`] on the thread pool, for a table that may be long.
 pub fn par_walsh_hadamard<T: Summand>(values: &mut [T]) {
-    if values.len() <= PARALLEL_LENGTH {
+    if values.len() <= VALUES_PER_TASK {
         return walsh_hadamard(values);
     }
     let (low, high) = values.split_at_mut(values.len() / 2);
-    rayon::join(|| par_walsh_hadamard(low), || par_walsh_hadamard(high));
-    let halves = low.par_chunks_mut(PARALLEL_LENGTH).zip(high.par_chunks_mut(PARALLEL_LENGTH));
-    halves.for_each(|(low, high)| butterflies(low, high));
+    Threads::Pool.map([&mut *low, &mut *high].into_iter(), par_walsh_hadamard);
+    let halves = low.chunks_mut(VALUES_PER_TASK).zip(high.chunks_mut(VALUES_PER_TASK));
+    Threads::Pool.map(halves, |(low, high)| butterflies(low, high));
 }
 
 /// The symplectic Fourier transform of a table indexed by Pauli string, with one qubit in each

@@ -10,7 +10,7 @@ use super::twisted::QuasiTwisted;
 use super::{Design, Method, Rng};
 use crate::Result;
 use crate::control::Control;
-use rayon::prelude::*;
+use crate::parallel::Threads;
 
 /// The kind of initial code that a chain takes under [`Method::Mixed`].
 #[derive(Clone, Copy, PartialEq)]
@@ -87,12 +87,7 @@ impl Design {
             annealer.run(&mut best, [0.01, 0.001], polish, &mut rng)?;
             Ok(best)
         };
-        let mut found: Vec<Candidate> = streams
-            .into_par_iter()
-            .enumerate()
-            .with_max_len(1)
-            .map(chain)
-            .collect::<Result<_>>()?;
+        let mut found = Threads::Pool.try_map(streams.into_iter().enumerate(), control, chain)?;
         let mut best = found.remove(0);
         found.iter().for_each(|other| best.improve(other.score, &other.checks));
         Ok(best)

@@ -37,11 +37,11 @@ use crate::control::Control;
 use crate::error::{choose, refuse};
 use crate::limits::{MAX_CHECKS, MAX_LENGTH};
 use crate::noise::Channel;
+use crate::parallel::Threads;
 use crate::tables::walk::lightest;
 use outer::OuterCodeError;
 use peak::PeakLimit;
 use rand::SeedableRng;
-use rayon::prelude::*;
 use undetected_error::{MacWilliamsTerms, UndetectedError};
 
 type Rng = rand_xoshiro::Xoshiro256PlusPlus;
@@ -212,11 +212,10 @@ impl Design {
             control,
         )?;
         let lighten = |pair: [PauliString; 2]| {
-            control.check()?;
             control.advance(2);
             Ok(pair.map(|logical| lightest(logical, &checks)))
         };
-        let logicals = logicals.into_par_iter().map(lighten).collect::<Result<_>>()?;
+        let logicals = Threads::Pool.try_map(logicals.into_iter(), control, lighten)?;
         Ok(StabilizerCode { n, checks, logicals })
     }
 }

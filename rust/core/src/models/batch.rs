@@ -8,14 +8,15 @@ use super::column::{column, prepare};
 use super::evaluate::{AnyEvaluator, Level, grow, operations_share, without_faults};
 use super::outcome::Outcome;
 use super::stage::{Stage, widest};
-use super::table::Columns;
+use super::table::{Columns, ROWS_IN_A_HUGE_PAGE};
 use crate::control::Control;
 use crate::limits::SMALLEST_ERROR;
 use crate::noise::{Channel, Source};
-use crate::simd::{Isa, LANES, Lanes, Weight};
+use crate::parallel::Threads;
+use crate::simd::{Isa, LANES, Lanes, Weight, dispatch};
 use crate::{Error, Result};
-use fearless_simd::{Simd, dispatch, prelude::*};
-use rayon::prelude::*;
+use fearless_simd::{Simd, prelude::*};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The input noise of each row of the result: one depolarizing error, or (px, py, pz).
 #[derive(Clone, Copy)]
@@ -81,7 +82,6 @@ impl Batch<'_> {
         } else {
             (rows / 64).clamp(1, 4096).next_multiple_of(LANES)
         };
-        let chunks: Vec<Columns> = out.chunks(size).collect();
         let fill = |start: usize, out: &mut Columns| {
             match self.isa {
                 Isa::Vector(level) if prefix.levels > 0 => {
@@ -96,11 +96,22 @@ impl Batch<'_> {
             }
             Ok(())
         };
-        let failure = chunks
-            .into_par_iter()
-            .enumerate()
-            .find_map_first(|(i, mut out)| fill(i * size, &mut out).err());
-        failure.map_or(Ok((outputs, memory)), Err)
+        // Two threads that first touch a huge page at the same time would both clear one. So
+        // successive tasks are on different pages: the first chunk of each, then the second, and so on.
+        let mut chunks: Vec<Option<Columns>> = out.chunks(size).map(Some).collect();
+        let (count, step) = (chunks.len(), ROWS_IN_A_HUGE_PAGE.div_ceil(size));
+        let order = (0..step.min(count)).flat_map(|first| (first..count).step_by(step));
+        let tasks: Vec<_> = order.filter_map(|i| Some((i * size, chunks[i].take()?))).collect();
+        // The error that is reported is that of the earliest row.
+        let failed_at = AtomicUsize::new(usize::MAX);
+        let failures = Threads::Pool.map(tasks.into_iter(), |(start, mut out)| {
+            let error: Error =
+                (start < failed_at.load(Relaxed)).then(|| fill(start, &mut out))?.err()?;
+            failed_at.fetch_min(start, Relaxed);
+            Some((start, error))
+        });
+        let first = failures.into_iter().flatten().min_by_key(|&(start, _)| start);
+        first.map_or(Ok((outputs, memory)), |(_, error)| Err(error))
     }
 
     #[inline(always)]

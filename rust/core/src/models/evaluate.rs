@@ -186,6 +186,8 @@ pub trait AnyEvaluator: Sync {
     fn admit(&self, sequence: &[Stage]) -> Result<()>;
     fn is_one_column(&self, width: u64, stage: &Stage) -> bool;
     fn is_heavy(&self, widest: u64) -> bool;
+    fn last(&self, source: &Source, sequence: &[Stage]) -> Result<Level>;
+    fn levels(&self, source: &Source, sequence: &[Stage]) -> Result<Vec<Level>>;
 
     /// The last level, going on from `level`, which is one pair with this channel.
     fn finish(&self, channel: Channel, level: Level, remaining: &[Stage]) -> Result<Level>;
@@ -202,6 +204,14 @@ impl<M: Model> AnyEvaluator for Evaluator<'_, M> {
 
     fn is_heavy(&self, widest: u64) -> bool {
         self.model.is_heavy(widest)
+    }
+
+    fn last(&self, source: &Source, sequence: &[Stage]) -> Result<Level> {
+        Evaluator::last(self, source, sequence)
+    }
+
+    fn levels(&self, source: &Source, sequence: &[Stage]) -> Result<Vec<Level>> {
+        Evaluator::levels(self, source, sequence)
     }
 
     fn finish(&self, channel: Channel, level: Level, remaining: &[Stage]) -> Result<Level> {

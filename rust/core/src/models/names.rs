@@ -1,8 +1,12 @@
 //! The list of the models by name, and the dispatch from a name to its type.
 
+use super::evaluate::{AnyEvaluator, Evaluator};
 use super::model::{Capabilities, Model};
+use super::outcome::Detail;
 use crate::Result;
+use crate::control::Control;
 use crate::error::choose;
+use crate::noise::Channel;
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +47,8 @@ macro_rules! with_model {
     }};
 }
 
+type Work<'a> = Box<dyn FnOnce(&dyn AnyEvaluator) + 'a>;
+
 impl ModelName {
     pub const NAMES: [(&str, Self); 4] = [
         ("bound", Self::Bound),
@@ -60,6 +66,25 @@ impl ModelName {
             M::CAPABILITIES
         }
         with_model!(self, model => of(model))
+    }
+
+    /// Calls `work` with an [`Evaluator`] of this model that has the other arguments as its fields.
+    pub fn with_evaluator<T>(
+        self,
+        control: &Control,
+        detail: Detail,
+        inputs: &[Channel],
+        work: impl FnOnce(&dyn AnyEvaluator) -> T,
+    ) -> T {
+        let mut result = None;
+        self.lend_evaluator(control, detail, inputs, Box::new(|own| result = Some(work(own))));
+        result.expect("the work was called")
+    }
+
+    /// It has no type parameter, so each model's evaluator is compiled here, and not again in a
+    /// crate that calls it.
+    fn lend_evaluator(self, control: &Control, detail: Detail, inputs: &[Channel], work: Work) {
+        with_model!(self, model => work(&Evaluator { model, control, detail, inputs }))
     }
 }
 

@@ -17,6 +17,9 @@ pub const FIGURES: [&str; 10] = [
     "bias",
 ];
 
+/// The doubles in a huge page of 2 MiB, which the system clears whole when it is first written to.
+pub const ROWS_IN_A_HUGE_PAGE: usize = 1 << 18;
+
 /// The columns of a frame, all of one length. They must start as zeros.
 pub struct Columns<'a> {
     /// One slice for each of [`FIGURES`].

@@ -5,7 +5,8 @@
 
 use crate::lazy::Lazy;
 use crate::limits::MAX_LENGTH;
-use fearless_simd::{Level, dispatch};
+use crate::simd::dispatch;
+use fearless_simd::Level;
 use std::num::Wrapping;
 use std::ops::{AddAssign, Mul};
 

@@ -5,8 +5,8 @@
 //! vectors.
 
 use crate::algebra::PauliString;
-use crate::simd::Isa;
-use fearless_simd::{Simd, dispatch, prelude::*, u32x16};
+use crate::simd::{Isa, dispatch};
+use fearless_simd::{Simd, prelude::*, u32x16};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 static CALLS: AtomicU64 = AtomicU64::new(0);

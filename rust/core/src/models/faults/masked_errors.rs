@@ -8,7 +8,8 @@ use crate::algebra::I;
 use crate::algebra::binomial::{choose_float, power};
 use crate::circuits::{Effect, Faults};
 use crate::models::column::Column;
-use fearless_simd::{Level, dispatch};
+use crate::simd::dispatch;
+use fearless_simd::Level;
 
 /// The greatest weight that is listed. This and the next two limits are budgets of time, and any
 /// values give a lower bound.

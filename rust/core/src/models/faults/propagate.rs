@@ -12,7 +12,13 @@ use crate::limits::SMALLEST_ERROR;
 use crate::models::column::{Column, convolve4};
 use crate::models::sums::{ColumnSums, Pairs};
 use crate::noise::Operations;
+use crate::parallel::Threads;
 use crate::simd::{Possible, Weight};
+
+/// A tensor of this many entries is worth new threads for each gate. It is shared out in pieces that
+/// span this many of its lowest digits. Both affect only speed.
+const LONG_TENSOR: usize = 1 << 20;
+const PIECE_DIGITS: usize = 5;
 
 /// The result of a circuit, before conditioning on acceptance.
 pub struct Propagated<T> {
@@ -51,7 +57,37 @@ fn insert_digit(index: usize, digit: usize) -> usize {
     (index - low) << 2 | low
 }
 
-impl<T: Weight> Distribution<T> {
+/// Applies `update` to `tensor`, on several threads if that is long. `update` may mix only entries that
+/// differ in the base-4 `digits`. It is given a part of the tensor, and the places of those digits in
+/// that part.
+fn update_in_parts<T: Copy + Send>(
+    tensor: &mut [T],
+    digits: [usize; 2],
+    update: &(dyn Fn(&mut [T], [usize; 2]) + Sync),
+) {
+    if tensor.len() < LONG_TENSOR {
+        return update(tensor, digits);
+    }
+    // A part is made of the pieces whose numbers differ only in these digits: 1, 4 or 16 of them.
+    let high = |digit: usize| digit.checked_sub(PIECE_DIGITS).map_or(0, |own| 3 << (2 * own));
+    let (mask, length) = (high(digits[0]) | high(digits[1]), 1 << (2 * PIECE_DIGITS));
+    let mut parts: Vec<Vec<&mut [T]>> = tensor.chunks(length).map(|_| Vec::new()).collect();
+    for (number, piece) in tensor.chunks_mut(length).enumerate() {
+        parts[number & !mask].push(piece);
+    }
+    parts.retain(|pieces| !pieces.is_empty());
+    let places = digits.map(|digit| {
+        let is_after_other = digits.iter().any(|other| (PIECE_DIGITS..digit).contains(other));
+        digit.min(PIECE_DIGITS) + usize::from(is_after_other)
+    });
+    Threads::New.map(parts.into_iter(), |mut pieces| {
+        let mut part = pieces.concat();
+        update(&mut part, places);
+        pieces.iter_mut().zip(part.chunks(length)).for_each(|(old, new)| old.copy_from_slice(new));
+    });
+}
+
+impl<T: Weight + Send + Sync> Distribution<T> {
     /// Brings the tensor up to date on `qubit`, and returns its digit.
     fn apply_pending(&mut self, qubit: usize) -> usize {
         let nothing = Pending { rotation: Orientation::IDENTITY, channel: None };
@@ -66,12 +102,14 @@ impl<T: Weight> Distribution<T> {
             return self.digits.len() - 1;
         };
         if channel.is_some() || rotation != Orientation::IDENTITY {
-            for base in (0..self.tensor.len() / 4).map(|index| insert_digit(index, digit)) {
-                let places = [0, 1, 2, 3].map(|pauli| base | pauli << (2 * digit));
-                let rotated = rotation.push(places.map(|place| self.tensor[place]));
-                let values = channel.map_or(rotated, |channel| convolve4(channel, rotated));
-                (0..4).for_each(|pauli| self.tensor[places[pauli]] = values[pauli]);
-            }
+            update_in_parts(&mut self.tensor, [digit; 2], &|tensor, [digit, _]| {
+                for base in (0..tensor.len() / 4).map(|index| insert_digit(index, digit)) {
+                    let places = [0, 1, 2, 3].map(|pauli| base | pauli << (2 * digit));
+                    let rotated = rotation.push(places.map(|place| tensor[place]));
+                    let values = channel.map_or(rotated, |channel| convolve4(channel, rotated));
+                    (0..4).for_each(|pauli| tensor[places[pauli]] = values[pauli]);
+                }
+            });
         }
         digit
     }
@@ -79,18 +117,20 @@ impl<T: Weight> Distribution<T> {
     /// Applies a gate that permutes the 16 two-qubit Paulis by `action`. It leaves the result alone
     /// with probability `keep`, and multiplies it by each of the 16 with probability `each`.
     fn gate(&mut self, qubits: [usize; 2], action: [u8; 16], [keep, each]: [T; 2]) {
-        let [u, v] = qubits.map(|qubit| self.apply_pending(qubit));
-        let offsets: [usize; 16] =
-            std::array::from_fn(|i| (i & 3) << (2 * u) | (i >> 2) << (2 * v));
-        let images = action.map(|image| offsets[usize::from(image)]);
-        for index in 0..self.tensor.len() / 16 {
-            let base = insert_digit(insert_digit(index, u.min(v)), u.max(v));
-            // `map` is not inlined here, and would take a third of the time.
-            let mut values = [keep; 16];
-            (0..16).for_each(|i| values[i] = self.tensor[base | offsets[i]]);
-            let uniform = each * total(&values);
-            (0..16).for_each(|i| self.tensor[base | images[i]] = keep * values[i] + uniform);
-        }
+        let digits = qubits.map(|qubit| self.apply_pending(qubit));
+        update_in_parts(&mut self.tensor, digits, &|tensor, [u, v]| {
+            let offsets: [usize; 16] =
+                std::array::from_fn(|i| (i & 3) << (2 * u) | (i >> 2) << (2 * v));
+            let images = action.map(|image| offsets[usize::from(image)]);
+            for index in 0..tensor.len() / 16 {
+                let base = insert_digit(insert_digit(index, u.min(v)), u.max(v));
+                // `map` is not inlined here, and would take a third of the time.
+                let mut values = [keep; 16];
+                (0..16).for_each(|i| values[i] = tensor[base | offsets[i]]);
+                let uniform = each * total(&values);
+                (0..16).for_each(|i| tensor[base | images[i]] = keep * values[i] + uniform);
+            }
+        });
     }
 
     /// Measures `qubit` in `basis` and keeps the part that passes. The check is read `right` or
@@ -121,7 +161,7 @@ fn total<T: Weight>(values: &[T]) -> T {
 
 /// Runs `program` on `pairs`. `one` is 1 in the type of number that is wanted: a double, or a
 /// [`Possible`] to find the true zeros.
-pub fn propagate<T: Weight>(
+pub fn propagate<T: Weight + Send + Sync>(
     one: T,
     program: &Program,
     pairs: Pairs,
@@ -136,8 +176,11 @@ pub fn propagate<T: Weight>(
     let pending = vec![nothing; program.qubits];
     let mut state = Distribution { tensor: vec![one], digits: Vec::new(), pending };
     let (mut alive, mut reject, mut survival) = (one, number(0.0), Vec::new());
-    for &instruction in &program.instructions {
+    for (done, &instruction) in program.instructions.iter().enumerate() {
         control.check()?;
+        if state.tensor.len() >= LONG_TENSOR {
+            control.set_share(done as f64 / program.instructions.len() as f64);
+        }
         match instruction {
             Instruction::Load(qubit, pair) => {
                 state.pending[qubit].channel = Some(pairs.of(pair).map(number));
@@ -209,6 +252,25 @@ mod tests {
     use super::*;
     use crate::circuits::parse_stim;
     use crate::noise::Channel;
+
+    #[test]
+    fn a_long_tensor_is_updated_in_parts_as_it_is_whole() {
+        // Adds 1 to the first digit and 2 to the second, modulo 4.
+        let moved = |index: usize, digits: [usize; 2]| {
+            let add = |index: usize, (digit, step): (usize, usize)| {
+                index & !(3 << (2 * digit)) | (((index >> (2 * digit)) + step) & 3) << (2 * digit)
+            };
+            add(add(index, (digits[0], 1)), (digits[1], 2))
+        };
+        for digits in [[0, 4], [9, 2], [5, 8], [7, 6], [6, 6]] {
+            let mut tensor: Vec<usize> = (0..LONG_TENSOR).collect();
+            update_in_parts(&mut tensor, digits, &|part, places| {
+                let old = part.to_vec();
+                part.iter_mut().enumerate().for_each(|(i, entry)| *entry = old[moved(i, places)]);
+            });
+            assert!(tensor.iter().enumerate().all(|(i, &entry)| entry == moved(i, digits)));
+        }
+    }
 
     #[test]
     fn a_flipped_check_passes_what_a_correct_one_rejects() -> Result<()> {

@@ -7,6 +7,8 @@
 use super::strings::BLOCK_BITS;
 use crate::algebra::walsh::walsh_hadamard;
 use crate::circuits::Effect;
+use crate::simd::dispatch;
+use fearless_simd::Level;
 
 /// For each effect: a bit for each generator that is odd on it, and its weight times the sign of
 /// the coset's offset.
@@ -26,14 +28,15 @@ impl SignedSums {
 
     /// Writes the sums for the block with this `number`, in the order of
     /// [`super::strings::GroupBlocks`].
-    #[inline(always)]
     pub fn fill(&self, number: usize, block: &mut [f64]) {
         block.fill(0.0);
         let (first, low) = (number << BLOCK_BITS, block.len() - 1);
-        for &(index, weight) in &self.0 {
-            block[index & low] +=
-                if (index & first).count_ones() % 2 == 1 { -weight } else { weight };
-        }
-        walsh_hadamard(block);
+        dispatch!(Level::new(), _ => {
+            for &(index, weight) in &self.0 {
+                block[index & low] +=
+                    if (index & first).count_ones() % 2 == 1 { -weight } else { weight };
+            }
+            walsh_hadamard(block);
+        });
     }
 }

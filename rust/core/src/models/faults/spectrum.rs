@@ -21,8 +21,10 @@ use crate::algebra::compensated::CompensatedSum;
 use crate::circuits::{Circuit, Effect, Faults};
 use crate::control::Control;
 use crate::noise::Operations;
+use crate::simd::dispatch;
 use crate::tables::dual::DualSum;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
+use std::ops::Range;
 
 /// An eigenvalue of zero has no logarithm, so it is taken as exp(-60). That is 1e-26, far below the
 /// rounding of the sums in which it appears.
@@ -76,23 +78,41 @@ impl Spectrum {
         (64 + 4 * n) as f64 * f64::EPSILON * total
     }
 
-    /// Calls `visit` with each parity in the cosets of `offsets` in the span of `generators`. It is
-    /// given the parity's string on the inputs, and its residual.
+    /// Calls `visit` with each parity in the span of `generators`. It is given the parity's string on
+    /// the inputs, and its residual.
     pub(super) fn for_each_parity(
         &self,
+        generators: &[Effect],
+        control: &Control,
+        visit: impl FnMut(WidePauli, f64),
+    ) -> Result<()> {
+        let blocks = &GroupBlocks::new(&self.faults, generators);
+        self.for_each_in_run(
+            (generators, &[Effect::NONE]),
+            blocks,
+            0..blocks.count(),
+            control,
+            visit,
+        )
+    }
+
+    /// The same for one `run` of the `blocks` of the cosets of `offsets`.
+    fn for_each_in_run(
+        &self,
         (generators, offsets): (&[Effect], &[Effect]),
+        blocks: &GroupBlocks,
+        run: Range<usize>,
         control: &Control,
         mut visit: impl FnMut(WidePauli, f64),
     ) -> Result<()> {
-        let blocks = GroupBlocks::new(&self.faults, generators);
         let mut residuals = vec![0.0; blocks.subgroup.len()];
-        for &offset in offsets {
-            let sums = SignedSums::new(&self.rates, generators, offset);
-            let start = of_parity(&self.faults, offset);
-            for number in 0..blocks.count() {
+        for (coset, numbers) in blocks.by_coset(run) {
+            let sums = SignedSums::new(&self.rates, generators, offsets[coset]);
+            let start = of_parity(&self.faults, offsets[coset]);
+            for number in numbers {
                 control.check()?;
                 let first = blocks.first(number, start);
-                dispatch!(Level::new(), _ => fill(&mut residuals, &sums, number, self.total));
+                fill(&mut residuals, &sums, number, self.total);
                 // The dispatch makes the processor's population count available to `visit`.
                 dispatch!(Level::new(), _ => for (&added, &residual) in blocks.subgroup.iter().zip(&residuals) {
                     visit(xor(first, added), residual);
@@ -106,14 +126,21 @@ impl Spectrum {
     /// eigenvalues of identical pairs.
     pub fn polynomial(&self, group: ParityGroup, control: &Control) -> Result<DualSum> {
         let (generators, offsets) = &group.cosets(&self.faults);
-        let mut sums = ByComposition::new(self.faults.inputs.len(), CompensatedSum::default());
-        // Unless it is inlined into the dispatch, this counts bits in software and is far slower.
-        self.for_each_parity(
-            (generators, offsets),
-            control,
-            #[inline(always)]
-            |string, residual| sums.of(composition(string)).add(residual),
-        )?;
+        let blocks = &GroupBlocks::new(&self.faults, generators);
+        let parts = blocks.in_parts(offsets.len(), control, &|run| {
+            let mut sums = ByComposition::new(self.faults.inputs.len(), CompensatedSum::default());
+            // Unless it is inlined into the dispatch, this counts bits in software and is far slower.
+            self.for_each_in_run(
+                (generators, offsets),
+                blocks,
+                run,
+                control,
+                #[inline(always)]
+                |string, residual| sums.of(composition(string)).add(residual),
+            )?;
+            Ok(sums)
+        })?;
+        let sums = ByComposition::merged(parts, CompensatedSum::merge);
         let share = (-(generators.len() as f64)).exp2() / offsets.len() as f64;
         let terms = sums.terms.into_iter();
         Ok(DualSum(terms.map(|(xyz, sum)| (xyz.map(|n| n as u8), sum.value() * share)).collect()))
@@ -122,25 +149,37 @@ impl Spectrum {
     /// The same mean for unequal pairs, whose eigenvalues are `values`.
     pub fn mean(&self, group: ParityGroup, values: &[[f64; 3]], control: &Control) -> Result<f64> {
         let (generators, offsets) = &group.cosets(&self.faults);
-        let mut sum = CompensatedSum::default();
-        self.for_each_parity((generators, offsets), control, |string, residual| {
-            let factor = |(q, &[x, y, z]): (usize, &[f64; 3])| [1.0, x, y, z][pauli_at(string, q)];
-            sum.add(values.iter().enumerate().map(factor).product::<f64>() * residual);
+        let blocks = &GroupBlocks::new(&self.faults, generators);
+        let parts = blocks.in_parts(offsets.len(), control, &|run| {
+            let mut sum = CompensatedSum::default();
+            self.for_each_in_run(
+                (generators, offsets),
+                blocks,
+                run,
+                control,
+                |string, residual| {
+                    let factor =
+                        |(q, &[x, y, z]): (usize, &[f64; 3])| [1.0, x, y, z][pauli_at(string, q)];
+                    sum.add(values.iter().enumerate().map(factor).product::<f64>() * residual);
+                },
+            )?;
+            Ok(sum)
         })?;
+        let mut sum = CompensatedSum::default();
+        parts.into_iter().for_each(|part| sum.merge(part));
         Ok(sum.value() * (-(generators.len() as f64)).exp2() / offsets.len() as f64)
     }
 }
 
 /// Writes the residuals of the block of parities with this `number`.
-#[inline(always)]
 fn fill(block: &mut [f64], sums: &SignedSums, number: usize, total: f64) {
     sums.fill(number, block);
     let no_fault = (-total).exp();
     // No exponent is larger than about the total, so these series are accurate to the last place.
     if total < 1.0 / 64.0 {
-        by_series::<8>(block, no_fault);
+        dispatch!(Level::new(), _ => by_series::<8>(block, no_fault));
     } else if total < 1.0 {
-        by_series::<18>(block, no_fault);
+        dispatch!(Level::new(), _ => by_series::<18>(block, no_fault));
     } else {
         block.iter_mut().for_each(|x| *x = (*x - total).exp() - no_fault);
     }

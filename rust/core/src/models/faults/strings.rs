@@ -3,13 +3,22 @@
 //! A parity of the checks and outputs, followed back through the circuit, becomes a Pauli string on
 //! the inputs. Its sign on an input error is -1 exactly if the two anticommute.
 
+use crate::Result;
 use crate::algebra::{X, Y, Z};
 use crate::circuits::{Effect, Faults};
+use crate::control::Control;
+use crate::parallel::Threads;
 use crate::tables::walk::bin;
+use std::ops::Range;
 
 /// Groups are processed in blocks of up to 2^12 members, which stay in the processor's cache. This
 /// affects only speed.
 pub const BLOCK_BITS: usize = 12;
+
+/// A long sum is split into at most this many parts, of at least this many terms. Each part is
+/// rounded by itself, so a change to either can move the last bit of a result.
+const MOST_PARTS: usize = 64;
+const LEAST_TERMS_IN_A_PART: usize = 1 << 19;
 
 /// A Pauli string as two bit masks: the inputs on which it anticommutes with X, and those on which
 /// it anticommutes with Y.
@@ -81,6 +90,30 @@ impl GroupBlocks {
         1 << self.high.len()
     }
 
+    /// Splits the blocks of this many `cosets` into runs, and gives the `sum` of each run, in order.
+    /// The split does not depend on the number of threads. [`Self::by_coset`] reads a run.
+    pub fn in_parts<T: Send>(
+        &self,
+        cosets: usize,
+        control: &Control,
+        sum: &(dyn Fn(Range<usize>) -> Result<T> + Sync),
+    ) -> Result<Vec<T>> {
+        let blocks = cosets * self.count();
+        let size = blocks.div_ceil(MOST_PARTS).max(LEAST_TERMS_IN_A_PART / self.subgroup.len());
+        let runs = (0..blocks).step_by(size).map(|first| first..blocks.min(first + size));
+        // These sums are kept in `Lazy` tables.
+        Threads::New.try_map(runs, control, sum)
+    }
+
+    /// Each coset that a run of blocks meets, with the numbers of its own blocks in the run.
+    pub fn by_coset(&self, run: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let count = self.count();
+        (run.start / count..run.end.div_ceil(count)).map(move |coset| {
+            let first = coset * count;
+            (coset, run.start.saturating_sub(first)..count.min(run.end - first))
+        })
+    }
+
     /// The first element of a block, in the coset of `offset`.
     pub fn first(&self, number: usize, offset: WidePauli) -> WidePauli {
         let chosen = self.high.iter().enumerate().filter(|(bit, _)| number >> bit & 1 == 1);
@@ -102,6 +135,15 @@ pub struct ByComposition<T> {
 impl<T: Copy> ByComposition<T> {
     pub fn new(n: usize, zero: T) -> Self {
         Self { n, zero, places: vec![0; (n + 1).pow(3)], terms: Vec::new() }
+    }
+
+    /// The sums of all `parts` together. `add` adds one part's sum to a total.
+    pub fn merged(parts: Vec<Self>, add: impl Fn(&mut T, T)) -> Self {
+        let merge = |mut all: Self, part: Self| {
+            part.terms.into_iter().for_each(|(composition, sum)| add(all.of(composition), sum));
+            all
+        };
+        parts.into_iter().reduce(merge).expect("every sum has a part")
     }
 
     /// The sum for `composition`, which starts at zero.

@@ -3,8 +3,8 @@
 //! It is summed directly, since a Walsh-Hadamard transform would lose the tiny entries to
 //! cancellation.
 
-use crate::simd::{Isa, LANES, Lanes};
-use fearless_simd::{Simd, dispatch, prelude::*};
+use crate::simd::{Isa, LANES, Lanes, dispatch};
+use fearless_simd::{Simd, prelude::*};
 
 /// The XOR-convolution of two vectors of the same length, which must be a power of two.
 pub fn convolve(a: &[f64], b: &[f64], isa: Isa) -> Vec<f64> {

@@ -9,8 +9,9 @@ use super::tensor::Tensor;
 use crate::Result;
 use crate::codes::Code;
 use crate::control::Control;
-use fearless_simd::{Level, dispatch};
-use rayon::prelude::*;
+use crate::parallel::Threads;
+use crate::simd::dispatch;
+use fearless_simd::Level;
 use std::borrow::Cow;
 
 /// Several rows are looked up together, in a table of at most 2^16 products. This saves
@@ -81,8 +82,9 @@ impl Tensor {
         };
         let groups: Vec<RowGroup> = rows.chunks(rows_per_group(width)).map(group).collect();
         let mut p = vec![0.0; 1 << (2 * width * k)];
-        (p.par_chunks_mut(1 << inner_bits).enumerate())
-            .try_for_each(|(outer, sums)| dispatch!(Level::new(), _ => add_stabilizers(&groups, outer, sums, control)))?;
+        Threads::Pool.try_map(p.chunks_mut(1 << inner_bits).enumerate(), control, |(outer, sums)| {
+            dispatch!(Level::new(), _ => add_stabilizers(&groups, outer, sums, control))
+        })?;
         let may_have_underflowed = inputs.iter().any(|input| input.may_underflow_in(code));
         // Rows that differ are single pairs, which have no rounding.
         let rounding = inputs[0].rounding_in(code);

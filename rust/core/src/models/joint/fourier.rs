@@ -15,8 +15,8 @@ use crate::codes::{Code, Kind, Operators, Paulis};
 use crate::control::Control;
 use crate::limits::{MAX_JOINT_BYTES, MAX_JOINT_WORK, SMALLEST_ERROR};
 use crate::models::column::Column;
+use crate::parallel::Threads;
 use crate::simd::Possible;
-use rayon::prelude::*;
 use std::collections::BTreeMap;
 
 /// Rounding reaches 2^40 units in the last place (4096 rows, 2^24 terms), and a result must be 2^36
@@ -93,7 +93,7 @@ impl StabilizerSum<'_> {
         };
 
         let mut table: Vec<Fixed<N>> =
-            self.input.p.par_iter().map(|&p| Fixed::from_probability(p)).collect();
+            Threads::Pool.convert(&self.input.p, Fixed::ZERO, Fixed::from_probability);
         let harmless = self.sum(&table, None)?;
         by_commutation(&mut table);
         let accept = self.sum(&table, None)?.halved(self.bits());
@@ -182,7 +182,6 @@ impl StabilizerSum<'_> {
             })
             .collect();
         let block = |outer: usize| {
-            self.control.check()?;
             let bases: Vec<usize> =
                 factors.iter().map(|f| f.offset ^ combine(&f.outer, outer)).collect();
             let term = |inner: usize| {
@@ -200,7 +199,7 @@ impl StabilizerSum<'_> {
             };
             Ok((0..1 << inner_bits).fold(Fixed::ZERO, |sum, inner| sum + term(inner)))
         };
-        let blocks = (0..1_usize << (self.bits() - inner_bits)).into_par_iter();
-        blocks.map(block).try_reduce(|| Fixed::ZERO, |a, b| Ok(a + b))
+        let blocks = 0..1_usize << (self.bits() - inner_bits);
+        Ok(Threads::Pool.try_map(blocks, self.control, block)?.into_iter().sum())
     }
 }

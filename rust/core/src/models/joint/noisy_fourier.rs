@@ -14,7 +14,7 @@ use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::models::faults::FixedSpectrum;
 use crate::models::faults::strings::BLOCK_BITS;
-use rayon::prelude::*;
+use crate::parallel::{Threads, VALUES_PER_TASK};
 
 /// Several rows are looked up together, in a table of at most 2^12 products. This affects only
 /// speed.
@@ -126,15 +126,15 @@ impl<'a, const N: usize> GridParities<'a, N> {
         let (parities, groups) =
             (self.list(&self.faults.generators()[..checks], spectrum), self.groups());
         let of_first_column = |(mean, on_groups): (&Fixed<N>, &[u32])| {
-            self.control.check()?;
             let mut indices: Vec<u32> =
                 on_groups.iter().map(|bits| bits << shift(self.width, 0)).collect();
             indices.resize(groups * (self.width - 1), 0);
             let others = self.sum(&parities, &vec![0; self.width - 1], 1 << checks, &mut indices);
             Ok(mean.signed_times(others))
         };
-        let terms = parities.means.par_iter().zip(parities.on_groups.par_chunks(groups));
-        Ok(terms.map(of_first_column).sum::<Result<Fixed<N>>>()?.halved(checks * self.width))
+        let terms = parities.means.iter().zip(parities.on_groups.chunks(groups));
+        let terms = Threads::Pool.try_map(terms, self.control, of_first_column)?;
+        Ok(terms.into_iter().sum::<Fixed<N>>().halved(checks * self.width))
     }
 
     /// The Fourier transform of the accepted outputs: for each parity of the outputs, its expected
@@ -143,16 +143,22 @@ impl<'a, const N: usize> GridParities<'a, N> {
         let (checks, k, width) = (self.faults.checks, self.faults.outputs, self.width);
         let parities = self.list(&in_tensor_order(self.faults), spectrum);
         let mut means = vec![Fixed::ZERO; 1 << (2 * k * width)];
-        let room = || (vec![0; width * self.groups()], vec![0; width]);
-        means.par_iter_mut().enumerate().try_for_each_init(
-            room,
-            |(indices, starts), (outputs, mean)| {
-                self.control.check()?;
-                for (column, start) in starts.iter_mut().enumerate() {
-                    *start =
-                        (outputs >> (k * shift(width, column)) & ((1 << (2 * k)) - 1)) << checks;
+        // Each mean has 2^(checks * width) terms.
+        let size = (VALUES_PER_TASK >> (checks * width)).max(1);
+        Threads::Pool.try_map(
+            means.chunks_mut(size).enumerate(),
+            self.control,
+            |(task, means)| {
+                let (mut indices, mut starts) = (vec![0; width * self.groups()], vec![0; width]);
+                for (outputs, mean) in (task * size..).zip(means) {
+                    for (column, start) in starts.iter_mut().enumerate() {
+                        *start = (outputs >> (k * shift(width, column)) & ((1 << (2 * k)) - 1))
+                            << checks;
+                    }
+                    *mean = self
+                        .sum(&parities, &starts, 1 << checks, &mut indices)
+                        .halved(checks * width);
                 }
-                *mean = self.sum(&parities, starts, 1 << checks, indices).halved(checks * width);
                 Ok(())
             },
         )?;

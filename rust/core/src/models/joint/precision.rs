@@ -1,6 +1,6 @@
 //! Chooses how many words of fixed point a noisy level needs, and accounts for its rounding.
 //!
-//! A level is summed with 2, 4 and then 15 words, with_enough_words its results are *resolved*: far above the
+//! A level is summed with 2, 4 and then 15 words, until its results are *resolved*: far above the
 //! bound on their rounding. A result that never is becomes an upper bound. See "Fixed point" in
 //! `docs/proofs.md`.
 
@@ -11,8 +11,8 @@ use crate::algebra::walsh::par_walsh_hadamard;
 use crate::limits::{MAX_JOINT_BYTES, MAX_JOINT_WORK};
 use crate::models::column::Column;
 use crate::models::sums::ColumnSums;
+use crate::parallel::Threads;
 use crate::simd::Possible;
-use rayon::prelude::*;
 
 /// With 928 bits after the point, any figure down to the smallest error of 1e-250 is resolved.
 const MAX_WORDS: usize = 15;
@@ -71,7 +71,8 @@ impl RawSums {
     ) -> Self {
         let (reject, size) = ((Fixed::ONE - means[0]).to_probability(), means.len() as f64);
         par_walsh_hadamard(&mut means);
-        let p = means.into_par_iter().map(|sum| sum.to_probability() / size).collect();
+        let p = Threads::Pool.convert(&means, 0.0, |sum| sum.to_probability() / size);
+        drop(means);
         // By Parseval's identity, the norm of the errors in `p` is at most the error of one mean.
         Self::of_errors(p, reject, Fixed::<N>::units(units), paulis)
     }

@@ -13,8 +13,8 @@ use crate::algebra::{I, X, Y, Z};
 use crate::codes::Code;
 use crate::control::Control;
 use crate::models::column::Column;
+use crate::parallel::Threads;
 use crate::simd::Isa;
-use rayon::prelude::*;
 
 impl Tensor {
     /// The index of the Pauli with these flips and phases, as a repetition `code` sees them.
@@ -43,14 +43,13 @@ impl Tensor {
         let index = self.by_flips_and_phases(code);
         let line = |x: usize| (0..side).map(|z| self.p[index(x, z)]).collect::<Vec<f64>>();
         let power = |x: usize| {
-            control.check()?;
             let one = line(x);
             Ok((0..code.n().ilog2()).rev().fold(one.clone(), |power, bit| {
                 let square = convolve(&power, &power, Isa::best());
                 if code.n() >> bit & 1 == 1 { convolve(&square, &one, Isa::best()) } else { square }
             }))
         };
-        let lines: Vec<Vec<f64>> = (0..side).into_par_iter().map(power).collect::<Result<_>>()?;
+        let lines: Vec<Vec<f64>> = Threads::Pool.try_map(0..side, control, power)?;
 
         let mut out = Self {
             pairs: self.pairs,

@@ -3,8 +3,8 @@
 use crate::algebra::fixed::Fixed;
 use crate::codes::Code;
 use crate::noise::Channel;
+use crate::parallel::Threads;
 use crate::simd::Possible;
-use rayon::prelude::*;
 
 /// A probability distribution over the Paulis on a block. Output j of column c is pair c k + j.
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ impl Tensor {
     /// In fixed point, with a sum of exactly 1.
     pub(super) fn fixed<const N: usize>(&self) -> Vec<Fixed<N>> {
         let mut table: Vec<Fixed<N>> =
-            self.p.par_iter().map(|&p| Fixed::from_probability(p)).collect();
+            Threads::Pool.convert(&self.p, Fixed::ZERO, Fixed::from_probability);
         Fixed::complete(&mut table, &self.p);
         table
     }

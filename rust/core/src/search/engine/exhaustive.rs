@@ -6,7 +6,7 @@
 use super::incumbents::Incumbents;
 use super::node::Node;
 use super::problem::{Effort, Expansion, Problem};
-use rayon::prelude::*;
+use crate::parallel::Threads;
 
 /// Subtrees are handed to threads down to this level, which already gives far more tasks than there
 /// are threads. Deeper ones run in turn, so that each is pruned by its siblings' answers.
@@ -38,7 +38,7 @@ pub fn descend<P: Problem<D>, const D: usize>(
         }
         (own, effort)
     };
-    for (own, spent) in expansion.children.par_iter().map(in_parallel).collect::<Vec<_>>() {
+    for (own, spent) in Threads::Pool.map(expansion.children.iter(), in_parallel) {
         best.merge(own);
         effort.nodes += spent.nodes;
         effort.steps += spent.steps;

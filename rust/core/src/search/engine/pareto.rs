@@ -13,7 +13,8 @@ use super::front::{Front, Lookup};
 use super::incumbents::Incumbents;
 use super::node::Node;
 use super::problem::{Effort, Expansion, Problem, Resolution};
-use rayon::prelude::*;
+use crate::parallel::Threads;
+use rayon::slice::ParallelSliceMut;
 use std::cmp::Reverse;
 
 /// Fewer states than this are not worth handing to another thread. Empirical.
@@ -80,21 +81,10 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
             point[D - 1] = place as i32;
             Some(point)
         };
-        let points: Vec<Option<[i32; D]>> =
-            nodes.par_iter().enumerate().with_min_len(STATES_PER_TASK).map(ranked).collect();
+        let points: Vec<Option<[i32; D]>> = nodes.iter().enumerate().map(ranked).collect();
         let mut all = Front::default();
         all.extend(points.iter().flatten().map(|&point| self.stored(point)).collect());
-        let all = [&all];
-        let is_open = |all: &mut Lookup<D>, point: &Option<[i32; D]>| {
-            point.is_none_or(|point| !all.dominates(&point))
-        };
-        let mut keep = points
-            .par_iter()
-            .with_min_len(STATES_PER_TASK)
-            .with_max_len(2 * STATES_PER_TASK)
-            .map_init(|| Lookup::new(&all), is_open)
-            .collect::<Vec<_>>()
-            .into_iter();
+        let mut keep = undominated(&points, &all).into_iter();
         nodes.retain(|_| keep.next().unwrap_or(true));
     }
 
@@ -212,15 +202,30 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
             task.iter().for_each(|(node, moves)| problem.expand(node, moves, best, keep, &mut out));
             out
         };
-        let mut tasks: Vec<_> = jobs.chunk_by(same_task).enumerate().collect();
-        if tasks.len() < 2 {
-            return tasks.into_iter().map(|(_, task)| expand(task)).collect();
-        }
+        let tasks: Vec<_> = jobs.chunk_by(same_task).collect();
         // States with the most moves take longest, so they go first and leave no thread waiting.
-        tasks.sort_by_key(|(_, task)| Reverse(problem.moves(&task[task.len() - 1].0.state).len()));
-        let mut done: Vec<_> =
-            tasks.into_iter().par_bridge().map(|(i, task)| (i, expand(task))).collect();
-        done.sort_unstable_by_key(|&(i, _)| i);
-        done.into_iter().map(|(_, expansion)| expansion).collect()
+        let moves = |task: &&[Job<P::State>]| problem.moves(&task[task.len() - 1].0.state).len();
+        largest_first(tasks.iter().map(moves).collect(), &|i| expand(tasks[i]))
     }
+}
+
+/// The result of `task` on each index of `sizes`, in order. The tasks begin from the largest size.
+fn largest_first<T: Send>(sizes: Vec<usize>, task: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
+    let mut order: Vec<_> = sizes.into_iter().map(Reverse).zip(0..).collect();
+    order.sort_unstable();
+    let mut results: Vec<Option<T>> = order.iter().map(|_| None).collect();
+    for (i, result) in Threads::Pool.map(order.into_iter(), |(_, i)| (i, task(i))) {
+        results[i] = Some(result);
+    }
+    results.into_iter().flatten().collect()
+}
+
+/// For each point, whether nothing in `front` dominates it. Nothing dominates a missing point.
+fn undominated<const D: usize>(points: &[Option<[i32; D]>], front: &Front<D>) -> Vec<bool> {
+    let fronts = [front];
+    let of_task = |points: &[Option<[i32; D]>]| {
+        let lookup = Lookup::new(&fronts);
+        points.iter().map(|point| point.is_none_or(|point| !lookup.dominates(&point))).collect()
+    };
+    Threads::Pool.map::<_, Vec<bool>>(points.chunks(STATES_PER_TASK), of_task).concat()
 }

@@ -20,9 +20,9 @@ use crate::algebra::binomial::power;
 use crate::control::Control;
 use crate::lazy::{Lazy, with_building_ahead};
 use crate::noise::Channel;
+use crate::parallel::Threads;
 use crate::search::candidates::{Candidate, Candidates};
 use crate::tables::dual::least_eigenvalue;
-use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 /// Errors are binned by their exponent and one bit of the mantissa, so two bins are a factor of 2.
@@ -170,8 +170,14 @@ impl CostToGo<'_> {
                 let places = (from..self.target).flat_map(|bin| [2, 1, 0].map(|axes| (axes, bin)));
                 let wanted = places
                     .flat_map(|place| (0..groups_fitting(room)).map(move |group| (place, group)));
-                let open = wanted.take_while(|_| goes_on()).par_bridge();
-                open.for_each(|((axes, bin), group)| _ = self.known_moves(axes, bin, group));
+                Threads::Pool.map(
+                    wanted.collect::<Vec<_>>().into_iter(),
+                    |((axes, bin), group)| {
+                        if goes_on() {
+                            _ = self.known_moves(axes, bin, group);
+                        }
+                    },
+                );
             },
         )
     }

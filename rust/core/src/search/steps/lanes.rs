@@ -19,11 +19,11 @@ use crate::codes::{Code, Family, Kind};
 use crate::control::Control;
 use crate::limits::MAX_LENGTH;
 use crate::noise::Channel;
-use crate::simd::{LANES, Lanes, Weight};
+use crate::simd::{LANES, Lanes, Weight, dispatch};
 use crate::tables::dual::{DualSum, eigenvalues};
 use crate::tables::enumerator::{Enumerator, TRUNCATED_WEIGHT, compositions_below};
 use crate::tables::{Tabulated, summary::LeadingTerms};
-use fearless_simd::{Level, Simd, dispatch, prelude::*};
+use fearless_simd::{Level, Simd, prelude::*};
 use std::cell::OnceCell;
 
 /// Codes up to this length are summed in full, so that equivalent ones tie exactly and are ranked

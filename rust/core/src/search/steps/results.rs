@@ -13,9 +13,9 @@ use crate::codes::{Code, Kind};
 use crate::models::RowNoise;
 use crate::models::column::{Column, unoriented};
 use crate::noise::Channel;
-use crate::simd::{Lanes, Weight};
+use crate::simd::{Lanes, Weight, dispatch};
 use crate::tables::Tabulated;
-use fearless_simd::{Simd, dispatch, prelude::*};
+use fearless_simd::{Simd, prelude::*};
 
 /// An approximate step skips a long code if less than this share of its accepted blocks would be
 /// right. A heuristic, with an empirical value.

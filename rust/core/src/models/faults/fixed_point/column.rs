@@ -16,7 +16,8 @@ use crate::models::faults::parity_groups::{ParityGroup, PerGroup};
 use crate::models::faults::possible::possibilities;
 use crate::models::faults::strings::{ByComposition, GroupBlocks, composition, of_parity, xor};
 use crate::models::sums::{ColumnSums, Pairs};
-use fearless_simd::{Level, dispatch};
+use crate::simd::dispatch;
+use fearless_simd::Level;
 
 const WORDS: usize = 4;
 type Number = Fixed<WORDS>;
@@ -114,21 +115,25 @@ impl<'a> FixedPointSum<'a> {
     ) -> Result<ByComposition<Number>> {
         let (generators, offsets) = group.cosets(&self.faults);
         let blocks = GroupBlocks::new(&self.faults, &generators);
-        let mut sums = ByComposition::new(self.faults.inputs.len(), Number::ZERO);
-        for offset in offsets {
-            let (signs, start) =
-                (spectrum.on(&generators, offset), of_parity(&self.faults, offset));
-            for number in 0..blocks.count() {
-                self.column.control.check()?;
-                let (first, signs) = (blocks.first(number, start), signs.block(number));
-                // The dispatch makes the processor's population count available.
-                dispatch!(Level::new(), _ => for (&added, &sign) in blocks.subgroup.iter().zip(&signs) {
-                    let sum = sums.of(composition(xor(first, added)));
-                    *sum = *sum + sign;
-                });
+        let (faults, control) = (&self.faults, self.column.control);
+        let parts = blocks.in_parts(offsets.len(), control, &|run| {
+            let mut sums = ByComposition::new(faults.inputs.len(), Number::ZERO);
+            for (coset, numbers) in blocks.by_coset(run) {
+                let (signs, start) =
+                    (spectrum.on(&generators, offsets[coset]), of_parity(faults, offsets[coset]));
+                for number in numbers {
+                    control.check()?;
+                    let (first, signs) = (blocks.first(number, start), signs.block(number));
+                    // The dispatch makes the processor's population count available.
+                    dispatch!(Level::new(), _ => for (&added, &sign) in blocks.subgroup.iter().zip(&signs) {
+                        let sum = sums.of(composition(xor(first, added)));
+                        *sum = *sum + sign;
+                    });
+                }
             }
-        }
-        Ok(sums)
+            Ok(sums)
+        })?;
+        Ok(ByComposition::merged(parts, |all, part| *all = *all + part))
     }
 
     /// A lower bound on the probability of a harmless result, given that there is no gate or idle fault:

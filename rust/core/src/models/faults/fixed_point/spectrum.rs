@@ -9,7 +9,6 @@ use crate::circuits::{Effect, Faults};
 use crate::models::faults::signs::SignedSums;
 use crate::models::faults::strings::BLOCK_BITS;
 use crate::noise::Operations;
-use fearless_simd::{Level, dispatch};
 
 /// The locations of a circuit's faults, grouped by eigenvalue. Those with an eigenvalue of 1 are
 /// left out.
@@ -108,7 +107,7 @@ impl<const N: usize> CosetSigns<'_, N> {
         let (mut counts, mut signs) =
             (vec![0.0; self.block_size], vec![Fixed::ONE; self.block_size]);
         for (kind, (sums, powers)) in self.locations.iter().enumerate() {
-            dispatch!(Level::new(), _ => sums.fill(number, &mut counts));
+            sums.fill(number, &mut counts);
             for (sign, &count) in signs.iter_mut().zip(&counts) {
                 let power = powers[count as usize];
                 *sign = if kind == 0 { power } else { sign.signed_times(power) };

@@ -10,7 +10,7 @@ use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::models::faults::parity_groups::ParityGroup;
 use crate::models::faults::strings::{BLOCK_BITS, WidePauli, of_parity, pauli_at};
-use rayon::prelude::*;
+use crate::parallel::Threads;
 
 /// Four inputs have 256 Pauli strings, so one byte indexes their table.
 const INPUTS_PER_TABLE: usize = 4;
@@ -104,7 +104,6 @@ impl<'a, const N: usize> UnequalPairs<'a, N> {
         let (inner, outer) = images.split_at(images.len().min(BLOCK_BITS));
         let within = bits.min(inner.len());
         let block = |(number, sums): (usize, &mut [Fixed<N>])| {
-            control.check()?;
             let add = |string: &mut [u8], other: &[u8]| {
                 string.iter_mut().zip(other).for_each(|(a, b)| *a ^= b)
             };
@@ -125,7 +124,8 @@ impl<'a, const N: usize> UnequalPairs<'a, N> {
             Ok(())
         };
         let mut sums = vec![Fixed::ZERO; 1 << (images.len() - within)];
-        sums.par_chunks_mut(1 << (inner.len() - within)).enumerate().try_for_each(block)?;
+        let blocks = sums.chunks_mut(1 << (inner.len() - within)).enumerate();
+        Threads::Pool.try_map(blocks, control, block)?;
         if bits > within {
             sums =
                 sums.chunks(1 << (bits - within)).map(|part| part.iter().copied().sum()).collect();

@@ -10,7 +10,8 @@ use crate::algebra::binomial::{choose_float, power};
 use crate::circuits::{Effect, Faults};
 use crate::control::Control;
 use crate::limits::MAX_CHECKS;
-use fearless_simd::{Level, dispatch};
+use crate::simd::dispatch;
+use fearless_simd::Level;
 use std::collections::BTreeMap;
 
 /// The most errors that each tier of table lists. They are budgets of time. The last is enough for

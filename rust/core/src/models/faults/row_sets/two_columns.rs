@@ -71,14 +71,10 @@ impl TwoColumns {
             for (which, group) in groups.into_iter().enumerate() {
                 let sites = (low..n).filter(|pair| high >> (pair - low) & 1 == 1);
                 let left = avoiding(group, sites.flat_map(|pair| faults.inputs[pair]));
-                spectrum.for_each_parity(
-                    (&left, &[Effect::NONE]),
-                    control,
-                    |[x, y], residual| {
-                        let [count, sum] = &mut sets[!(x | y) as usize & ((1 << low) - 1)][which];
-                        (*count, *sum) = (*count + 1.0, *sum + residual);
-                    },
-                )?;
+                spectrum.for_each_parity(&left, control, |[x, y], residual| {
+                    let [count, sum] = &mut sets[!(x | y) as usize & ((1 << low) - 1)][which];
+                    (*count, *sum) = (*count + 1.0, *sum + residual);
+                })?;
             }
             // A plain sum of m terms loses at most m^2 units in the last place of the largest.
             let lost = |[a, b]: &AvoidingSums| a[0] * a[0] * shares[0] + b[0] * b[0] * shares[1];
