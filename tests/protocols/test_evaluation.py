@@ -153,6 +153,77 @@ def test_many_is_the_last_level_of_each(model, sequence):
     assert_frame_equal(many, each, rel_tol=1e-14, abs_tol=0)
 
 
+@pytest.mark.parametrize("sequence", ["[2,1,2]_X", ""])
+def test_a_long_frame_equals_its_rows_evaluated_a_few_at_a_time(sequence):
+    # It is long enough for huge pages and for chunked columns. Without a code, the axis varies.
+    noise = np.random.default_rng(0).uniform(0.01, 0.02, (300_001, 3))
+    parts = [qedd.evaluate_many(sequence, part) for part in np.array_split(noise, 11)]
+    whole = qedd.evaluate_many(sequence, noise)
+    assert_frame_equal(whole, pl.concat(parts), check_exact=True)
+    axes = np.array(list("XYZ"))[whole["px", "py", "pz"].to_numpy().argmax(axis=1)]
+    assert whole["bias_axis"].to_list() == axes.tolist()
+
+
+def test_the_earliest_bad_noise_of_a_long_array_is_the_one_reported():
+    noise = np.full(600_000, 0.01)
+    noise[[250_000, 262_144, 524_288]] = -1
+    with pytest.raises(InputError, match=r"noise\[250000\]"):
+        qedd.evaluate_many("[2,1,2]_X", noise)
+
+
+@pytest.mark.parametrize(
+    ("model", "error", "operations"),
+    [
+        pytest.param("pauli", 0.1, qedd.Operations(measure=0.01), id="doubles"),
+        pytest.param("pauli", 1e-9, qedd.Operations(measure=1e-6), id="fixed point"),
+        pytest.param("joint", 0.01, qedd.Operations(1e-3, 1e-3), id="tensor"),
+    ],
+)
+def test_a_long_sum_gives_the_same_bits_on_any_number_of_threads(model, error, operations):
+    faults = operations.gate, operations.measure, 0, 0, 0
+
+    def figures(threads):
+        # A new stage has none of its tables.
+        stage = _core.Stage(_core.Code("[[16,6,4]]"), "batch").with_operations(faults)
+        noise = np.array([[error]])
+        (columns, _, exact), _ = _core.evaluate_many(
+            [stage], noise, np.empty(0), model, threads, None
+        )
+        assert exact.all()
+        return columns
+
+    np.testing.assert_array_equal(figures(1), figures(3))
+
+
+def test_a_sum_in_parts_agrees_with_the_sum_over_the_whole_tensor():
+    # The first is 2^22 terms in doubles. The second is in fixed point, and is not split that way.
+    operations = qedd.Operations(measure=0.01)
+    level = qedd.evaluate("[[16,6,4]]", 0.1, operations=operations).row(-1, named=True)
+    tensor = qedd.joint_tensor("[[16,6,4]]", 0.1, operations=operations)
+    assert level["exact"]
+    assert level["block_error"] == approx(tensor.ravel()[1:].sum(), rel=1e-10)
+
+
+def test_a_long_sum_reports_its_share_and_stops_when_the_report_raises():
+    shares = []
+
+    def report(share):
+        shares.append(share)
+        if share > 0:
+            raise KeyboardInterrupt
+
+    stage = _core.Stage(_core.Code("[[17,9,4]]"), "batch").with_operations((1e-3, 1e-3, 0, 0, 0))
+    with pytest.raises(KeyboardInterrupt):
+        _core.evaluate([stage], (0.003, 0.003, 0.003, 0.0), "joint", [], report)
+    assert 0 < shares[-1] < 1
+
+
+def test_a_terminal_shows_progress_unless_it_is_turned_off(terminal):
+    script = "import qedd, qedd._support.progress as p; p._PATIENCE = -1; qedd.evaluate({})"
+    assert "Evaluating" in terminal(script.format("'[[4,2,2]]', 0.01"))
+    assert "Evaluating" not in terminal(script.format("'[[4,2,2]]', 0.01, progress=False"))
+
+
 def test_every_instruction_set_and_thread_count_gives_the_same_bits():
     codes = [
         _core.Stage(code, "batch")

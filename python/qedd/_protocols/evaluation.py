@@ -13,10 +13,15 @@ from .._noise.inputs import Inputs, source, triples
 from .._noise.operations import OperationsLike
 from .._support import arguments
 from .._support.names import Model, Schedule
+from .._support.progress import status
 from .._support.results import FoundSequence, accepts_result, required, resolved
 from . import frames
 from .level_rows import level_rows
 from .noise_arrays import Floats, noise_array
+
+
+def _so_far(share: float) -> str:
+    return f"Evaluating: {share:.0%} of a long sum" if share else "Evaluating"
 
 
 @accepts_result
@@ -27,6 +32,7 @@ def evaluate(
     *,
     operations: OperationsLike = None,
     schedule: Schedule = "batch",
+    progress: bool = True,
 ) -> pl.DataFrame:
     """Computes the error and the cost of the pairs after each level of a sequence of codes.
 
@@ -50,6 +56,8 @@ def evaluate(
             `Operations` or one for each level. By default there are none.
         schedule: "batch", the default, waits for all of a level's inputs. "streamed" takes them one
             at a time, and measures each check as soon as it can.
+        progress: Whether a terminal or a notebook shows progress after the first second. By default
+            it does.
 
     Returns:
         A frame with a row for each level. Row 0 is the input. The columns are:
@@ -86,7 +94,10 @@ def evaluate(
     """
     codes, noise = CodeSequence(resolved(sequence)), required("noise", noise)
     staged = stages(codes, operations, schedule)
-    levels = _core.evaluate(staged, source(noise), arguments.model(model), triples(noise))
+    with status(_so_far, arguments.flag("progress", progress)) as report:
+        levels = _core.evaluate(
+            staged, source(noise), arguments.model(model), triples(noise), report
+        )
     warn_of_unknown(codes)
     return frames.levels_frame(level_rows(codes, levels))
 
@@ -158,6 +169,7 @@ def joint_tensor(
     *,
     operations: OperationsLike = None,
     schedule: Schedule = "batch",
+    progress: bool = True,
 ) -> Floats:
     """Computes the probability of every Pauli error on the pairs that a sequence delivers.
 
@@ -173,6 +185,8 @@ def joint_tensor(
             `Operations` or one for each level. By default there are none.
         schedule: "batch", the default, waits for all of a level's inputs. "streamed" takes them one
             at a time, and measures each check as soon as it can.
+        progress: Whether a terminal or a notebook shows progress after the first second. By default
+            it does.
 
     Returns:
         An array of shape `(4,) * K` whose entries add up to 1, given that the block was accepted.
@@ -188,7 +202,8 @@ def joint_tensor(
     ((4, 4), 0.999678)
     """
     staged = stages(CodeSequence(resolved(sequence)), operations, schedule)
-    flat = _core.joint_tensor(staged, source(noise), triples(noise))
+    with status(_so_far, arguments.flag("progress", progress)) as report:
+        flat = _core.joint_tensor(staged, source(noise), triples(noise), report)
     return flat.reshape((4,) * (flat.size.bit_length() // 2))
 
 
