@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+import stim
 
 import qedd
 from processes import run
 from qedd import _core
+from qedd._patches.decoding import TILTS
 
-pytestmark = pytest.mark.benchmark(max_time=0.5, min_rounds=5)
+pytestmark = pytest.mark.benchmark(max_time=0.15, min_rounds=3)
 
 
 def calibration():
@@ -64,10 +66,12 @@ def test_adaptive_blocks(benchmark):
 
 
 def test_tables(benchmark):
-    script = "import qedd; qedd.search(0.0125, 30); print(qedd._core.cosets_counted())"
+    script = "import qedd; qedd.search(0.0125, 30, threads=1); "
+    script += "print(qedd._core.cosets_counted())"
     benchmark.extra_info["kernel_calls_in_a_first_search"] = int(run("-c", script))
     checks = qedd.design_code(30, 10, 0.01, steps=8, method="anneal").stabilizers
-    assert sum(benchmark(_core.stabilizer_weights, checks, _core.instruction_sets()[-1])) == 2**20
+    # This is AVX2 even where there is AVX-512, so that more machines run the same instructions.
+    assert sum(benchmark(_core.stabilizer_weights, checks, _core.instruction_sets()[1])) == 2**20
 
 
 def test_evaluate_many(benchmark):
@@ -89,3 +93,50 @@ def test_plan(benchmark):
     best = benchmark(qedd.plan, 0.0125, node, 1, model="bound", catalog="paper", threads=1)
     benchmark.extra_info.update(nodes=best.nodes, steps=best.steps)
     assert best.optimal
+
+
+def test_plan_with_sources(benchmark):
+    asked, how = (qedd.Link(0.01), qedd.Node(20_000), 1e7), {"max_levels": 2, "threads": 1}
+    best = benchmark(qedd.plan, *asked, source="best", **how)
+    benchmark.extra_info.update(nodes=best.nodes, steps=best.steps)
+    assert best.rate > qedd.plan(*asked, **how).rate
+
+
+@pytest.mark.parametrize(
+    ("code", "model", "faults"),
+    [
+        pytest.param("[[16,6,4]]", "pauli", (0, 0.01, 0, 0, 0), id="doubles"),
+        pytest.param("[[15,7,3]]", "joint", (1e-3, 1e-3, 0, 0, 0), id="fixed-point"),
+    ],
+)
+def test_exact_block_error(benchmark, code, model, faults):
+    def evaluate():
+        # A new stage has none of its tables.
+        stage = _core.Stage(_core.Code(code), "batch").with_operations(faults)
+        return _core.evaluate_many([stage], np.array([[0.1]]), np.empty(0), model, 1, None)
+
+    (_, _, exact), _ = benchmark(evaluate)
+    assert exact.all()
+
+
+def test_importance_sampler(benchmark):
+    circuit = stim.Circuit(str(qedd.boost_circuit(0.01, side=3, distance=7, gate_error=1e-3)))
+    model = circuit.detector_error_model(approximate_disjoint_errors=True).flattened()
+    graph_of = bytes(int(place[3]) for place in circuit.get_detector_coordinates().values())
+    _, weights = benchmark(_core.Sampler(str(model), graph_of, TILTS).sample, 1024, 0, 0)
+    assert len(weights) == 1024
+    assert 0 < weights.min() < weights.max()
+
+
+def test_error_model_sum(benchmark, monkeypatch):
+    """The exact sum of `evaluate_stim`, without the reading of its circuit."""
+    calls, summing = [], _core.sum_error_model
+    monkeypatch.setattr(
+        _core, "sum_error_model", lambda *given: calls.append(given) or summing(*given)
+    )
+    circuit = stim.Circuit.generated(
+        "surface_code:rotated_memory_z", distance=3, rounds=3, after_clifford_depolarization=1e-3
+    )
+    qedd.evaluate_stim(circuit)
+    *_, exact = benchmark(summing, *calls[0])
+    assert exact
