@@ -7,9 +7,9 @@ an argument gives their number. Each result is put in the form that `print` show
 import sys
 import time
 
-from processes import measure, run
+from processes import measure, polars_seconds
+from tables import markdown
 
-RUNS = int((*sys.argv, 3)[1])
 SEARCHES = {
     "`bound`": "qedd.search({}, 'bound')",
     "`pauli`": "qedd.search({}, 'pauli')",
@@ -18,29 +18,28 @@ SEARCHES = {
     "`twirled`, streamed": "qedd.search({}, 'twirled', schedule='streamed')",
 }
 CASES = [
-    *((error, buffer, 1e-12) for error in (0.0125, 0.15) for buffer in (10, 100, 1000)),
+    *((error, buffer, 1e-12) for error in (0.0125, 0.15) for buffer in (10, 100, 1000, 10_000)),
     *((error, 1000, 1e-30) for error in (0.0125, 0.15)),
-    *((error, 10_000, 1e-12) for error in (0.0125, 0.15)),
 ]
 
 
-def cell(call: str) -> str:
-    ours, polars = [], []
-    for _ in range(RUNS):
+def cell(call: str, unit: float, runs: int) -> str:
+    times = []
+    for _ in range(runs):
         start = time.perf_counter()
-        run("-c", "import polars")
-        middle = time.perf_counter()
         _, peak = measure(f"str({call})")
-        ours.append(time.perf_counter() - middle)
-        polars.append(middle - start)
-    return f"{min(ours) / min(polars):.1f}, {peak:.0f} MiB"
+        times.append(time.perf_counter() - start)
+    return f"{min(times) / unit:.1f} ({peak:.0f})"
 
 
-print(f"| error | buffer | target | {' | '.join(SEARCHES)} |")
-print("| --- " * (3 + len(SEARCHES)) + "|")
-for error, buffer, target in CASES:
-    cells = (cell(call.format(f"{error}, {buffer}, {target}")) for call in SEARCHES.values())
-    print(f"| {error:.2%} | {buffer:,} | {target} | {' | '.join(cells)} |", flush=True)
-for schedule in ("batch", "streamed"):
-    plan = f"qedd.plan(qedd.Link(0.01), qedd.Node(20_000), 1e5, schedule={schedule!r})"
-    print(f"A {schedule} plan for 20,000 qubits: {cell(plan)}")
+def table(runs: int = 2) -> str:
+    rows = []
+    for error, buffer, target in CASES:
+        unit, point = polars_seconds(runs), f"{error}, {buffer}, {target}"
+        cells = (cell(call.format(point), unit, runs) for call in SEARCHES.values())
+        rows.append((f"{100 * error:g}%", f"{buffer:,}", target, *cells))
+    return markdown(("error", "buffer", "target", *SEARCHES), rows, labels=0)
+
+
+if __name__ == "__main__":
+    print(table(*map(int, sys.argv[1:])))

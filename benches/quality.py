@@ -9,17 +9,19 @@ import sys
 from statistics import geometric_mean
 
 import qedd
+from tables import markdown
 
-rng = random.Random(987)
+LINKS = 100
+Point = tuple[qedd.Channel, int, float]
 
 
-def link(biased: bool, largest_buffer: int) -> tuple[qedd.Channel, int, float]:
+def link(rng: random.Random, biased: bool, largest_buffer: int) -> Point:
     error, bias = 10 ** rng.uniform(-2.7, -0.8), 10 ** rng.uniform(0, 3) if biased else 0.5
     buffer = round(10 * (largest_buffer / 10) ** rng.random())
     return qedd.Channel.biased(error, bias, rng.choice("XYZ")), buffer, 10 ** -rng.uniform(8, 16)
 
 
-def measure(links: list[tuple[qedd.Channel, int, float]], model: str, schedule: str) -> str:
+def measure(links: list[Point], model: str, schedule: str) -> tuple[int, str, str]:
     gains, excesses = [], []
     for point in links:
         with contextlib.suppress(qedd.InfeasibleError):
@@ -27,16 +29,18 @@ def measure(links: list[tuple[qedd.Channel, int, float]], model: str, schedule: 
             best = qedd.search(*point, model, exhaustive=True, schedule=schedule).overhead
             excesses.append(found / best - 1)
             gains.append(qedd.search(*point, "bound", "paper").overhead / found)
-    return f"{len(gains)} | {geometric_mean(gains):.2f} | {max(excesses):.1g}"
+    return len(gains), f"{geometric_mean(gains):.2f}", f"{max(excesses):.1g}"
 
 
-print("| noise | model | schedule | links | gain | worst excess |")
-print("| --- | --- | --- | ---: | ---: | ---: |")
-for kind in ("depolarizing", "biased"):
-    links = [link(kind == "biased", 200) for _ in range(100)][: int((*sys.argv, 100)[1])]
-    for schedule in ("batch", "streamed"):
-        for model in ("pauli", "twirled"):
-            print(
-                f"| {kind} | `{model}` | {schedule} | {measure(links, model, schedule)} |",
-                flush=True,
-            )
+def table(count: int = LINKS) -> str:
+    rng, rows = random.Random(987), []
+    for kind in ("depolarizing", "biased"):
+        links = [link(rng, kind == "biased", 200) for _ in range(LINKS)][:count]
+        for schedule in ("batch", "streamed"):
+            for model in ("pauli", "twirled"):
+                rows.append((kind, f"`{model}`", schedule, *measure(links, model, schedule)))
+    return markdown(("noise", "model", "schedule", "links", "gain", "worst excess"), rows, labels=3)
+
+
+if __name__ == "__main__":
+    print(table(*map(int, sys.argv[1:])))

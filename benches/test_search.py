@@ -20,7 +20,7 @@ def test_python_cells(benchmark):
 
 
 # As long as the yardstick runs, since a shared machine has fast and slow spells.
-@pytest.mark.benchmark(max_time=7)
+@pytest.mark.benchmark(max_time=3)
 @pytest.mark.parametrize("model", ["bound", "pauli", "twirled"])
 def test_cells(benchmark, model):
     with_tables_built = overheads(model)
