@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import qedd
+from qedd._noise.density_matrices import rotation_in_words
 from tolerance import approx
 
 MISLEADING = "search --fidelity 0.97 --buffer 6 --target 0.02 --gate-noise 0.02"
@@ -160,7 +161,10 @@ def test_one_command_from_a_labs_data_to_a_protocol(cli):
     state = "--state", "rho.csv", "--bell-state", "singlet", "--align"
     gates = "--gate-fidelity", 0.998, "--readout-fidelity", 0.995
     done = cli("search", *state, *gates, "--buffer", 3, "--target", "1%", "--metric", "marginal")
-    assert done.err.startswith("note: rho.csv has a fidelity of 0.97 to singlet, once aligned\n")
+    assert done.err.startswith(
+        "note: rho.csv has a fidelity of 0.97 to singlet, "
+        "once aligned by turning Bob's qubit -1.400 rad about Z\n"
+    )
     assert line(done.out, "noise").startswith("pairs with error 3%")
     codes, faults = qedd.CodeSequence(line(done.out, "sequence")), qedd.Operations(0.0025, 0.005)
     (error,) = marginals(qedd.joint_tensor(codes, 0.03, operations=faults))
@@ -203,6 +207,33 @@ def test_the_lowest_target_gives_the_best_of_all_sequences(cli):
     found = json.loads(cli("search", *flags, "--target", "lowest", "--json").out)
     assert found["worst_output_error"] == approx(least, rel=0.01)
     assert "--target lowest" in cli("search", *flags).err
+    best = qedd.search(0.1, 4, "lowest", catalog=names, operations=faults)
+    assert best.worst_output_error == approx(least, rel=0.01)
+    assert "margin" not in str(best)
+
+
+def test_the_lowest_target_says_when_to_stream_and_when_not_to_purify(cli):
+    flags = "search", "--fidelity", 0.97, "--buffer", 2, "--target", "lowest", "--gate-fidelity"
+    batch, streamed = cli(*flags, 0.995), cli(*flags, 0.995, "--schedule", "streamed", "--json")
+    promised = float(re.search(r"streamed can reach a lower error, below (\S+)", batch.err)[1])
+    assert json.loads(streamed.out)["worst_output_error"] < 1.01 * promised
+    assert "use the pairs as they are" in cli(*flags, 0.9).out
+
+
+@pytest.mark.parametrize(
+    ("angle", "axis", "words"),
+    [
+        (0.5, (1, 0, 0), "0.500 rad about X"),
+        (4.0, (0, 1, 0), "-2.283 rad about Y"),
+        (1.0, (0.6, 0, -0.8), "-1.000 rad about the axis (-0.6, 0.0, 0.8)"),
+        (0.0, (0, 0, 1), "0 rad"),
+    ],
+)
+def test_a_rotation_is_told_by_its_angle_and_axis(angle, axis, words):
+    x, y, z = axis
+    sigma = np.array([[z, x - 1j * y], [x + 1j * y, -z]])
+    unitary = np.cos(angle / 2) * np.eye(2) - 1j * np.sin(angle / 2) * sigma
+    assert rotation_in_words(np.exp(2j) * unitary) == words
 
 
 @pytest.mark.parametrize(

@@ -85,6 +85,20 @@ def aligning_rotation(
     return _best_rotation(checked(rho, tolerance), bell_index("target", target))
 
 
+def rotation_in_words(rotation: Matrix) -> str:
+    """The angle t and the axis n of a unitary that is exp(-i t n.sigma / 2), up to a phase."""
+    special = rotation / np.sqrt(complex(np.linalg.det(rotation)))
+    cosine = np.trace(special).real / 2
+    sines = np.array([-np.trace(PAULIS[axis] @ special).imag / 2 for axis in "XYZ"])
+    if (size := np.linalg.norm(sines)) < 1e-3:
+        return "0 rad"
+    main = abs(sines).argmax()
+    angle = 2 * math.atan2(size, abs(cosine)) * math.copysign(1, sines[main] * cosine)
+    axis = (sines / size * np.sign(sines[main])).round(2) + 0.0
+    along = "XYZ"[main] if np.count_nonzero(axis) == 1 else f"the axis {tuple(axis.tolist())}"
+    return f"{angle:.3f} rad about {along}"
+
+
 def checked(given: Any, tolerance: float, subject: str = "rho") -> Matrix:
     """The Hermitian part of a 4 by 4 matrix, divided by its trace. It need not be positive."""
     tolerance = arguments.within("tolerance", tolerance, 0, 0.5)
@@ -97,7 +111,11 @@ def checked(given: Any, tolerance: float, subject: str = "rho") -> Matrix:
     except (TypeError, ValueError, OverflowError):
         rho = None
     if rho is None or not rho.ndim:
-        hint = ". For a file, use qedd.read_state" if isinstance(given, str) else ""
+        hint = (
+            ". For a file, use qedd.read_state, whose result has a .rotation"
+            if isinstance(given, str)
+            else ""
+        )
         raise InputError(
             f"{subject} must be a 4 by 4 matrix of numbers, not {arguments.shown(given)}{hint}"
         )

@@ -93,7 +93,8 @@ class Link:
         if assumed and self._gate_errors != (PAPER_GATE_ERROR, PAPER_GATE_ERROR):
             warn(
                 "the default rejection of 0.08 holds only for gate errors of 0.001, "
-                "so overheads for this link may be off: give rejection= for your own gates"
+                "so overheads after plain injection may be off: give rejection= for your own "
+                "gates. It is about 75 times their error"
             )
 
     @property

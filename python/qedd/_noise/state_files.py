@@ -42,6 +42,8 @@ class MeasuredChannel(Channel):
             default None, as for a file that gives no errors.
         aligned: Whether Bob's qubit was rotated to raise the fidelity. By default False.
         repaired: Whether the data were replaced by the nearest physical state. By default False.
+        rotation: If it was aligned, the 2 by 2 unitary that Bob must apply, as `aligning_rotation`
+            gives it. By default None.
 
     Raises:
         InputError: If a chance is negative, or the three add up to more than 1.
@@ -58,15 +60,18 @@ class MeasuredChannel(Channel):
         standard_error: float | None = None,
         aligned: bool = False,
         repaired: bool = False,
+        rotation: Any = None,
     ) -> None:
         super().__init__(px, py, pz)
         self.measured_fidelity = self.fidelity if measured_fidelity is None else measured_fidelity
         self.standard_error = standard_error
         self.aligned = aligned
         self.repaired = repaired
+        self.rotation = rotation
 
     def __repr__(self) -> str:
-        return f"MeasuredChannel({', '.join(f'{name}={v!r}' for name, v in vars(self).items())})"
+        shown = (f"{name}={value!r}" for name, value in vars(self).items() if name != "rotation")
+        return f"MeasuredChannel({', '.join(shown)})"
 
     def __eq__(self, other: object) -> bool:
         """It equals any channel with the same errors."""
@@ -107,7 +112,7 @@ def read_state(
 
     Returns:
         A `MeasuredChannel`, which is a `Channel` that also has `measured_fidelity`,
-        `standard_error`, `aligned` and `repaired`.
+        `standard_error`, `aligned`, `repaired` and `rotation`.
 
     Raises:
         InputError: If the file cannot be read or holds no state, the data are too far from any
@@ -184,6 +189,7 @@ def parse_state(
         standard_error=spread if standard_errors else None,
         aligned=align,
         repaired=twirl.repaired,
+        rotation=twirl.rotation if align else None,
     )
 
 

@@ -96,9 +96,11 @@ def least_overhead(noise: Noise) -> float:
             surface codes.
 
     Returns:
-        One over the pair's relative entropy of entanglement, in bits. It is infinite if the pair is
-        not entangled. For a `Link` it is the limit on protocols that start from the injected pairs,
-        and it counts the rejected pairs too.
+        One over the pair's relative entropy of entanglement, in bits. For a fidelity F above 1/2
+        that entropy is 1 - h(F), with h the binary entropy, so it does not depend on the bias
+        (Vedral and Plenio, Phys. Rev. A 57, 1998). The bound is infinite if the pair is not
+        entangled. For a `Link` it is the limit on protocols that start from the injected pairs, and
+        it counts the rejected pairs too.
 
     Raises:
         InputError: If the noise is not valid.

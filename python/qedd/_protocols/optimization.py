@@ -1,9 +1,9 @@
 """The sequence that spends the fewest Bell pairs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from .._codes.codes import Code
 from .._codes.sequences import CodeSequence, warn_of_unknown
@@ -14,7 +14,7 @@ from .._support import arguments, units
 from .._support.names import Metric, Schedule, SearchModel
 from .._support.progress import status
 from .._support.reports import Readable, Report
-from . import level_reports
+from . import level_reports, lowest_error
 from .evaluated import EvaluatedSequence
 from .models import MODELS, searchable
 from .search_options import CATALOG, DEFAULT, CatalogLike, SearchOptions
@@ -53,7 +53,7 @@ class SearchResult(Readable):
         operations: The faults that the search was given, or None.
         schedule: "batch" or "streamed".
         noise: The noise that the search was given, as a `Channel` or a `Link`.
-        target: The error that the output had to be below.
+        target: The error that the output had to be below, or None if it was "lowest".
         metric: The error that the target is on, "per_pair" or "marginal".
     """
 
@@ -123,6 +123,9 @@ class SearchResult(Readable):
             )
         claims["optimal"] = "yes" if self.optimal else "not proved"
         note = found.note(self.target, self.metric)
+        if not self.sequence and self.noise is not None:
+            why = "the input meets the target" if self.target else "no sequence lowered the error"
+            note = f"{why}, so use the pairs as they are"
         return level_reports.report(found.subject(), found.rows, found.output, claims, note)
 
 
@@ -169,7 +172,7 @@ def _search(given: Mapping[str, Any], buffer: int, *, per_buffer: bool) -> list[
 def search(
     noise: Noise,
     buffer: int,
-    target: float = 1e-12,
+    target: float | Literal["lowest"] = 1e-12,
     model: SearchModel = "pauli",
     catalog: CatalogLike = CATALOG,
     max_levels: int = DEFAULT.max_levels,
@@ -196,6 +199,8 @@ def search(
         buffer: The qubits that each node has for distillation, and so the most pairs that it can
             hold at once. They are logical qubits if the pairs are injected. From 1 to 1,000,000.
         target: The error that the output must be below, from 1e-200 to below 1. By default 1e-12.
+            "lowest" finds the least error that every output pair can have, to within 1% of it and
+            down to 1e-12, whatever `metric` is.
         model: The protocol whose errors are computed. By default "pauli".
 
             - "pauli": each code takes its pairs from different attempts of the level before, so
@@ -244,7 +249,15 @@ def search(
     >>> print(best.sequence, round(best.overhead, 3), best.memory, best.optimal)
     [2,1,2]_X -> [2,1,2]_Y -> [[27,18,4]] 6.228 29 True
     """
-    return _search(locals(), arguments.buffer(buffer), per_buffer=False)[0]
+    given = dict(locals())
+
+    def meeting(**changed: Any) -> SearchResult:
+        return _search(given | changed, arguments.buffer(buffer), per_buffer=False)[0]
+
+    if not (isinstance(target, str) and target.lower() == "lowest"):
+        return meeting()
+    best = lowest_error.bisected(lambda target: meeting(target=target, metric="marginal"))
+    return replace(best, target=None)
 
 
 def frontier(

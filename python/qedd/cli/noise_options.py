@@ -151,7 +151,11 @@ def state_reader(
         target: Any = bell_state or "phi_plus"
         found = qedd.read_state(path, target, align=align, sigmas=sigmas)
         spread = f" +- {found.standard_error:.2g}" if found.standard_error else ""
-        steps = ", once aligned" * found.aligned
+        steps = ""
+        if found.aligned:
+            from .._noise.density_matrices import rotation_in_words  # NumPy is slow to import.
+
+            steps = f", once aligned by turning Bob's qubit {rotation_in_words(found.rotation)}"
         steps += f", and is taken as {found.fidelity:.5g}" * (found.repaired or sigmas > 0)
         fidelity = f"{found.measured_fidelity:.5g}{spread}"
         output.say("note", f"{path} has a fidelity of {fidelity} to {target}{steps}")

@@ -20,8 +20,9 @@ from .flags import (
     OUTPUT,
     PROTOCOL,
 )
-from .lowest_error import LOWEST
 
+# No target is a negative number, so this one can stand for the word "lowest".
+LOWEST = -1.0
 MODEL_HELP = "How pairs pass from one level to the next"
 # What the help says after each name that a flag can take.
 _MEANINGS = {

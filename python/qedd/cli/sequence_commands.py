@@ -10,18 +10,19 @@ import qedd
 from .._codes.sequences import warn_of_unknown
 from .._protocols.evaluated import EvaluatedSequence, table_notes
 from .._protocols.level_reports import noise_line, settings
+from .._protocols.lowest_error import LEAST_TARGET
 from .._protocols.models import searchable
 from .._support import arguments, files
 from .._support.reports import Report
 from ..errors import InfeasibleError, InputError
-from . import circuit_results, code_arguments, lowest_error, noise_options, options, output
+from . import circuit_results, code_arguments, noise_options, options, output
 from .flags import (
     GOAL,
     OUTPUT,
     PROTOCOL,
 )
-from .lowest_error import LOWEST
 from .options import (
+    LOWEST,
     Buffer,
     CodeFiles,
     Json,
@@ -34,7 +35,7 @@ from .options import (
     Target,
     expand,
 )
-from .streaming_hint import hint
+from .streaming_hint import hint, lower_error
 
 
 def _as_json(found: EvaluatedSequence, note: str | None, **claims: Any) -> None:
@@ -65,19 +66,18 @@ def search(
         **space,
         "noise": noise,
         "buffer": buffer,
-        "target": target,
+        "target": "lowest" if target == LOWEST else target,
         "model": model,
     }
     given |= {"operations": operations, "schedule": arguments.schedule(schedule)}
     try:
-        best = lowest_error.search(given) if target == LOWEST else qedd.search(**given)
+        best = qedd.search(**given)
     except InfeasibleError as error:
         if advice := hint(given, None):
             raise InfeasibleError(f"{error}. But {advice}") from None
-        if target < lowest_error.LEAST_TARGET:
+        if target < LEAST_TARGET:
             raise
         raise InfeasibleError(f"{error}. --target lowest shows the best that can be had") from None
-    given |= {"target": best.target, "metric": best.metric}
     if "paper" in space["catalog"]:
         warn_of_unknown(best.sequence)
     if json:
@@ -87,7 +87,7 @@ def search(
     else:
         print(best)
     sys.stdout.flush()
-    if advice := hint(given, best):
+    if advice := lower_error(given, best) if target == LOWEST else hint(given, best):
         output.say("note", advice)
 
 

@@ -9,6 +9,7 @@ import qedd
 
 from .._noise.injection import delivered
 from .._noise.operations import fields
+from .._protocols.lowest_error import LEAST_TARGET
 from .._protocols.models import MODELS
 from .._protocols.search_options import SearchOptions
 from .._support import arguments
@@ -57,3 +58,11 @@ def hint(given: Mapping[str, Any], batch: "qedd.SearchResult | None") -> str | N
         return f"--schedule streamed does meet the target, with {figure}"
     saving = 1 - overhead / batch.overhead
     return f"--schedule streamed can spend {saving:.0%} fewer pairs, with {figure}"
+
+
+def lower_error(given: Mapping[str, Any], lowest: "qedd.SearchResult") -> str | None:
+    """As `hint`, where `lowest` is the batch sequence with the least error."""
+    target = (1 - _CLEAR_SAVING) * lowest.worst_output_error
+    if target > LEAST_TARGET and hint({**given, "target": target, "metric": "marginal"}, None):
+        return f"--schedule streamed can reach a lower error, below {target:.3g}"
+    return None
