@@ -1,6 +1,6 @@
 """The figures of docs/boosting-checks.md: `python benches/boosting_figures.py PART ...`.
 
-The parts are the functions in PARTS. Each runs on one core, and takes a few minutes at most.
+The parts are the functions in PARTS. Each runs on one core, and takes ten minutes at most.
 """
 
 import math
@@ -15,6 +15,7 @@ import numpy as np
 import pymatching
 
 import qedd
+from page_tables import write_table
 from qedd import Channel, _core
 from qedd._hardware.surface_codes import PREFACTOR, THRESHOLD
 from qedd._paper.published import NETWORK_ERRORS
@@ -203,48 +204,60 @@ def injection():
 
 
 def fresh_ratios(link, gate_error, sources):
-    """Fresh errors over shipped ones: at equal acceptance, and at the best within 2% of it."""
+    """For each source: a fresh error over its own, at equal acceptance and at the best within 1% of
+    it, and the most that its margin allows."""
     side, distance = sources[0].side, sources[0].distance
     options = {"gate_error": gate_error, "min_acceptance": 0.3, "max_shots": 25_000, "seed": 1}
     with warnings.catch_warnings(action="ignore"):
-        curve = boost(link, side, distance, precision=0.02 if side == 1 else 0.1, **options)
+        curve = boost(link, side, distance, precision=0.02 if side == 1 else 0.05, **options)
     for source in sources:
         rows = curve.filter(curve["acceptance"] >= source.acceptance).height
-        if source.acceptance == 1 or (
-            rows < len(curve) and curve["resolved"][rows - 1 : rows + 1].all()
-        ):
-            near = [min(source.acceptance * share, 1) for share in (1, 0.98, 1.02)]
+        if curve["resolved"][rows - 1 : rows + 1].all():
+            near = [min(source.acceptance * share, 1) for share in (1, 0.99, 1.01)]
             equal, low, high = (error_at(curve, each) / source.error for each in near)
-            yield equal, min(max(1, low), high), 1 + 2 * source.standard_error / source.error
+            best = equal if source.acceptance == 1 else min(max(1, low), high)
+            yield equal, best, 1 + 2 * source.standard_error / source.error
 
 
 def table():
     """The shipped sources against fresh samples, at random points that they were not fitted on."""
-    rng, found = random.Random("fresh"), {"boosting": [], "injection": []}
-    for index in range(43):
+    rng, found = random.Random("unseen"), {"boosting": [], "injection": []}
+    for index in range(50):
         error, gate_error = 1e-3 * 100 ** rng.random(), 1e-4 * 20 ** rng.random()
         link = Channel.biased(error, rng.choice([0.5, 0.5, 3, 30]), rng.choice("XZ"))
         sources = shipped_sources(link, gate_error, 17)
-        useful = [s for s in sources if s.error > 1e-13 and (s.side == 1) == (index % 5 == 0)]
+        useful = [s for s in sources if s.error > 1e-13 and (s.side == 1) == (index % 6 == 0)]
         side = rng.choice(list(dict.fromkeys(s.side for s in useful)))
         distance = rng.choice(sorted({s.distance for s in useful if s.side == side})[:4])
-        own = [s for s in sources if (s.side, s.distance) == (side, distance)]
+        own = [s for s in useful if (s.side, s.distance) == (side, distance)]
         ratios = list(fresh_ratios(link, gate_error, own))
         found["injection" if side == 1 else "boosting"] += ratios
-        print(
-            f"{error:.4f} {link.bias:.1f} {gate_error:.5f}",
-            side,
-            distance,
-            [f"{r[0]:.2f}" for r in ratios],
+        shown = [f"{ratio:.2f}" for ratio, _, _ in ratios]
+        print(f"{error:.4f} {link.bias:.1f} {gate_error:.5f}", side, distance, shown, flush=True)
+    boosted, near, margins = np.array(found["boosting"]).T
+    soft, _, soft_margins = np.array(found["injection"]).T
+    rows = [
+        (
+            name,
+            len(own),
+            f"{own.min():.2f} to {own.max():.2f}",
+            f"{np.mean(abs(np.log2(own)) < 1):.1%}",
+            f"{np.mean(own <= most):.1%}",
         )
-    for name, ratios in found.items():
-        equal, near, margin = np.array(ratios).T
-        print(f"{name}: {len(equal)} rows, {np.sum(equal <= margin)} within their margins")
-        for how, own in (("equal acceptance", equal), ("within 2% of it", near)):
-            print(
-                f"  {how}: mean {geometric_mean(own):.2f}, from {own.min():.2f} "
-                f"to {own.max():.2f}, {np.mean(abs(np.log2(own)) < 1):.1%} within a factor of 2"
-            )
+        for name, own, most in [
+            ("boosting, at equal acceptance", boosted, margins),
+            ("boosting, if the acceptance may be 1% off", near, margins),
+            ("injection", soft, soft_margins),
+        ]
+    ]
+    header = (
+        "sources",
+        "rows",
+        "fresh error over fitted",
+        "within a factor of 2",
+        "below the margin",
+    )
+    write_table("boosting-checks.md", "fit", header, rows)
 
 
 def extrapolation():

@@ -2,7 +2,8 @@
 
 It measures whichever of the first CELLS cells are missing from cells.parquet, and then writes
 python/qedd/_patches/fit.json. It can be stopped and run again. To start afresh, delete
-cells.parquet. A cell takes a few seconds of one core on average.
+cells.parquet. A cell takes a few seconds of one core on average, and the fit a few minutes.
+It needs the extra `boost`, and `pip install jax optax`.
 """
 
 import json
@@ -13,7 +14,7 @@ import cells
 import fitting
 import polars as pl
 
-CELLS = 600
+CELLS = 800
 FIT = Path(__file__).parents[2] / "python/qedd/_patches/fit.json"
 
 
@@ -34,4 +35,4 @@ if __name__ == "__main__":
     cells.measure_up_to(int(sys.argv[1]) if sys.argv[1:] else CELLS)
     fit = fitting.coefficients(pl.read_parquet(cells.FILE))
     FIT.write_text(written(fit) + "\n")
-    print("error of the logarithm, by acceptance:", written(fit["spreads"]))
+    print("error of the logarithm, with no threshold and with one:", written(fit["spreads"]))

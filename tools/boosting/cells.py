@@ -24,6 +24,8 @@ INJECTIONS = [
     for distance in (3, 5, 7, 9)
 ]
 SIDES = range(2, 16)
+# The columns that describe a circuit, in the order that the fit takes them.
+CIRCUIT = ("link_px", "link_py", "link_pz", "gate_error", "rows", "columns", "distance")
 MIN_ACCEPTANCE = 0.15
 
 

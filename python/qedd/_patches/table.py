@@ -8,16 +8,18 @@ import bisect
 import functools
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from importlib.resources import files
 from statistics import linear_regression
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._noise.channels import Channel
 from .._support import arguments
 from ..errors import InputError
 from .circuits import INJECTION_DISTANCE, INJECTION_ROUNDS, Side
-from .fit import Coefficients, Point, at_acceptance, both_bases, curves
+
+if TYPE_CHECKING:
+    from .fit import Curve, Floats
 
 # The range reaches past 10%, so that such a link still has room for the noise of waiting.
 LINK_ERRORS, GATE_ERRORS = (1e-3, 0.12), (1e-4, 2e-3)
@@ -26,6 +28,9 @@ ACCEPTANCES = (1.0, 0.99, 0.97, 0.945, 0.92, 0.88, 0.8, 0.7, 0.55, 0.4)
 # Injection discards in proportion to the gate error g. Its acceptances are exp(-c g) for these c.
 INJECTION_DISCARDS = (0, 25, 35, 48, 60, 85, 125, 175)
 MAX_TRANSVERSAL_DISTANCE = 49
+# A source's standard error allows for a discard rate, -log(acceptance), that is this much too low.
+# On a step of the curve, that is most of its uncertainty.
+DISCARD_TOLERANCE = 0.08
 # A patch that is larger than the pairs by more than this gives the same source.
 _MARGIN = 4
 # A source that is worse than this is of no use.
@@ -33,11 +38,21 @@ _MAX_ERROR = 0.3
 
 
 class Source(NamedTuple):
-    """One way to turn `pairs` physical pairs into a pair of patches, in `cycles` rounds.
+    """One way to turn physical pairs into a logical pair, which is a pair of surface-code patches.
 
-    An attempt is kept with the chance `acceptance`, and then has the logical errors `px`, `py` and
-    `pz`. `standard_error` is that of their sum, and includes the error of the fit. `side` is as
-    `boost` takes it, and `gap` is about the threshold that gives this acceptance.
+    A plan's `source` is one of these, and `plan` and `evaluate_plan` take it back.
+
+    Attributes:
+        pairs: The physical pairs that one attempt spends.
+        distance: The distance of the two patches.
+        cycles: The rounds of checks that one attempt takes.
+        acceptance: The share of attempts that are kept.
+        px: The chance that a kept pair has a logical X error.
+        py: The same for a Y error.
+        pz: The same for a Z error.
+        standard_error: That of the sum of those three. For a shipped source it is the fit's error.
+        side: The shape of the pairs, as `boost` takes it, or 0 for a scheme of another kind.
+        gap: About the threshold on the decoder's gap that gives this acceptance, in nats.
     """
 
     pairs: int
@@ -53,11 +68,12 @@ class Source(NamedTuple):
 
     @property
     def error(self) -> float:
+        """The chance that a kept pair has any logical error: `px + py + pz`."""
         return self.px + self.py + self.pz
 
 
 @functools.cache
-def _fit() -> Coefficients:
+def _fit() -> dict[str, Any]:
     return dict(json.loads(files(__package__).joinpath("fit.json").read_text(encoding="utf-8")))
 
 
@@ -108,39 +124,68 @@ def injections(channel: Channel, gate_error: float, max_distance: int) -> Iterat
             )
 
 
+def _curves(circuits: Sequence[Sequence[float]], *, thresholds: bool = True) -> list["Curve"]:
+    # NumPy is imported only here, so that a plan from injected pairs does not wait for it.
+    import numpy as np
+
+    from .fit import curves
+
+    networks = {name: list(map(np.array, layers)) for name, layers in _fit()["networks"].items()}
+    return curves(networks, circuits, thresholds=thresholds)
+
+
 def shapes(channel: Channel, gate_error: float) -> Iterator[tuple[int, int]]:
     """Each square, and the rectangles that suppress X and Z errors about equally."""
-    x, z = (basis.weight for basis in both_bases(channel, gate_error, 1, 1))
+    from .fit import Bases
+
+    x, z = Bases.of([channel.px, channel.py, channel.pz, gate_error, 1, 1, 1]).weight
     for long in SIDES:
         for short in range(SIDES[0], long + 1):
             if short == long or -1.5 < short - long * min(x / z, z / x) < 1:
                 yield (long, short) if x < z else (short, long)
 
 
-def _source(rows: int, columns: int, distance: int, point: Point, spread: float) -> Source:
-    gap, acceptance, px, py, pz = point
-    side, error = (
-        rows if rows == columns else (rows, columns),
-        _standard_error(px + py + pz, spread),
-    )
-    return Source(rows * columns, distance, distance, acceptance, px, py, pz, error, side, gap)
+def rows_of(curve: "Curve") -> tuple["Curve", "Floats"]:
+    """A curve at each of `ACCEPTANCES`, and the errors there if the discard rate is too low.
+
+    A curve that ends before the last of them has a row at its end, with room for that tolerance.
+    """
+    import numpy as np
+
+    last = curve.acceptance[-1] ** (1 / (1 - DISCARD_TOLERANCE))
+    acceptances = np.unique(np.maximum(ACCEPTANCES, last))[::-1]
+    higher = curve.at(acceptances ** (1 - DISCARD_TOLERANCE))
+    return curve.at(acceptances), higher.errors.sum(axis=0)
+
+
+def _boosted(
+    patches: Sequence[tuple[Channel, int, int]], gate_error: float, max_distance: int
+) -> Iterator[Source]:
+    """The sources of each link, rows and columns of `patches`, from one evaluation of the fit."""
+    circuits = [
+        (link.px, link.py, link.pz, gate_error, rows, columns, distance)
+        for link, rows, columns in patches
+        for least in [max(rows, columns) | 1]
+        for distance in range(least, min(least + _MARGIN, max_distance) + 1, 2)
+    ]
+    plain, discarding = (math.exp(2 * spread) for spread in _fit()["spreads"])
+    for circuit, curve in zip(circuits, _curves(circuits) if circuits else [], strict=True):
+        rows, columns, distance = circuit[-3:]
+        side = rows if rows == columns else (rows, columns)
+        last = max_distance if distance >= max(rows, columns) + _MARGIN else distance
+        (gaps, acceptances, errors), highs = rows_of(curve)
+        table = (values.tolist() for values in (gaps, acceptances, highs, *errors))
+        for gap, acceptance, high, px, py, pz in zip(*table, strict=True):
+            if (error := px + py + pz) < _MAX_ERROR:
+                spread = (high * (plain if acceptance == 1 else discarding) - error) / 2
+                for d in range(distance, last + 1, 2):
+                    yield Source(rows * columns, d, d, acceptance, px, py, pz, spread, side, gap)
 
 
 def boosted(
     channel: Channel, gate_error: float, rows: int, columns: int, max_distance: int
 ) -> Iterator[Source]:
-    fit, least = _fit(), max(rows, columns) | 1
-    fitted = range(least, min(least + _MARGIN, max_distance) + 1, 2)
-    bases = both_bases(channel, gate_error, rows, columns)
-    for distance, curve in zip(fitted, curves(fit, bases, fitted, ACCEPTANCES[1]), strict=True):
-        last = max_distance if distance == fitted[-1] else distance
-        for acceptance, spread in zip(ACCEPTANCES, fit["spreads"], strict=True):
-            point = at_acceptance(curve, acceptance)
-            if point.error < _MAX_ERROR:
-                for each in range(distance, last + 1, 2):
-                    yield _source(rows, columns, each, point, spread)
-            if point.acceptance > acceptance:
-                break
+    return _boosted([(channel, rows, columns)], gate_error, max_distance)
 
 
 def shipped_sources(
@@ -165,12 +210,16 @@ def shipped_sources(
     """
     check_range(channel, gate_error)
     max_distance = arguments.integer("max_distance", max_distance, 1, 10_000)
-    sources = list(injections(channel, gate_error, max_distance))
-    for rows, columns in shapes(channel, gate_error):
-        own = gathered(rows * columns) if gathered else channel
-        if own.error <= LINK_ERRORS[1] * (1 + 1e-9):
-            sources += boosted(own, gate_error, rows, columns, max_distance)
-    return sources
+    patches = [
+        (own, rows, columns)
+        for rows, columns in shapes(channel, gate_error)
+        if (own := gathered(rows * columns) if gathered else channel).error
+        <= LINK_ERRORS[1] * (1 + 1e-9)
+    ]
+    return [
+        *injections(channel, gate_error, max_distance),
+        *_boosted(patches, gate_error, max_distance),
+    ]
 
 
 def transversal_source(channel: Channel, gate_error: float, distance: int) -> Source:
@@ -189,18 +238,15 @@ def transversal_source(channel: Channel, gate_error: float, distance: int) -> So
     distance = arguments.integer("distance", distance, 3, MAX_TRANSVERSAL_DISTANCE)
     if distance % 2 == 0:
         raise InputError(f"the shipped sources have odd distances, not {distance}: use qedd.boost")
-    fit, largest = _fit(), SIDES[-1]
+    beyond = max(distance - SIDES[-1], 0)
+    sides = range(SIDES[-1] - 8, SIDES[-1] + 1, 2) if beyond else [distance]
+    circuits = [(channel.px, channel.py, channel.pz, gate_error, d, d, d) for d in sides]
+    fitted = [curve.errors[:, 0].tolist() for curve in _curves(circuits, thresholds=False)]
 
-    def fitted(side: int) -> Point:
-        return curves(fit, both_bases(channel, gate_error, side, side), [side], 0)[0][0]
+    def extended(errors: Sequence[float]) -> float:
+        slope = linear_regression(sides, list(map(math.log, errors))).slope if beyond else 0
+        return errors[-1] * math.exp(min(slope, 0) * beyond)
 
-    point, spread = fitted(min(distance, largest)), fit["spreads"][0]
-    if distance > largest:
-        sides = range(largest - 8, largest + 1, 2)
-        errors = []
-        for values in zip(*(fitted(side)[2:] for side in sides), strict=True):
-            slope = linear_regression(sides, [math.log(value) for value in values]).slope
-            errors.append(values[-1] * math.exp(min(slope, 0) * (distance - largest)))
-        point = Point(0.0, 1.0, *errors)
-        spread = math.hypot(spread, 0.05 * (distance - largest))
-    return _source(distance, distance, distance, point, spread)
+    px, py, pz = map(extended, zip(*fitted, strict=True))
+    spread = _standard_error(px + py + pz, math.hypot(_fit()["spreads"][0], 0.05 * beyond))
+    return Source(distance**2, distance, distance, 1.0, px, py, pz, spread, distance, 0.0)
