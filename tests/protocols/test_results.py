@@ -139,3 +139,18 @@ def test_the_gates_are_not_blamed_where_a_larger_buffer_would_do():
     assert qedd.search(0.1, enough, 0.01, operations=faults).error_per_pair < 0.01
     with pytest.raises(qedd.InfeasibleError, match="gates bind"):
         qedd.search(0.1, 2, 1e-12, operations=faults)
+
+
+def test_the_buffer_that_would_be_enough_is_not_the_one_that_is_cheapest():
+    least = qedd.frontier(0.005, 12, 1e-9, metric="marginal")["buffer"][0]
+    with pytest.raises(qedd.InfeasibleError, match=f"binds: {least} would be enough"):
+        qedd.search(0.005, 4, 1e-9, metric="marginal")
+
+
+def test_no_floor_is_named_above_an_error_that_was_reached():
+    faults = qedd.Operations.from_fidelities(gate=0.992, readout=0.995)
+    with pytest.raises(qedd.InfeasibleError) as caught:
+        qedd.search(0.03, 3, 0.007, metric="marginal", operations=faults, schedule="streamed")
+    reached = float(re.search(r"error reached is (\S+),", str(caught.value))[1])
+    floors = re.findall(r"floor of about (\S+),", str(caught.value))
+    assert all(float(floor) < 1.01 * reached for floor in floors)

@@ -37,7 +37,9 @@ pub fn infeasible<M: Searchable>(
     let limit = match enough(pass, families) {
         Ok(remedy) => remedy,
         Err(wider) => {
-            let in_wider = wider.and_then(|(stages, error)| gate_floor(pass, &stages, error));
+            // The quick search has fewer codes. If it did no better, it says nothing about a floor.
+            let better = wider.filter(|(_, own)| *own <= error);
+            let in_wider = better.and_then(|(stages, error)| gate_floor(pass, &stages, error));
             let floor = |floor: f64| {
                 format!(
                     "the faults of the operations leave a floor of about {floor:.2e}, so lower them or raise the target"
@@ -71,9 +73,11 @@ fn enough<M: Searchable>(
     let mut nearest = None;
     for wider in [buffer, (2 * buffer + 4).min(MAX_BUFFER)] {
         let deeper = (max_levels + MORE_LEVELS).min(MAX_LEVELS);
-        let query = &Query { buffer: wider, max_levels: deeper, per_buffer: false, ..*pass.query };
+        // With an answer for each buffer, the first is the one that needs the least memory.
+        let per_buffer = wider > buffer;
+        let query = &Query { buffer: wider, max_levels: deeper, per_buffer, ..*pass.query };
         let quick = LeastOverhead(SearchPass { query, candidates: families, ..*pass });
-        let (root, mut found) = (Node::root(Prefix::input(query)), Incumbents::new(false));
+        let (root, mut found) = (Node::root(Prefix::input(query)), Incumbents::new(per_buffer));
         Pareto::fine(&quick).run(&[root], &mut found, &mut Effort::default());
         if let Some(answer) = found.answers.first() {
             let (levels, memory) = (answer.levels as usize, u64::from(answer.state.memory));
