@@ -82,32 +82,32 @@ impl MostLikely {
     }
 }
 
-/// Fills `agreeing` with the indices of the entries for which `entry & mask` has the parity `odd`.
-/// Column j holds word j of every entry. `overlaps` is scratch space.
-pub fn agreeing(
-    columns: &[Vec<u64>],
-    mask: &[u64],
-    odd: bool,
-    overlaps: &mut Vec<u64>,
-    agreeing: &mut Vec<u32>,
-) {
-    let entries = columns[0].len();
-    overlaps.clear();
-    overlaps.resize(entries, u64::from(!odd));
-    agreeing.resize(entries, 0);
-    let (overlaps, found) = (overlaps.as_mut_slice(), agreeing.as_mut_slice());
+/// Adds, by XOR, the bits that each of `words` has in common with `mask` to its entry's overlap.
+pub fn add_overlaps(words: &[u64], mask: u64, overlaps: &mut [u64]) {
+    dispatch!(Level::new(), _ => {
+        overlaps.iter_mut().zip(words).for_each(|(overlap, word)| *overlap ^= word & mask);
+    });
+}
+
+/// Fills `indices` with those of the overlaps that have the parity `odd`.
+pub fn with_parity(overlaps: &[u64], odd: bool, indices: &mut Vec<u32>) {
+    indices.resize(overlaps.len(), 0);
+    let found = indices.as_mut_slice();
     let count = dispatch!(Level::new(), _ => {
-        for (column, &mask) in columns.iter().zip(mask) {
-            overlaps.iter_mut().zip(column).for_each(|(overlap, word)| *overlap ^= word & mask);
-        }
         let mut count = 0;
         for (i, &overlap) in overlaps.iter().enumerate() {
             found[count] = i as u32;
-            count += usize::from(is_odd(overlap));
+            count += usize::from(is_odd(overlap) == odd);
         }
         count
     });
-    agreeing.truncate(count);
+    indices.truncate(count);
+}
+
+/// Fills `gathered` with the words at `indices`.
+pub fn gather(words: &[u64], indices: &[u32], gathered: &mut Vec<u64>) {
+    gathered.clear();
+    gathered.extend(indices.iter().map(|&index| words[index as usize]));
 }
 
 /// Moves the items at the rising indices `kept` to the front, and drops the rest.

@@ -5,6 +5,9 @@
 //! integer *cost*, which is minus the logarithm of the weight in eighths of a bit. Costs add under
 //! extension, so the new list is a merge of slices of the old one. Costs only choose what is kept:
 //! the proof of the error bound uses the weights alone.
+//!
+//! In a large buffer an entry has many words, of which a load changes only one or two. So the
+//! extensions of an entry share its other words, until the next check changes them all.
 
 use super::check::{Check, place};
 use super::kernels::{self, MostLikely, dual};
@@ -31,12 +34,33 @@ pub struct Extension {
     pub truncated: f64,
 }
 
+/// One word of every entry.
+#[derive(Clone, Debug)]
+struct Column {
+    words: Vec<u64>,
+    /// Whether no load has changed this word since the last check. `words` is then indexed by an
+    /// entry's parent, and otherwise by the entry itself.
+    shared: bool,
+}
+
+impl Column {
+    /// Gives each entry a word of its own.
+    fn unshare(&mut self, parents: &[u32], scratch: &mut Vec<u64>) {
+        if std::mem::take(&mut self.shared) {
+            kernels::gather(&self.words, parents, scratch);
+            std::mem::swap(&mut self.words, scratch);
+        }
+    }
+}
+
 /// Errors on the pairs in the buffer, with their weights. No two entries are equal.
 #[derive(Clone, Debug, Default)]
 pub struct ErrorList {
     /// Column j holds word j of every entry, so that loops over entries vectorise. A free slot has
     /// the identity in every entry.
-    pub columns: Vec<Vec<u64>>,
+    columns: Vec<Column>,
+    /// For each entry, the index that the entry which it extends had after the last check.
+    parents: Vec<u32>,
     /// For each entry, the prior probability of the listed ways in which it can have arisen, in a
     /// unit that [`Self::scale`] changes.
     pub weights: Vec<f64>,
@@ -56,13 +80,22 @@ struct Scratch {
     weights: Vec<f64>,
     keys: Vec<u64>,
     kept: Vec<u32>,
+    parents: Vec<u32>,
     table: Vec<u16>,
 }
 
 impl ErrorList {
     /// Resets to no pairs. The list then has one entry, the empty error.
     pub fn clear(&mut self) {
-        (self.columns, self.live, self.weights) = (vec![vec![0]], vec![0], vec![1.0]);
+        self.live = vec![0];
+        self.replace(&[0], 1.0);
+    }
+
+    /// Makes `error` the only entry. It has a word for each word of `live`.
+    pub fn replace(&mut self, error: &[u64], weight: f64) {
+        self.columns =
+            error.iter().map(|&word| Column { words: vec![word], shared: true }).collect();
+        (self.parents, self.weights) = (vec![0], vec![weight]);
         self.buckets = vec![CostBucket { cost: 0, end: 1 }];
         self.most_likely = MostLikely::of(&self.weights);
     }
@@ -72,9 +105,19 @@ impl ErrorList {
         bucket.checked_sub(1).map_or(0, |before| self.buckets[before].end)..self.buckets[bucket].end
     }
 
+    fn word(&self, entry: usize, word: usize) -> u64 {
+        let Column { words, shared } = &self.columns[word];
+        words[if *shared { self.parents[entry] as usize } else { entry }]
+    }
+
+    /// The words of an entry's error.
+    pub fn error(&self, entry: usize) -> impl Iterator<Item = u64> {
+        (0..self.columns.len()).map(move |word| self.word(entry, word))
+    }
+
     pub fn pauli(&self, entry: usize, slot: usize) -> usize {
         let (word, shift) = place(slot);
-        (self.columns[word][entry] >> shift & 3) as usize
+        (self.word(entry, word) >> shift & 3) as usize
     }
 
     pub fn pairs(&self) -> usize {
@@ -93,13 +136,14 @@ impl ErrorList {
             let (word, shift) = place(slot);
             while self.live.len() <= word {
                 self.live.push(0);
-                self.columns.push(vec![0; self.weights.len()]);
+                self.columns.push(Column { words: vec![0; self.weights.len()], shared: false });
             }
+            self.columns[word].unshare(&self.parents, &mut self.scratch.words);
             self.live[word] |= 3 << shift;
         }
         let used = pieces.iter().map(|piece| piece.0 + 1).max().unwrap_or(0);
-        for (word, column) in self.columns.iter_mut().enumerate() {
-            let new = &mut self.scratch.words;
+        for (word, column) in self.columns.iter_mut().enumerate().filter(|(_, c)| !c.shared) {
+            let (column, new) = (&mut column.words, &mut self.scratch.words);
             new.clear();
             let in_word = |pattern: u64| -> u64 {
                 let here = slots.iter().enumerate().filter(|(_, slot)| place(**slot).0 == word);
@@ -113,6 +157,10 @@ impl ErrorList {
             }
             std::mem::swap(column, new);
         }
+        let new = &mut self.scratch.parents;
+        new.clear();
+        pieces.iter().for_each(|(_, range)| new.extend_from_slice(&self.parents[range.clone()]));
+        std::mem::swap(&mut self.parents, new);
         let new = &mut self.scratch.weights;
         new.clear();
         for (error, range) in pieces {
@@ -179,10 +227,11 @@ impl ErrorList {
     /// Keeps the entries that give `outcome`, propagates them through the check's circuit, and
     /// merges those that become equal.
     pub fn measure(&mut self, check: &Check, outcome: bool) {
-        let mask: Vec<u64> = check.words.iter().map(|&word| dual(word)).collect();
-        let Scratch { words, kept, .. } = &mut self.scratch;
-        kernels::agreeing(&self.columns, &mask, outcome, words, kept);
+        self.find_agreeing(check, outcome);
         self.keep();
+        for column in &mut self.columns {
+            column.unshare(&self.parents, &mut self.scratch.words);
+        }
 
         let (word, shift) = place(check.pivot);
         let unspread_pauli = dual(check.unspread_pauli() as u64);
@@ -191,22 +240,46 @@ impl ErrorList {
         // of two bits in bit 1.
         let gains = |w: &u64| (((w >> shift & unspread_pauli) * 3) >> 1 & 1).wrapping_neg();
         masks.clear();
-        masks.extend(self.columns[word].iter().map(gains));
+        masks.extend(self.columns[word].words.iter().map(gains));
         keys.clear();
         keys.resize(masks.len(), 0);
         self.live[word] &= !(3 << shift);
         for ((column, &paulis), &live) in self.columns.iter_mut().zip(&check.words).zip(&self.live)
         {
-            kernels::spread(column, masks, paulis, live, keys);
+            kernels::spread(&mut column.words, masks, paulis, live, keys);
         }
         self.merge();
+        self.columns.iter_mut().for_each(|column| column.shared = true);
+        self.parents.iter_mut().zip(0..).for_each(|(parent, entry)| *parent = entry);
         self.most_likely = MostLikely::of(&self.weights);
+    }
+
+    /// Fills `scratch.kept` with the entries that give `outcome`.
+    fn find_agreeing(&mut self, check: &Check, outcome: bool) {
+        let Scratch { words: of_parents, keys: overlaps, kept, .. } = &mut self.scratch;
+        let columns = |shared: bool| {
+            let masked = self.columns.iter().zip(&check.words);
+            masked.filter(move |(c, _)| c.shared == shared).map(|(c, &word)| (&c.words, dual(word)))
+        };
+        overlaps.clear();
+        overlaps.resize(self.weights.len(), 0);
+        if let Some((words, _)) = columns(true).next() {
+            of_parents.clear();
+            of_parents.resize(words.len(), 0);
+            columns(true).for_each(|(words, mask)| kernels::add_overlaps(words, mask, of_parents));
+            kernels::gather(of_parents, &self.parents, overlaps);
+        }
+        columns(false).for_each(|(words, mask)| kernels::add_overlaps(words, mask, overlaps));
+        kernels::with_parity(overlaps, outcome, kept);
     }
 
     /// Drops the entries that are not in `scratch.kept`.
     fn keep(&mut self) {
         let kept = &self.scratch.kept;
-        self.columns.iter_mut().for_each(|column| kernels::keep(column, kept));
+        for column in self.columns.iter_mut().filter(|column| !column.shared) {
+            kernels::keep(&mut column.words, kept);
+        }
+        kernels::keep(&mut self.parents, kept);
         kernels::keep(&mut self.weights, kept);
         let mut start = 0;
         self.buckets.retain_mut(|bucket| {
@@ -217,7 +290,7 @@ impl ErrorList {
 
     /// Adds the weight of each entry to an earlier one that equals it, and removes the later one.
     /// Equal entries are found in a hash table with linear probing, which is at most an eighth
-    /// full.
+    /// full. No column may be shared.
     fn merge(&mut self) {
         let Scratch { keys, kept, table, .. } = &mut self.scratch;
         let bits = (8 * keys.len()).next_power_of_two().ilog2().max(1);
@@ -232,7 +305,7 @@ impl ErrorList {
                     table[at] = i as u16 + 1;
                     break;
                 };
-                if keys[j] == key && self.columns.iter().all(|column| column[i] == column[j]) {
+                if keys[j] == key && self.columns.iter().all(|c| c.words[i] == c.words[j]) {
                     self.weights[j] += self.weights[i];
                     merged.push(i as u32);
                     break;

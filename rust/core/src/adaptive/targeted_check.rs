@@ -24,8 +24,11 @@ pub fn targeted_check(list: &ErrorList, rng: &mut Rng) -> Check {
     // earlier pivots eliminated, and its right-hand side.
     let mut equations: Vec<(usize, u64, Vec<u64>, bool)> = Vec::new();
     for other_error in others {
-        let mut mask: Vec<u64> =
-            list.columns.iter().map(|c| dual(c[other_error] ^ c[most_likely])).collect();
+        let mut mask: Vec<u64> = list
+            .error(other_error)
+            .zip(list.error(most_likely))
+            .map(|(a, b)| dual(a ^ b))
+            .collect();
         let mut odd = true;
         for (word, bit, other, other_odd) in &equations {
             if mask[*word] & bit != 0 {
