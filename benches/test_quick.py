@@ -65,6 +65,11 @@ def test_adaptive_blocks(benchmark):
     assert benchmark(policy.measure, blocks=8, threads=1, progress=False).pairs_out > 1
 
 
+def test_adaptive_recovery(benchmark):
+    policy = qedd.AdaptivePolicy(0.0125, 300, list_size=512, safety=(7, 7), reserve=0.7, recovery=8)
+    assert benchmark(policy.measure, blocks=3, threads=1, progress=False).pairs_out > 1
+
+
 def test_tables(benchmark):
     script = "import qedd; qedd.search(0.0125, 30, threads=1); "
     script += "print(qedd._core.cosets_counted())"

@@ -187,6 +187,7 @@ def policy_seeds():
     own = qedd.Code.from_stabilizers(["XYZ", "YXZ"])
     return [
         AdaptivePolicy(0.01, 8, list_size=None).to_json(),
+        AdaptivePolicy(0.01, 200, recovery=8).to_json(),
         AdaptivePolicy(0.05, 20, 0.01, source=[own], operations=FAULTS).to_json(),
     ]
 

@@ -24,7 +24,7 @@ _Progress: TypeAlias = Callable[[int], object] | None
 _Errors: TypeAlias = tuple[float, float, float]
 _Heralds: TypeAlias = list[tuple[_Errors, float]]
 _SimulationOptions: TypeAlias = tuple[_Heralds, float, int]
-_Settings: TypeAlias = tuple[int | None, tuple[float, float], float, float, float]
+_Settings: TypeAlias = tuple[int | None, tuple[float, float], float, float, float, int]
 _NamedLayers: TypeAlias = Sequence[Sequence[tuple[str, tuple[int, ...]]]]
 
 class _Options(Protocol):

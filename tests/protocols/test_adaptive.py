@@ -76,6 +76,21 @@ def test_large_buffers(buffer):
     assert (result.wrong_blocks, result.pairs_out > buffer - 25) == (0, True)
 
 
+def test_recovery_saves_the_attempts_that_a_short_list_loses():
+    policy = AdaptivePolicy(0.0125, 200, list_size=256, safety=(7, 7), reserve=0.7)
+    without, recovering = (replace(policy, recovery=n).measure(blocks=30) for n in (0, 8))
+    assert recovering.restarts < without.restarts / 4
+    assert recovering.overhead.value < 0.85 * without.overhead.value
+    assert (recovering.wrong_blocks, recovering.error_per_pair <= 1e-12) == (0, True)
+
+
+def test_a_large_buffer_is_tuned_with_recovery_on_any_number_of_threads():
+    one, three = (qedd.adaptive(0.0125, 300, precision=0.03, threads=n) for n in (1, 3))
+    assert one == three
+    assert one.policy.recovery > 0
+    assert qedd.hashing_overhead(0.0125) < one.overhead.value < 1.37
+
+
 def test_a_buffer_that_drains_too_far_fills_again():
     """A block of 18 pairs could not cover this reserve."""
     policy = AdaptivePolicy(0.052, 30, 1e-9, list_size=256, safety=(6, 8), reserve=0.6)
@@ -174,22 +189,29 @@ assert "polars" not in sys.modules
     assert float(python(script)) == policy.measure(blocks=5).overhead.value
 
 
-def test_the_first_format_still_loads():
-    policy = AdaptivePolicy.load(Path(__file__).parents[1] / "data" / "adaptive_policy_1.json")
+@pytest.mark.parametrize(("version", "recovery"), [(1, 0), (2, 8)])
+def test_each_format_still_loads_and_is_written_as_before(version, recovery):
+    file = Path(__file__).parents[1] / "data" / f"adaptive_policy_{version}.json"
+    policy = AdaptivePolicy.load(file)
+    assert json.loads(policy.to_json()) == json.loads(file.read_text())
     settings = {"source": "[[4,2,2]]", "list_size": 2048, "safety": (7, 10), "reserve": 0.4}
-    assert policy == AdaptivePolicy((0.01, 0.02, 0.07), 50, **settings)
+    assert policy == AdaptivePolicy((0.01, 0.02, 0.07), 50, recovery=recovery, **settings)
 
 
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         ({"format": "other"}, "not a policy"),
-        ({"format_version": 2}, "newer qedd"),
+        ({"format_version": 3}, "newer qedd"),
+        ({"format_version": 2}, "lacks fields: recovery"),
+        ({"recovery": 8}, "unknown fields: recovery"),
+        ({"format_version": 2, "recovery": -1}, "recovery"),
+        ({"format_version": 2, "recovery": 1025}, "limit of 1024"),
         ({"entropy": 3}, "unknown fields: entropy"),
         ({"noise": 0.1}, "damaged"),
         ({"operations": {"idle": 0, "gates": 0}}, "damaged"),
         ({"operations": {"idle": 0, "measure": 0}}, "operations lacks fields: gate"),
-        ({"format_version": True}, "reads the number 1$"),
+        ({"format_version": True}, "reads the numbers 1 to 2$"),
         ({"source": {}}, "source must be a string"),
         ({"\ud800": 0}, r"unknown fields: \?"),
         ({"codes": []}, "damaged"),

@@ -17,6 +17,9 @@ from tolerance import approx
 REAL_GATES = {"H", "CX", "CZ", "XCX", "XCZ"}
 ERASED, LATE = Channel(0.25, 0.25, 0.25), Channel(0.002, 0.002, 0.08)
 
+# So short a list loses the true error in most blocks.
+RECOVERING = {"list_size": 16, "safety": (4, 4), "recovery": 8}
+
 parsed = cache(stim.Circuit)
 
 
@@ -124,6 +127,8 @@ def ratio(played, name):
         (0.05, 20, {"source": "[2,1,2]_Y -> [3,2,2]_X", "metric": "marginal"}, None),
         (0.03, 24, {"source": "[3,2,2]_Z -> [2,1,2]_X"}, {ERASED: 0.05, LATE: 0.2}),
         ((0.001, 0.0, 0.05), 20, {}, {ERASED: 0.1, LATE: 0.2}),
+        (0.03, 70, RECOVERING, {ERASED: 0.05, LATE: 0.2}),
+        (0.08, 60, RECOVERING | {"source": "[[4,2,2]]"}, None),
         (0.02, 8, {"list_size": None, "target": 1e-9}, None),
         (0.08, 9, {"list_size": None, "source": "[[4,2,2]]", "finish": 3, "target": 1e-7}, None),
     ],
@@ -157,6 +162,7 @@ def short_list(target, **settings):
     ("target", "metric", "blocks", "settings"),
     [
         (1e-2, "per_pair", 500, {"list_size": 2, "safety": (2, 2), "finish": 6, "reserve": 0.6}),
+        (3e-3, "per_pair", 60, {"buffer": 40, "list_size": 2, "safety": (2, 2), "recovery": 2}),
         (1e-3, "per_pair", 150, {}),
         (1e-4, "per_pair", 100, {}),
         (1e-2, "marginal", 150, {}),
@@ -181,6 +187,15 @@ def test_many_more_errors_counted_in_the_core_stay_under_the_claim(target, list_
     result = policy.measure(blocks=int(1 / target) + 2000)
     assert 0 < result.wrong_blocks <= result.block_error * result.blocks
     assert result.error_per_pair <= target
+
+
+@pytest.mark.parametrize("faults", [None, Operations(measure=1e-9)])
+def test_errors_after_wrong_guesses_stay_under_the_claim(faults):
+    """A list of one loses every error, so only a guess can deliver a block that has one."""
+    settings = {"list_size": 1, "safety": (2, 2), "buffer": 60, "operations": faults}
+    result = short_list(1e-2, recovery=1, **settings).measure(blocks=3000)
+    assert result.restarts < short_list(1e-2, **settings).measure(blocks=300).restarts / 2
+    assert 0 < result.wrong_blocks <= result.block_error * result.blocks
 
 
 @pytest.mark.parametrize(

@@ -17,8 +17,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 type Errors = (f64, f64, f64);
 /// A code's circuit: its layers of named gates, its check qubits and its output qubits.
 type Circuit = (Vec<Vec<(String, Vec<usize>)>>, Vec<usize>, Vec<usize>);
-/// The list size, safety, growth, finish and reserve.
-type Settings = (Option<usize>, (f64, f64), f64, f64, f64);
+/// The list size, safety, growth, finish, reserve and recovery.
+type Settings = (Option<usize>, (f64, f64), f64, f64, f64, usize);
 /// How to simulate: the heralded noises with their shares of the pairs, the precision, and the
 /// seed.
 type SimulationOptions = (Vec<(Errors, f64)>, f64, u64);
@@ -82,7 +82,7 @@ impl Policy {
         source: HashingSource,
         settings: Settings,
     ) -> PyResult<Self> {
-        let (list_size, safety, growth, finish, reserve) = settings;
+        let (list_size, safety, growth, finish, reserve, recovery) = settings;
         without_gil(py, || {
             let policy = adaptive::Policy {
                 channel: channel(noise)?,
@@ -96,6 +96,7 @@ impl Policy {
                 growth,
                 finish,
                 reserve,
+                recovery,
             };
             policy.validate().map(|()| Self(policy))
         })
@@ -119,7 +120,14 @@ impl Policy {
             let best = adaptive::tune(&problem, &sources, tuning)?;
             Ok((
                 sources.iter().position(|source| Arc::ptr_eq(source, &best.source)),
-                (best.list_size, best.safety.into(), best.growth, best.finish, best.reserve),
+                (
+                    best.list_size,
+                    best.safety.into(),
+                    best.growth,
+                    best.finish,
+                    best.reserve,
+                    best.recovery,
+                ),
             ))
         })
     }

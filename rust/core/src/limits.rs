@@ -42,6 +42,9 @@ pub const MAX_JOINT_WORK: f64 = 68_719_476_736.0;
 pub const MAX_ADAPTIVE_BUFFER: usize = 1024;
 /// The errors on the list of adaptive hashing. They are numbered in 16 bits while they are merged.
 pub const MAX_LIST_SIZE: usize = 1 << 15;
+/// A policy's trials to recover a lost error. One step, which cannot be interrupted, may make 21
+/// times as many.
+pub const MAX_RECOVERY_TRIALS: usize = 1024;
 /// The pairs of a complete list, which has a weight for each of their 4^pairs errors.
 pub const MAX_COMPLETE_PAIRS: usize = 10;
 /// The input pairs of one level of a hashing source, which visits all 4^pairs errors on them.

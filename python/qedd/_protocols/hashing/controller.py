@@ -12,16 +12,18 @@ from ...errors import InputError
 
 @dataclass(frozen=True)
 class Step:
-    """What both nodes do next to `slots`, which are below the buffer.
+    """One instruction from a `Controller`, which both nodes carry out.
 
-    | kind    | the nodes                                                                    |
-    | load    | put a raw pair in the slot                                                   |
-    | measure | run `circuit` (Bob `conjugate`), then measure the slot in Z, which frees it  |
-    | drop    | discard the pairs                                                            |
-    | deliver | let the pairs leave, once Bob has applied a Pauli of `correction` to each    |
-
-    A delivery's `account` is that block's bound on its own error. Its mean over blocks bounds the
-    chance of a wrong block.
+    Attributes:
+        kind: What to do. With "load", put a raw pair in the slot. With "measure", run the
+            circuit and then measure the slot in Z, which frees it. With "drop", discard the
+            pairs. With "deliver", let the pairs leave once Bob has applied `correction`.
+        slots: The places in the buffer that it acts on, numbered from 0.
+        circuit: For "measure", Alice's circuit as Stim text, whose qubits are slots. A `TICK`
+            ends a layer of two-qubit gates. Bob runs `conjugate`.
+        correction: For "deliver", the Pauli that Bob applies to each of `slots`.
+        account: For "deliver", the block's bound on its own error, and otherwise None. Its mean
+            over blocks is at least the chance that a block is wrong.
 
     >>> Step("measure", (1,), "S_DAG 1\\nCX 1 0\\nTICK\\nH 1\\n").conjugate.split("\\n")[0]
     'S 1'
@@ -35,14 +37,16 @@ class Step:
 
     @property
     def conjugate(self) -> str:
-        """Bob's circuit. The only complex gates are S and S_DAG."""
+        """Bob's circuit: the complex conjugate of `circuit`, which swaps S and S_DAG."""
         return re.sub(r"(?m)^S(_DAG)? ", lambda gate: "S " if gate[1] else "S_DAG ", self.circuit)
 
 
 class Controller:
-    """The decoder, from `AdaptivePolicy.controller`. It goes on from block to block.
+    """The program that tells a node what to do next in adaptive hashing.
 
-    Each node runs its own, with the same policy, seed and version of qedd.
+    It comes from `AdaptivePolicy.controller`, and goes on from block to block. Each node runs its
+    own, with the same policy, seed and version of qedd, and passes it the same reports. The two
+    then give the same steps, so the nodes exchange nothing but measured bits and heralds.
 
     >>> controller = qedd.AdaptivePolicy(0.01, buffer=20).controller(seed=1)
     >>> step = controller.step(None)
@@ -56,12 +60,23 @@ class Controller:
         self._core = _native
 
     def step(self, report: "int | Channel | list[Channel | None] | None" = None) -> Step:
-        """The next step, given the report on the last.
+        """Takes the report on the last step, and gives the next.
 
-        After a "measure" the report is the XOR of the two nodes' bits. After a "load" it may be
-        the pair's own `Channel`, alone or in a list. Otherwise it is None. A report that does not
-        fit raises InputError and changes nothing. InfeasibleError means that the block is given up:
-        discard the pairs, and take a new controller with a new seed.
+        Args:
+            report: After "measure", the XOR of the two nodes' bits. After "load", the pair's own
+                `Channel`, alone or in a list, if the link has heralded one. The bound on the
+                error needs every herald to be passed. A pair that is worse than usual and has a
+                bit of entropy or more is dropped at once. Otherwise None, the default.
+
+        Returns:
+            What both nodes do next.
+
+        Raises:
+            InputError: If the report does not fit the last step. Nothing has then changed.
+            InfeasibleError: If the block is given up. Discard the pairs, and take a new
+                controller with a new seed. This happens once the block has used up its allowed
+                error, or after 100 restarts, 20 (buffer + 32) loads without a restart, or 100,000
+                drops in one load.
 
         >>> controller = qedd.AdaptivePolicy(0.01, buffer=20).controller(seed=1)
         >>> erased = Channel(0.25, 0.25, 0.25)

@@ -34,11 +34,43 @@ MAX_BLOCKS = 10**7
 
 @dataclass(frozen=True)
 class AdaptivePolicy:
-    """All that a controller needs. `qedd.adaptive` finds good settings; the proof holds for any.
+    """The problem and the settings of adaptive hashing, on which the two nodes must agree.
 
-    `noise` is kept as a `Channel`, and a `Link`'s rejection as `rejection`. `source` makes the
-    pairs of each load. A `list_size` of None is the complete list, on at most 10 pairs.
-    docs/adaptive.md explains `safety`, `growth`, `finish` and `reserve`.
+    `adaptive` finds good settings. They decide only how many pairs are spent: the bound on the
+    error holds for any. The controller keeps a *list* of the likely errors, each with a weight in
+    proportion to its probability. The lightest are *truncated*, or dropped from the list, and U
+    estimates their weight. docs/adaptive-protocol.md describes the protocol.
+
+    Args:
+        noise: The noise of a raw pair: a depolarizing error, a `(px, py, pz)` triple, a `Channel`,
+            or a `Link`, whose pairs are injected first. It is kept as a `Channel`.
+        buffer: The most pairs that a node can hold at once, from 2 to 1,024.
+        target: The error to reach. By default 1e-12.
+        metric: Which error must meet the target. "per_pair", the default, is the chance that a
+            block is wrong, divided among its pairs. "marginal" is that chance itself, which
+            bounds the error of each pair.
+        operations: The faults of the nodes' own gates, measurements and memories. By default none.
+        rejection: The share of pairs that are lost before they are loaded, which raises the
+            overhead. A `Link` sets it. By default 0.
+        source: The sequence of codes that cleans the pairs of each load, run as in the `joint`
+            model. By default "", the link's own pairs.
+        list_size: The most errors on the list, up to 32,768, and 1,024 by default. None lists
+            every error, and then uses at most 10 pairs of the buffer beside the source's.
+        safety: While the buffer fills, a load may truncate at most 2^-safety of the list's
+            weight, and otherwise a check comes first. The two numbers, in bits, are for an empty
+            buffer and a full one. By default (7, 11).
+        growth: Once the buffer has been full, a load may raise U by at most this part. By default
+            0.08.
+        finish: Loading stops once this many checks would make U small enough or, if every error
+            is listed, end the block. By default 5.
+        reserve: The part of a full block's allowed error that is kept for truncation, between 0
+            and 1. A buffer that drains below about that part must fill again. By default 0.25.
+        recovery: If the list loses the true error, the controller makes this many trials to find
+            it before each further check, and more as time goes on. It is at most 1,024. With 0,
+            the default, the nodes drop their pairs and start again instead.
+
+    Raises:
+        InputError: If an argument is out of range, or the source does not fit in the buffer.
 
     >>> policy = AdaptivePolicy(0.1, buffer=30, source="[[4,2,2]]")
     >>> AdaptivePolicy.from_json(policy.to_json()) == policy
@@ -58,6 +90,7 @@ class AdaptivePolicy:
     growth: float = 0.08
     finish: float = 5.0
     reserve: float = 0.25
+    recovery: int = 0
 
     def __post_init__(self) -> None:
         *errors, rejection = delivered(self.noise)
@@ -77,6 +110,7 @@ class AdaptivePolicy:
             "list_size": None if size is None else arguments.integer("list_size", size, 1),
             "safety": tuple(arguments.number("safety", bits) for bits in self.safety),
             **{n: arguments.number(n, getattr(self, n)) for n in ("growth", "finish", "reserve")},
+            "recovery": arguments.integer("recovery", self.recovery, 0),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -88,11 +122,21 @@ class AdaptivePolicy:
             faults.fields(self.operations),
             (self.buffer, self.target, self.metric),
             compiled(CodeSequence(self.source)),
-            (self.list_size, self.safety, self.growth, self.finish, self.reserve),
+            (self.list_size, self.safety, self.growth, self.finish, self.reserve, self.recovery),
         )
 
     def controller(self, seed: int = 0) -> Controller:
-        """A decoder whose checks follow from `seed`, which must not depend on the errors.
+        """Makes the program that tells one node what to do next.
+
+        Args:
+            seed: Decides the random checks. Both nodes must use the same one, and it must not
+                depend on the errors. Give each new controller a new seed. By default 0.
+
+        Returns:
+            A controller with an empty buffer.
+
+        Raises:
+            InputError: If the seed is out of range, or the source's checks can never pass.
 
         >>> AdaptivePolicy(0.01, 20).controller(seed=7).step(None).kind
         'load'
@@ -109,7 +153,25 @@ class AdaptivePolicy:
         threads: int | None = None,
         progress: bool = True,
     ) -> "AdaptiveResult":
-        """Simulates `blocks` blocks, or else enough for `precision`. See `adaptive` for the others.
+        """Estimates the costs of this policy, by simulating it on sampled errors.
+
+        Args:
+            heralds: A mapping from each `Channel` that the link may announce to its share of the
+                pairs. A policy does not keep these, so give them again. By default there are none.
+            precision: The standard error to reach, as a part of the overhead, from 0.001 to 0.5.
+                By default 0.01.
+            blocks: The number of blocks to simulate, at least 3. By default as many as
+                `precision` needs, and at least 128.
+            seed: The same seed gives the same result on any number of threads. By default 0.
+            threads: The number of threads. By default one for each core.
+            progress: Whether a terminal or a notebook shows progress. By default it does.
+
+        Returns:
+            The overhead and the other costs.
+
+        Raises:
+            InputError: If an argument is out of range.
+            InfeasibleError: If a block is given up, because it cannot reach the target.
 
         >>> AdaptivePolicy(0.0, 20).measure(blocks=10).overhead.value
         1.0
@@ -120,10 +182,27 @@ class AdaptivePolicy:
             return measured(self, run, count, arguments.threads(threads), report)
 
     def life(self, seed: int = 0, *, heralds: Heralds = None) -> "pl.DataFrame":
-        """One block, a row a step: its `kind`, the `pairs` that it leaves, and the list before it.
+        """Simulates one block, and records each step. `qedd.plot.life` draws the result.
 
-        `entropy` is in bits. `unlisted` is U, the weight of the errors that are not listed, and
-        `rivals` that of the other listed ones. Both are over the weight of the most likely error.
+        Args:
+            seed: Decides the errors and the checks. By default 0.
+            heralds: A mapping from each `Channel` that the link may announce to its share of the
+                pairs. A policy does not keep these, so give them again. By default there are none.
+
+        Returns:
+            A frame with a row for each step. The last three columns describe the list before it.
+
+            - `step`: its number, from 0.
+            - `kind`: "load", "measure", "drop" or "deliver", as in `Step`.
+            - `pairs`: the number of pairs that are held after it.
+            - `entropy`: that of the listed errors, in bits.
+            - `unlisted`: U, the weight of the errors that are not listed, over that of the most
+              likely error. It is infinite if the list is empty.
+            - `rivals`: the weight of the other listed errors, over that of the most likely one.
+
+        Raises:
+            InputError: If an argument is out of range.
+            InfeasibleError: If the block is given up, because it cannot reach the target.
 
         >>> AdaptivePolicy(0.01, 20).life()["kind"][-1]
         'deliver'
@@ -140,7 +219,11 @@ class AdaptivePolicy:
         )
 
     def to_json(self) -> str:
-        """The policy as versioned JSON, with the definitions of any codes of your own.
+        """Writes the policy as JSON.
+
+        Returns:
+            Text with every field, and the definitions of any codes of your own. Its
+            `format_version` is 2 if the policy has `recovery`, and otherwise 1.
 
         >>> '"format_version": 1' in AdaptivePolicy(0.01, 20).to_json()
         True
@@ -149,7 +232,16 @@ class AdaptivePolicy:
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        """The policy that `to_json` wrote.
+        """Reads a policy from JSON.
+
+        Args:
+            text: What `to_json` wrote, in this version of qedd or an earlier one.
+
+        Returns:
+            The policy.
+
+        Raises:
+            InputError: If the text is not a policy, is damaged, or needs a newer qedd.
 
         >>> AdaptivePolicy.from_json(AdaptivePolicy(0.01, 20).to_json()).buffer
         20
@@ -159,13 +251,28 @@ class AdaptivePolicy:
     def save(self, path: arguments.PathLike) -> None:
         """Writes `to_json` to a file.
 
+        Args:
+            path: The file, which is replaced if it exists.
+
+        Raises:
+            InputError: If the file cannot be written.
+
         >>> AdaptivePolicy(0.01, 20).save("policy.json")
         """
         files.write_text(arguments.path("path", path), self.to_json())
 
     @classmethod
     def load(cls, path: arguments.PathLike) -> Self:
-        """Reads a file that `save` wrote.
+        """Reads a policy from a file.
+
+        Args:
+            path: A file that `save` wrote, in this version of qedd or an earlier one.
+
+        Returns:
+            The policy.
+
+        Raises:
+            InputError: If the file cannot be read, is not a policy, or needs a newer qedd.
 
         >>> AdaptivePolicy(0.01, 20).save("policy.json")
         >>> AdaptivePolicy.load("policy.json").target
@@ -182,17 +289,33 @@ class AdaptivePolicy:
 
 @dataclass(frozen=True)
 class AdaptiveResult(Readable):
-    """What `blocks` simulated blocks cost under `policy`.
+    """The costs of adaptive hashing, from `adaptive` or `AdaptivePolicy.measure`.
 
-    `overhead` is raw pairs for each delivered pair, with a link's rejection counted. It allows
-    for the luck of the sampled errors, so it varies less than `pairs_in / pairs_out`.
-    `block_error` is the mean of each block's bound on its own error. It estimates a proved bound on
-    the chance of a wrong block. `error_per_pair` is that over `pairs_out`, and is never above the
-    target. `wrong_blocks` counts the blocks that were in fact wrong.
+    A *block* is all that happens up to one delivery of pairs. The three times are read from the
+    clock, so they alone do not repeat for a seed.
 
-    `pairs_in`, `pairs_out` and `restarts` are means for a block. `gates` (two-qubit, at each node),
-    `round_trips` and `decoder_time` are for each delivered pair. Times are seconds on the clock,
-    so they alone do not repeat.
+    Attributes:
+        overhead: The raw pairs spent for each delivered pair, with its standard error. It counts
+            the pairs that a link rejects. It allows for the luck of the sampled errors, so it
+            varies less than `pairs_in / pairs_out`.
+        error_per_pair: `block_error` over `pairs_out`. It is never above the target.
+        block_error: The mean of each block's bound on its own error. It estimates a proved bound
+            on the chance of a wrong block, and the real chance can be well below it.
+        policy: The policy that was simulated.
+        blocks: The number of blocks that were simulated.
+        wrong_blocks: How many of them were in fact wrong.
+        pairs_in: The mean number of pairs that a block loads.
+        pairs_out: The mean number that it delivers.
+        restarts: The mean number of times that it drops all its pairs and starts again.
+        gates: The two-qubit gates at each node, for each delivered pair.
+        round_trips: The exchanges of measured bits between the nodes, for each delivered pair.
+        decoder_time: The seconds that a controller computes, for each delivered pair.
+        mean_step_time: The mean seconds that it takes to choose a step.
+        worst_step_time: The most seconds that it took for one.
+
+    >>> result = AdaptivePolicy(0.01, 20).measure(blocks=10)
+    >>> result.blocks, result.wrong_blocks, result.pairs_out < 20 < result.pairs_in
+    (10, 0, True)
     """
 
     overhead: Estimate

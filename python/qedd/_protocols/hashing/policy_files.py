@@ -1,4 +1,7 @@
-"""The JSON form of a policy. A change to its fields or their meaning needs a new version."""
+"""The JSON form of a policy. A change to its fields or their meaning needs a new version.
+
+Version 2 adds `recovery`. A policy without it is still written as version 1, which any qedd reads.
+"""
 
 import json
 from dataclasses import asdict
@@ -11,7 +14,7 @@ from ..._support import arguments
 from ...errors import InputError
 
 FORMAT = "qedd adaptive policy"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 1 << 20
 _ERRORS = ("px", "py", "pz")
 _PLAIN = (
@@ -23,12 +26,13 @@ _PLAIN = (
 def write(policy: Any) -> str:
     record = {
         "format": FORMAT,
-        "format_version": VERSION,
+        "format_version": VERSION if policy.recovery else 1,
         "noise": asdict(policy.noise),
         "operations": asdict(policy.operations),
         "source": str(policy.source),
         "codes": {code.name: definition(code) for code in policy.source if code.kind == "user"},
         **{name: getattr(policy, name) for name in _PLAIN},
+        **({"recovery": policy.recovery} if policy.recovery else {}),
     }
     return json.dumps(record, indent=2) + "\n"
 
@@ -44,21 +48,22 @@ def read(text: str, origin: object) -> dict[str, Any]:
     if not isinstance(record, dict) or record.pop("format", None) != FORMAT:
         raise InputError(f'{origin} is not a policy: it lacks "format": "{FORMAT}"')
     version = record.pop("format_version", None)
-    if type(version) is not int or version != VERSION:
+    if type(version) is not int or not 1 <= version <= VERSION:
         newer = type(version) is int and version > VERSION
         raise InputError(
             f"{origin} has format_version {arguments.shown(version)}, but this qedd reads the "
-            f"number {VERSION}" + (": it may need a newer qedd" if newer else "")
+            f"numbers 1 to {VERSION}" + (": it may need a newer qedd" if newer else "")
         )
     try:
-        return _restored(record)
+        return _restored(record, version)
     except (InputError, TypeError, AttributeError) as error:
         cause = arguments.text("the cause", str(error))
         raise InputError(f"{origin} is damaged: {cause}") from None
 
 
-def _restored(record: dict[str, Any]) -> dict[str, Any]:
-    _fields("it", record, (*_PLAIN, "noise", "operations", "source", "codes"))
+def _restored(record: dict[str, Any], version: int) -> dict[str, Any]:
+    added = ("recovery",) if version >= 2 else ()
+    _fields("it", record, (*_PLAIN, *added, "noise", "operations", "source", "codes"))
     for name, operators in record.pop("codes").items():
         restore(name, _fields("a code", operators, ("stabilizers", "logical_x", "logical_z")))
     faults = _fields("operations", record["operations"], ("gate", "measure", "idle"))

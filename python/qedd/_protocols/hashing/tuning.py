@@ -30,15 +30,41 @@ def adaptive(
     threads: int | None = None,
     progress: bool = True,
 ) -> AdaptiveResult:
-    """Tunes adaptive hashing by simulating its controller, and then measures it on fresh seeds.
+    """Finds the overhead of adaptive hashing, which corrects errors instead of discarding pairs.
 
-    `sources` lists the small sequences that may feed it, with "" for the link's own pairs.
-    `list_size` is tuned unless given: a longer list spends fewer pairs and more time. `heralds`
-    maps each `Channel` that the link may announce to its share of the pairs; the others have
-    `noise`. `precision` is the standard error to reach, over the overhead. The result repeats for
-    a `seed`, on any number of threads.
+    It tunes the protocol's settings, its *policy*, by simulation on sampled errors, and then
+    measures that policy on fresh samples. The overhead is an estimate, and the policy is the best
+    that was met, not an optimum. The error is proved to meet the target, as a mean over blocks.
 
-    Raises InfeasibleError if no policy that was tried reaches the target.
+    Args:
+        noise: The noise of a raw pair: a depolarizing error, a `(px, py, pz)` triple, a `Channel`,
+            or a `Link`, whose pairs are injected first.
+        buffer: The most pairs that a node can hold at once, from 2 to 1,024.
+        target: The error to reach. By default 1e-12.
+        metric: Which error must meet the target. "per_pair", the default, is the chance that a
+            block is wrong, divided among its pairs. "marginal" is that chance itself, which
+            bounds the error of each pair.
+        operations: The faults of the nodes' own gates, measurements and memories. By default none.
+        heralds: For a link that announces worse pairs, a mapping from each `Channel` that it may
+            announce to its share of the pairs. The other pairs have `noise`. For a `Link` these
+            are channels after injection. By default there are none.
+        sources: The short sequences of codes that may clean the pairs before they are hashed,
+            with "" for none. By default it tries none, up to four levels of `[2,1,2]`, a small
+            code after at most two of those, and `[[6,4,2]]`.
+        list_size: The most errors that the controller lists, up to 32,768. A longer list spends
+            fewer pairs and more time. By default it is chosen, up to 8,192.
+        precision: The standard error to reach, as a part of the overhead, from 0.001 to 0.5. By
+            default 0.01.
+        seed: The same seed gives the same result on any number of threads. By default 0.
+        threads: The number of threads. By default one for each core.
+        progress: Whether a terminal or a notebook shows progress. By default it does.
+
+    Returns:
+        The tuned policy with its overhead and its other costs.
+
+    Raises:
+        InputError: If an argument is out of range.
+        InfeasibleError: If no policy that was tried reaches the target.
 
     >>> best = adaptive(0.0125, buffer=30, list_size=256, precision=0.03)
     >>> best.overhead.value < 3.5, best.error_per_pair < 1e-12
@@ -53,7 +79,7 @@ def adaptive(
     tried = candidates(sources)
     with bar("Tuning and measuring", 200, progress) as report:
         index, settings = problem._native().tune(list(map(compiled, tried)), run, threads, report)
-        size, safety, growth, finish, reserve = settings
+        size, safety, growth, finish, reserve, recovery = settings
         policy = replace(
             problem,
             source=tried[index],
@@ -61,6 +87,7 @@ def adaptive(
             safety=safety,
             growth=growth,
             finish=finish,
+            recovery=recovery,
         )
 
         def measure(part: float) -> AdaptiveResult:

@@ -5,7 +5,7 @@
 //! and then measure that pair and compare their bits.
 
 use super::step::{Gate, Measurement};
-use crate::algebra::{I, X, Y, Z};
+use crate::algebra::{I, X, Y, Z, anticommute};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -17,6 +17,12 @@ pub const SLOTS_PER_WORD: usize = 32;
 /// The index of the word that holds the Pauli of `slot`, and the shift to it within that word.
 pub fn place(slot: usize) -> (usize, usize) {
     (slot / SLOTS_PER_WORD, 2 * (slot % SLOTS_PER_WORD))
+}
+
+/// The Pauli that a packed string has on `slot`. It is the identity beyond the last word.
+pub fn pauli_at(words: &[u64], slot: usize) -> usize {
+    let (word, shift) = place(slot);
+    words.get(word).map_or(I, |word| (word >> shift & 3) as usize)
 }
 
 /// A Pauli string other than the identity.
@@ -52,13 +58,21 @@ impl Check {
 
     /// The Pauli of the check on `slot`.
     pub fn at(&self, slot: usize) -> usize {
-        let (word, shift) = place(slot);
-        self.words.get(word).map_or(I, |word| (word >> shift & 3) as usize)
+        pauli_at(&self.words, slot)
     }
 
     /// The Pauli error on the pivot that the circuit does not spread to other pairs.
     pub fn unspread_pauli(&self) -> usize {
         if self.at(self.pivot) == Z { X } else { Z }
+    }
+
+    /// Applies the circuit to a packed error, and removes the pivot from it.
+    pub fn propagate(&self, error: &mut [u64]) {
+        if anticommute(pauli_at(error, self.pivot), self.unspread_pauli()) {
+            error.iter_mut().zip(&self.words).for_each(|(word, own)| *word ^= own);
+        }
+        let (word, shift) = place(self.pivot);
+        error[word] &= !(3 << shift);
     }
 
     /// Alice's circuit. It rotates the pivot's Pauli to X, applies each other Pauli of the check
@@ -83,7 +97,6 @@ impl Check {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::algebra::anticommute;
 
     #[test]
     fn the_circuit_measures_whether_the_error_anticommutes_with_the_check() {

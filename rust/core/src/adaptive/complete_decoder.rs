@@ -13,6 +13,7 @@ use super::kernels::log2;
 use super::policy::Policy;
 use super::posterior::Posterior;
 use super::source::LoadDistribution;
+use std::sync::Arc;
 
 /// After each further run of this many loads, the final sequence may be one check longer. That
 /// keeps a block from waiting for ever for a short one.
@@ -108,12 +109,18 @@ impl Decoder for CompleteDecoder {
         budget.spent += probability;
     }
 
-    fn load(&mut self, _: &Policy, _: &mut ErrorBudget, slots: &[usize], new: &LoadDistribution) {
+    fn load(
+        &mut self,
+        _: &Policy,
+        _: &mut ErrorBudget,
+        slots: &[usize],
+        new: &Arc<LoadDistribution>,
+    ) {
         self.loads_since_full = self.loads_since_full.map(|loads_since_full| loads_since_full + 1);
         self.posterior.load(slots, new);
     }
 
-    fn measure(&mut self, _: &mut ErrorBudget, check: &Check, outcome: bool) {
+    fn measure(&mut self, _: &Policy, _: &mut ErrorBudget, check: &Check, outcome: bool) {
         if self.posterior.expects(check) != outcome {
             self.final_checks.clear();
         }

@@ -18,6 +18,7 @@ use crate::limits::{MAX_ATTEMPTS, MAX_LOADS_PER_PAIR, MAX_SOURCE_DROPS};
 use crate::noise::Channel;
 use crate::{Error, Result};
 use rand::SeedableRng;
+use std::sync::Arc;
 
 /// What the nodes report after a step.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +40,7 @@ enum Pending {
         slot: usize,
         pair: usize,
     },
-    /// If this check fails, the slots in `rest` are dropped and the source goes back to `retry`.
+    /// If this check fails, the slots in `grid_slots` are dropped and the source goes back to `retry`.
     SourceCheck {
         grid_slots: Vec<usize>,
         retry: usize,
@@ -74,7 +75,7 @@ pub struct Controller {
     /// The noise of each raw pair of that load.
     channels: Vec<Channel>,
     /// The distribution of a load in which no pair is heralded.
-    default_load: LoadDistribution,
+    default_load: Arc<LoadDistribution>,
     /// Whether each slot of the buffer holds a pair.
     occupied: Vec<bool>,
     /// The number of failed attempts in the current block.
@@ -104,7 +105,7 @@ impl Controller {
             pending: Pending::Nothing,
             progress: None,
             channels,
-            default_load,
+            default_load: Arc::new(default_load),
             occupied: vec![false; policy.buffer],
             restarts: 0,
             loads: 0,
@@ -142,7 +143,7 @@ impl Controller {
                 return Ok(self.drop(grid_slots, |_| retry));
             }
             (Pending::Check(check), Report::Outcome(outcome)) => {
-                self.decoder.measure(&mut self.budget, &check, outcome);
+                self.decoder.measure(&self.policy, &mut self.budget, &check, outcome);
             }
             (Pending::Delivery, _) => {
                 self.decoder.clear();
@@ -216,7 +217,7 @@ impl Controller {
                 if self.channels.iter().all(|&channel| channel == self.policy.channel) {
                     self.decoder.load(&self.policy, &mut self.budget, &slots, &self.default_load);
                 } else if let Some(outputs) = source.distribution(&self.channels) {
-                    self.decoder.load(&self.policy, &mut self.budget, &slots, &outputs);
+                    self.decoder.load(&self.policy, &mut self.budget, &slots, &Arc::new(outputs));
                 } else {
                     // Only a fault can have passed these checks.
                     return Some(self.start_again());

@@ -4,6 +4,7 @@ use super::check::{Check, Rng};
 use super::error_budget::ErrorBudget;
 use super::policy::Policy;
 use super::source::LoadDistribution;
+use std::sync::Arc;
 
 /// What a decoder wants done next.
 pub enum Action {
@@ -41,11 +42,11 @@ pub trait Decoder: std::fmt::Debug + Send + Sync {
         policy: &Policy,
         budget: &mut ErrorBudget,
         slots: &[usize],
-        new: &LoadDistribution,
+        new: &Arc<LoadDistribution>,
     );
 
     /// Conditions on the outcome of `check`, and removes its pivot.
-    fn measure(&mut self, budget: &mut ErrorBudget, check: &Check, outcome: bool);
+    fn measure(&mut self, policy: &Policy, budget: &mut ErrorBudget, check: &Check, outcome: bool);
 
     /// The Pauli that the most likely error has on `slot`.
     fn correction(&self, slot: usize) -> usize;

@@ -2,7 +2,7 @@
 //!
 //! Whenever the decoder gives up on a possible error, it adds to `spent` a bound on the chance that
 //! this leads to a wrong delivery. A block is delivered only if `spent`, plus the odds against the
-//! most likely error, is within the target. Rules R1 to R6 of `docs/adaptive-proof.md` list these
+//! most likely error, is within the target. Rules R1 to R7 of `docs/adaptive-proof.md` list these
 //! charges, and the theorem there holds for exactly those that are made here.
 
 use super::policy::Policy;
@@ -60,17 +60,28 @@ impl ErrorBudget {
     /// Charges for dropping errors of total `weight` from the list (rules R1 and R2).
     ///
     /// The charge is `weight / threshold`. So that it is affordable, the threshold first rises
-    /// until all of U would cost at most 1 / `total_margin` of the remaining reserve, or `weight`
-    /// alone at most 1 / `single_margin` of it. Both margins must be above 1, so the reserve never
+    /// until all of U would cost at most 1 / `margins[0]` of the remaining reserve, or `weight`
+    /// alone at most 1 / `margins[1]` of it. Both margins must be above 1, so the reserve never
     /// runs out.
-    pub fn truncate(&mut self, weight: f64, total_margin: f64, single_margin: f64) {
+    pub fn truncate(&mut self, weight: f64, margins: [f64; 2]) {
+        self.unlisted += weight;
+        self.charge(weight, self.unlisted, margins);
+    }
+
+    /// Charges for replacing the list by a guess of this `weight` (rule R7). The guess may be wrong
+    /// whatever U says, so it costs as much as truncating all of its weight.
+    pub fn guess(&mut self, weight: f64, margins: [f64; 2]) {
+        self.charge(weight, self.unlisted + weight, margins);
+    }
+
+    /// Raises the threshold as [`Self::truncate`] says, with `total` for U, and makes the charge.
+    fn charge(&mut self, weight: f64, total: f64, [total_margin, single_margin]: [f64; 2]) {
         if weight > 0.0 {
-            self.unlisted += weight;
             // Once less than a quarter of the reserve is left, it is given out more slowly.
             let available = self.left * (4.0 * self.left / self.reserve).min(1.0).sqrt();
             self.threshold = self
                 .threshold
-                .max(f64::min(total_margin * self.unlisted, single_margin * weight) / available);
+                .max(f64::min(total_margin * total, single_margin * weight) / available);
             let charge = weight / self.threshold;
             self.left -= charge;
             self.spent += charge;
@@ -107,13 +118,21 @@ mod tests {
     fn truncation_raises_the_threshold_and_never_uses_up_the_reserve() {
         let policy = raw_pairs(20, Some(64));
         let mut budget = ErrorBudget::new(&policy);
-        budget.truncate(1e-3, 1.5, 4.0);
+        budget.truncate(1e-3, [1.5, 4.0]);
         assert_eq!(budget.spent, 1e-3 / budget.threshold);
-        (0..100).for_each(|_| budget.truncate(1e-3, 1.5, 4.0));
+        (0..100).for_each(|_| budget.truncate(1e-3, [1.5, 4.0]));
         assert!(budget.spent < policy.reserve * budget.max_error);
 
         let spent = budget.spent;
         budget.start_again();
         assert_eq!((budget.spent, budget.threshold), (spent, 0.0));
+    }
+
+    #[test]
+    fn a_guess_is_charged_its_whole_weight_however_small_u_is() {
+        let mut budget = ErrorBudget::new(&raw_pairs(20, Some(64)));
+        budget.guess(0.5, [1.5, 4.0]);
+        assert_eq!((budget.spent, budget.unlisted), (0.5 / budget.threshold, 0.0));
+        assert!(budget.spent < budget.max_error);
     }
 }

@@ -5,7 +5,8 @@
 //! source. It delivers C, less the checks that follow the last load.
 //!
 //! The coefficients in this file are fits to simulated blocks, near the cells of the table in
-//! `docs/adaptive.md`. They affect only which policies are tried.
+//! `docs/adaptive.md`. Those for recovery were fitted at input errors from 0.35% to 10%, in buffers
+//! of 300 and 1,000. They affect only which policies are tried.
 
 use super::kernels::{entropy, log2};
 use super::policy::Policy;
@@ -59,7 +60,12 @@ fn initial_policy(mut policy: Policy) -> Option<(f64, Policy)> {
     let pairs_out = (capacity - final_checks).max(1.0 / (2.0 + final_checks - capacity).max(1.0));
     let pairs_in = load.raw_pairs / outputs * (capacity + extra_checks) / (1.0 - entropy);
     let size = log2(capacity / 20.0).max(0.0);
-    let safety = [4.0 + 1.2 * size, 6.5 + size + (18.0 / (entropy * capacity)).min(15.0)];
+    let safety = if policy.recovery > 0 {
+        // Losing the true error then costs a few checks, however many pairs are held.
+        [(6.3 - 0.58 * log2(entropy * outputs)).min(12.0); 2]
+    } else {
+        [4.0 + 1.2 * size, 6.5 + size + (18.0 / (entropy * capacity)).min(15.0)]
+    };
     policy.safety = safety.map(|bits| rescaled_safety(bits, FITTED_LIST_SIZE, policy.list_size));
     policy.growth = 0.08;
     policy.finish = match policy.list_size {

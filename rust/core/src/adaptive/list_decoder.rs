@@ -3,7 +3,7 @@
 //! It lists only the likeliest errors, and truncates the rest at each load. If the true error is
 //! among those truncated, a random check disagrees with any given entry half of the time. So each
 //! random check halves the chance of being misled, and the decoder delivers only after enough of
-//! them. "The rule with a truncated list" in `docs/adaptive-proof.md` has the rules R1 to R6 that
+//! them. "The rule with a truncated list" in `docs/adaptive-proof.md` has the rules R1 to R7 that
 //! this file follows.
 
 use super::check::{Check, Rng};
@@ -12,12 +12,27 @@ use super::error_budget::ErrorBudget;
 use super::kernels::{entropy, log2};
 use super::list::{ErrorList, Extension};
 use super::policy::Policy;
+use super::record::Record;
+use super::recovery::recover;
 use super::source::LoadDistribution;
 use super::targeted_check::targeted_check;
+use std::sync::Arc;
 
 /// An attempt is abandoned once the truncated weight U is this many times the weight of the list.
 /// The true error is then very likely not on the list.
 const MAX_UNLISTED_RATIO: f64 = 16.0;
+/// A policy with recovery starts to look for the true error once U is this many times the weight of
+/// the list. That is early, because each further load makes the search harder, and a false alarm
+/// costs only a few checks.
+const RECOVERY_STARTS: f64 = 1.0 / 8.0;
+/// It loads again once U is less than this many times the weight of the most likely error.
+const RECOVERY_ENDS: f64 = 1.0 / 16.0;
+/// It does not start with fewer pairs than this. They are cheap to replace, and checks on so few may
+/// be unaffordable (rule R4), which would end every attempt at the same point.
+const MIN_PAIRS_TO_RECOVER: usize = 24;
+/// It starts again after this many checks, or once they have used a third of the pairs. The record
+/// holds 127 checks, and must still reach back to the loads that went wrong.
+const MAX_RECOVERY_CHECKS: usize = 80;
 /// All weights are multiplied by this whenever the largest falls below its inverse, so that they do
 /// not underflow. It is a power of two, so nothing is rounded.
 const RESCALE: f64 = 65536.0;
@@ -36,12 +51,17 @@ enum Phase {
     /// Nothing more is loaded in this attempt (rule R5). Collisions then cost nothing, and checks
     /// need not be random.
     Closed,
+    /// The list has probably lost the true error. Nothing is loaded, and the decoder looks for that
+    /// error between random checks, of which there have been so many.
+    Recovering { checks: usize },
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct ListDecoder {
     list: ErrorList,
     phase: Phase,
+    /// It is kept only for a policy with recovery.
+    record: Record,
     /// The number of random checks since filling began, less the bits by which the weights were
     /// scaled up. Adding the logarithm of the list's weight gives the bits by which the list has
     /// explained the outcomes better than chance would.
@@ -94,22 +114,51 @@ impl ListDecoder {
         }
     }
 
-    /// Charges for truncating `weight`. While the buffer fills, much more truncation is still to
-    /// come, so the margins are wide and each charge is a small part of the reserve.
-    fn truncate(&self, policy: &Policy, budget: &mut ErrorBudget, weight: f64) {
+    /// The total and the single margin of [`ErrorBudget::truncate`]. While the buffer fills, much
+    /// more truncation is still to come, so they are wide and each charge is a small part of the
+    /// reserve.
+    fn margins(&self, policy: &Policy) -> [f64; 2] {
         let room = 1.0 - self.list.pairs() as f64 / policy.capacity() as f64;
-        let (total_margin, single_margin) = match self.phase {
-            Phase::Filling => (1.5 + 25.0 * room, 4.0 + 65.0 * room),
-            Phase::Finishing => (1.5, 4.0),
-            Phase::Closed => (1.5, 2.0),
+        match self.phase {
+            Phase::Filling | Phase::Recovering { .. } => [1.5 + 25.0 * room, 4.0 + 65.0 * room],
+            Phase::Finishing => [1.5, 4.0],
+            Phase::Closed => [1.5, 2.0],
+        }
+    }
+
+    /// Whether the attempt is worth going on with. If the list seems to have lost the true error,
+    /// this looks for it, and may replace the list by a guess (rule R7).
+    fn can_continue(&mut self, policy: &Policy, budget: &mut ErrorBudget, rng: &mut Rng) -> bool {
+        let is_lost = |ratio: f64| {
+            let most_likely = self.list.most_likely;
+            most_likely.weight == 0.0 || budget.unlisted > ratio * most_likely.total()
         };
-        budget.truncate(weight, total_margin, single_margin);
+        let may_recover = policy.recovery > 0 && self.list.pairs() >= MIN_PAIRS_TO_RECOVER;
+        let checks = match self.phase {
+            Phase::Recovering { checks } => checks,
+            Phase::Filling | Phase::Finishing if may_recover && is_lost(RECOVERY_STARTS) => 0,
+            _ => return !is_lost(MAX_UNLISTED_RATIO),
+        };
+        self.phase = Phase::Recovering { checks: checks + 1 };
+        // Most searches end after a few checks, so the effort is kept for those that do not.
+        let trials = policy.recovery * (1 + checks / 4);
+        if let Some(guess) = recover(&self.record, &self.list, budget.unlisted, trials, rng) {
+            self.list.replace(&guess.error, guess.weight);
+            budget.guess(guess.weight, self.margins(policy));
+            self.rescale(budget);
+        }
+        if self.list.most_likely.weight * RECOVERY_ENDS > budget.unlisted {
+            self.phase = Phase::Filling;
+            return true;
+        }
+        checks < MAX_RECOVERY_CHECKS.min(self.list.pairs() / 2)
     }
 
     fn rescale(&mut self, budget: &mut ErrorBudget) {
         while self.list.most_likely.weight > 0.0 && self.list.most_likely.weight * RESCALE < 1.0 {
             self.list.scale(RESCALE);
             budget.scale(RESCALE);
+            self.record.scale(RESCALE);
             self.evidence -= log2(RESCALE);
         }
     }
@@ -118,6 +167,8 @@ impl ListDecoder {
 impl Decoder for ListDecoder {
     fn clear(&mut self) {
         self.list.clear();
+        self.record.clear();
+        self.record.begin(&self.list);
         (self.phase, self.evidence) = (Phase::Filling, 0.0);
     }
 
@@ -128,10 +179,10 @@ impl Decoder for ListDecoder {
         budget: &mut ErrorBudget,
         rng: &mut Rng,
     ) -> Action {
-        let (most_likely, pairs) = (self.list.most_likely, self.list.pairs());
-        if most_likely.weight == 0.0 || budget.unlisted > MAX_UNLISTED_RATIO * most_likely.total() {
+        if !self.can_continue(policy, budget, rng) {
             return Action::StartAgain;
         }
+        let (most_likely, pairs) = (self.list.most_likely, self.list.pairs());
         let room = policy.has_room(pairs);
         if !room && self.phase == Phase::Filling {
             self.phase = Phase::Finishing;
@@ -139,7 +190,8 @@ impl Decoder for ListDecoder {
         let can_spare_a_pair = budget.can_spare_a_pair(policy, pairs);
         // Rule R6. Once the unlisted errors are dealt with, only the other entries stand in the
         // way.
-        if self.phase != Phase::Filling && budget.threshold <= most_likely.weight {
+        let may_deliver = matches!(self.phase, Phase::Finishing | Phase::Closed);
+        if may_deliver && budget.threshold <= most_likely.weight {
             let (odds, allowed_odds) =
                 (most_likely.others / most_likely.weight, budget.allowed_odds(policy, pairs));
             if odds <= allowed_odds {
@@ -166,7 +218,7 @@ impl Decoder for ListDecoder {
         // likely.
         let part = if self.phase == Phase::Filling { 1.0 / 256.0 } else { 1.0 / 32.0 };
         let affordable = budget.can_afford_collision(collision, part);
-        if room && self.phase != Phase::Closed {
+        if room && matches!(self.phase, Phase::Filling | Phase::Finishing) {
             let must_load = pairs < 2 || self.phase == Phase::Filling && !affordable;
             if must_load || self.should_load(policy, budget, default_load) {
                 return Action::Load;
@@ -188,7 +240,7 @@ impl Decoder for ListDecoder {
     /// Rules R2 and R3. A fault can turn any listed error into an unlisted one, or cause a
     /// collision.
     fn charge_fault(&mut self, policy: &Policy, budget: &mut ErrorBudget, probability: f64) {
-        self.truncate(policy, budget, probability * self.list.most_likely.total());
+        budget.truncate(probability * self.list.most_likely.total(), self.margins(policy));
         if self.phase != Phase::Closed {
             budget.charge_collision(probability);
         }
@@ -200,17 +252,23 @@ impl Decoder for ListDecoder {
         policy: &Policy,
         budget: &mut ErrorBudget,
         slots: &[usize],
-        new: &LoadDistribution,
+        new: &Arc<LoadDistribution>,
     ) {
         let extension = self.plan_extension(policy, budget, new);
         let truncated = extension.truncated;
         self.list.load(slots, new, extension);
-        self.truncate(policy, budget, truncated);
+        budget.truncate(truncated, self.margins(policy));
+        if policy.recovery > 0 {
+            self.record.load(slots, new);
+        }
         self.rescale(budget);
     }
 
-    fn measure(&mut self, budget: &mut ErrorBudget, check: &Check, outcome: bool) {
+    fn measure(&mut self, policy: &Policy, budget: &mut ErrorBudget, check: &Check, outcome: bool) {
         self.list.measure(check, outcome);
+        if policy.recovery > 0 {
+            self.record.measure(check, outcome, &self.list);
+        }
         self.rescale(budget);
     }
 
@@ -220,6 +278,9 @@ impl Decoder for ListDecoder {
 
     fn diagnostics(&self, budget: &ErrorBudget) -> [f64; 3] {
         let ErrorList { weights, most_likely, .. } = &self.list;
+        if weights.is_empty() {
+            return [0.0, f64::INFINITY, 0.0];
+        }
         [
             entropy(weights),
             budget.unlisted / most_likely.weight,

@@ -4,12 +4,13 @@
 //! uses up one pair. A decoder keeps a list of the errors that agree with the outcomes so far, each
 //! with a weight in proportion to its probability. Once one error is nearly certain, Bob corrects
 //! it and the remaining pairs are delivered. All that happens up to one delivery is a *block*,
-//! which unlike the block of a code has no fixed size. A block may take several *attempts*, each of which starts from an empty buffer.
+//! which unlike the block of a code has no fixed size. A block may take several *attempts*. Each
+//! starts from an empty buffer, or from a guess at the error that the last attempt lost.
 //!
-//! `docs/adaptive.md` describes the protocol, and `docs/adaptive-proof.md` proves that its error
-//! meets the target. The proof holds for any policy and for any value of the heuristic constants in
-//! this folder, which affect only the number of pairs spent. Unless its comment says otherwise,
-//! such a constant is empirical, and no measurement of it is on record.
+//! `docs/adaptive-protocol.md` describes the protocol, and `docs/adaptive-proof.md` proves that its
+//! error meets the target. The proof holds for any policy and for any value of the heuristic
+//! constants in this folder, which affect only the number of pairs spent. Unless its comment says
+//! otherwise, such a constant is empirical, and no measurement of it is on record.
 //!
 //! | file | job |
 //! | --- | --- |
@@ -17,6 +18,7 @@
 //! | `policy`, `source` | its settings, and the fixed protocol that prepares each load |
 //! | `decoder` | the trait for deciding when to load, check and deliver |
 //! | `list_decoder`, `list`, `targeted_check` | that trait with a truncated list of errors |
+//! | `record`, `recovery` | the search for a true error that the list has lost |
 //! | `complete_decoder`, `posterior` | that trait with a weight for every error |
 //! | `error_budget` | the running bound on the chance of a wrong block |
 //! | `check`, `kernels` | Pauli checks with their circuits, and the inner loops |
@@ -35,6 +37,8 @@ mod list;
 mod list_decoder;
 mod policy;
 mod posterior;
+mod record;
+mod recovery;
 mod simulate;
 mod source;
 mod step;

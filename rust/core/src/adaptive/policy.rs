@@ -3,7 +3,7 @@
 use super::source::SourceProtocol;
 use crate::Result;
 use crate::error::refuse;
-use crate::limits::{MAX_ADAPTIVE_BUFFER, MAX_COMPLETE_PAIRS, MAX_LIST_SIZE};
+use crate::limits::{MAX_ADAPTIVE_BUFFER, MAX_COMPLETE_PAIRS, MAX_LIST_SIZE, MAX_RECOVERY_TRIALS};
 use crate::models::Metric;
 use crate::noise::{Channel, Operations};
 use std::sync::Arc;
@@ -34,6 +34,10 @@ pub struct Policy {
     pub finish: f64,
     /// The part of a full block's allowed error that is kept for truncation.
     pub reserve: f64,
+    /// Once the list has lost the true error, the decoder makes this many trials to recover it
+    /// before each further check, and as many more after every four checks. With 0 it starts again
+    /// instead.
+    pub recovery: usize,
 }
 
 impl Policy {
@@ -52,6 +56,9 @@ impl Policy {
             if !(value > 0.0 && value < 1.0) {
                 refuse!("{name} = {value:?} must be above 0 and below 1");
             }
+        }
+        if self.recovery > MAX_RECOVERY_TRIALS {
+            refuse!("recovery = {} is above the limit of {MAX_RECOVERY_TRIALS}", self.recovery);
         }
         let [empty, full] = self.safety.map(|bits| ("safety", bits));
         for (name, value) in [empty, full, ("growth", self.growth), ("finish", self.finish)] {
@@ -116,6 +123,7 @@ pub(super) mod tests {
             growth: 0.08,
             finish: 4.0,
             reserve: 0.3,
+            recovery: 0,
         }
     }
 

@@ -49,7 +49,7 @@ pub struct LoadDistribution {
 pub enum SourceInstruction {
     /// Takes a raw pair. `pair` is its index in a run in which no check fails.
     Load { slot: usize, pair: usize },
-    /// If this check fails, drop the slots in `rest`, which are what is left of its grid, and go
+    /// If this check fails, drop the slots in `grid_slots`, which are what is left of its grid, and go
     /// back to the instruction `retry`.
     Check { measurement: Measurement, grid_slots: Vec<usize>, retry: usize },
 }

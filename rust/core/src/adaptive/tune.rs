@@ -7,6 +7,7 @@
 
 use super::estimate::{BlockSampler, overhead};
 use super::initial_policies::{MAX_ENTROPY, initial_policies, with_list_size};
+use super::kernels::entropy;
 use super::policy::Policy;
 use super::source::SourceProtocol;
 use crate::limits::MAX_COMPLETE_PAIRS;
@@ -22,6 +23,17 @@ const LONG_LIST: usize = 8192;
 /// A complete list tracks at most [`MAX_COMPLETE_PAIRS`] pairs, so it wastes the rest of a larger
 /// buffer. It is not tried above this size.
 const LARGEST_COMPLETE_BUFFER: usize = 15;
+/// Recovery is tried above this buffer. In a buffer of 100 it saved about 1% of the pairs at an
+/// input error of 1.25%, and 5% at 5.2%. A step that recovers is much slower than the others.
+const LARGEST_BUFFER_WITHOUT_RECOVERY: usize = 128;
+/// Nor is it tried if the raw pairs of a full buffer have fewer bits of entropy than this. The list
+/// then seldom loses the true error, and a policy without recovery does as well or better.
+const LEAST_ENTROPY_FOR_RECOVERY: f64 = 10.0;
+/// The setting `recovery` of such policies.
+const RECOVERY_TRIALS: usize = 8;
+/// The size of their list, unless the user gives one. At 1.25% in a buffer of 1,000, a list twice as
+/// long took two thirds more time, and the overhead was the same within 1%.
+const RECOVERING_LIST: usize = 4096;
 
 /// A policy with its estimated overhead.
 #[derive(Clone)]
@@ -71,8 +83,13 @@ impl Tuner<'_> {
                 break (overhead, error);
             }
         };
-        let better =
-            self.best.as_ref().is_none_or(|best| overhead + margin * error < best.overhead);
+        // With recovery, a failed attempt is too rare for a short run to show, but wastes about half
+        // a block. The margin allows for one.
+        let unseen = if policy.recovery > 0 { overhead / (2 * blocks.len()) as f64 } else { 0.0 };
+        let better = self
+            .best
+            .as_ref()
+            .is_none_or(|best| overhead + margin * error.max(unseen) < best.overhead);
         if better {
             let pairs_out: f64 = blocks.iter().map(|block| block.pairs_out).sum();
             policy.reserve_for(pairs_out / blocks.len() as f64);
@@ -128,7 +145,20 @@ impl Tuner<'_> {
         Ok(self.best.take())
     }
 
-    /// The best policy with a truncated list.
+    /// The best policy with a truncated list and recovery. Much of its time goes into recovery, so a
+    /// short list would be little quicker to tune. In so large a buffer, the settings of the last
+    /// few checks matter less than the precision.
+    fn tune_recovering(&mut self) -> Result<Option<ScoredPolicy>> {
+        let list_size = self.problem.list_size.or(Some(RECOVERING_LIST));
+        let problem = Policy { list_size, recovery: RECOVERY_TRIALS, ..self.problem.clone() };
+        self.compare(&initial_policies(&problem, self.sources), 1.2, 4)?;
+        self.descend(|policy, direction| {
+            policy.safety = policy.safety.map(|bits| bits + direction)
+        })?;
+        Ok(self.best.take())
+    }
+
+    /// The best policy with a truncated list and no recovery.
     fn tune_truncated(&mut self) -> Result<Option<ScoredPolicy>> {
         let long = self.problem.list_size.unwrap_or(LONG_LIST);
         let short = Policy { list_size: Some(long.min(SHORT_LIST)), ..self.problem.clone() };
@@ -183,6 +213,12 @@ pub fn tune(
     let mut found = Vec::new();
     if problem.list_size.is_none() && problem.buffer <= LARGEST_COMPLETE_BUFFER {
         found.extend(tuner.tune_complete()?);
+    }
+    if problem.buffer > LARGEST_BUFFER_WITHOUT_RECOVERY
+        && problem.buffer as f64 * entropy(&problem.channel.0) > LEAST_ENTROPY_FOR_RECOVERY
+        && let Some(best) = tuner.tune_recovering()?
+    {
+        return Ok(best.policy);
     }
     // A complete list is charged for every fault in full, whereas random checks would catch most.
     let faulty = !problem.operations.is_perfect();
