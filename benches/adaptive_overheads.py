@@ -1,4 +1,7 @@
-"""Prints the overheads of docs/adaptive.md: `python benches/adaptive_overheads.py [THREADS]`."""
+"""Prints the overheads and costs in docs/adaptive.md and docs/adaptive-protocol.md.
+
+Run it as `python benches/adaptive_overheads.py [THREADS]`.
+"""
 
 import sys
 import time

@@ -62,7 +62,7 @@ def least_checks(protocols: np.ndarray, spent: np.ndarray | int = 0) -> np.ndarr
     return np.log2(np.maximum(odds / np.maximum(outputs - spent, 1) / TARGET, 1))
 
 
-def hopeful(protocols: np.ndarray, buffer: int, best: float) -> np.ndarray:
+def promising(protocols: np.ndarray, buffer: int, best: float) -> np.ndarray:
     """Every wrong block must go, and each check costs at least one pair of the buffer."""
     least = protocols[OVERHEAD] * np.exp(least_checks(protocols) / buffer)
     return protocols[:, least < best * (1 - protocols[ERROR])]
@@ -83,12 +83,12 @@ def scrambling(error: float, buffer: int) -> float:
     """The least overhead, or infinity if it is above 1000. A low ceiling keeps the arrays small."""
     every = np.hstack([first_levels(error, n) for n in range(2, min(buffer, LONGEST) + 1)])
     for ceiling in 1 + np.geomspace(0.1, 1000, 60):
-        first = hopeful(every, buffer, ceiling)
+        first = promising(every, buffer, ceiling)
         best = finished(first, buffer, ceiling)
         for blocks in range(1, MOST_BLOCKS + 1):
-            rows = hopeful(joined(first, blocks, buffer), buffer, best)
+            rows = promising(joined(first, blocks, buffer), buffer, best)
             checks = range(1, min(MOST_CHECKS, int(rows[OUTPUTS].max(initial=0))))
-            second = [hopeful(checked(rows, count), buffer, best) for count in checks]
+            second = [promising(checked(rows, count), buffer, best) for count in checks]
             best = finished(np.hstack(second), buffer, best) if second else best
         if best < ceiling:
             return best
@@ -96,10 +96,12 @@ def scrambling(error: float, buffer: int) -> float:
 
 
 if __name__ == "__main__":
+    print("error buffer scrambling batch streamed adaptive")
     for error in ERRORS:
         for buffer in BUFFERS:
             ours = [
                 qedd.search(error, buffer, model="twirled", schedule=schedule).overhead
                 for schedule in ("batch", "streamed")
             ]
+            ours.append(qedd.adaptive(error, buffer).overhead.value)
             print(error, buffer, *(f"{x:.3g}" for x in (scrambling(error, buffer), *ours)))
