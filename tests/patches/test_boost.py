@@ -174,7 +174,8 @@ def test_ctrl_c_stops_a_script_with_no_main_guard_and_its_workers():
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "script.py"], **pipes) as script:
-        assert script.stdout.readline() == "sampling\n"
+        # After a few batches, the imports are over. An interrupt during one can be lost.
+        assert [script.stdout.readline() for _ in range(4)] == ["sampling\n"] * 4
         children = [
             status.parent
             for status in Path("/proc").glob("[0-9]*/status")
