@@ -215,8 +215,9 @@ def test_the_lowest_target_gives_the_best_of_all_sequences(cli):
 def test_the_lowest_target_says_when_to_stream_and_when_not_to_purify(cli):
     flags = "search", "--fidelity", 0.97, "--buffer", 2, "--target", "lowest", "--gate-fidelity"
     batch, streamed = cli(*flags, 0.995), cli(*flags, 0.995, "--schedule", "streamed", "--json")
-    promised = float(re.search(r"streamed can reach a lower error, below (\S+)", batch.err)[1])
-    assert json.loads(streamed.out)["worst_output_error"] < 1.01 * promised
+    assert "streamed can reach an error at least 15% lower" in batch.err
+    reached = float(line(batch.out, "output").split()[1].strip(","))
+    assert json.loads(streamed.out)["worst_output_error"] < 0.85 * reached
     assert "use the pairs as they are" in cli(*flags, 0.9).out
 
 

@@ -64,5 +64,5 @@ def lower_error(given: Mapping[str, Any], lowest: "qedd.SearchResult") -> str | 
     """As `hint`, where `lowest` is the batch sequence with the least error."""
     target = (1 - _CLEAR_SAVING) * lowest.worst_output_error
     if target > LEAST_TARGET and hint({**given, "target": target, "metric": "marginal"}, None):
-        return f"--schedule streamed can reach a lower error, below {target:.3g}"
+        return f"--schedule streamed can reach an error at least {_CLEAR_SAVING:.0%} lower"
     return None
