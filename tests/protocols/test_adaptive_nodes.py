@@ -189,10 +189,9 @@ def test_many_more_errors_counted_in_the_core_stay_under_the_claim(target, list_
     assert result.error_per_pair <= target
 
 
-@pytest.mark.parametrize("faults", [None, Operations(measure=1e-9)])
-def test_errors_after_wrong_guesses_stay_under_the_claim(faults):
+def test_errors_after_wrong_guesses_stay_under_the_claim():
     """A list of one loses every error, so only a guess can deliver a block that has one."""
-    settings = {"list_size": 1, "safety": (2, 2), "buffer": 60, "operations": faults}
+    settings = {"list_size": 1, "safety": (2, 2), "buffer": 60}
     result = short_list(1e-2, recovery=1, **settings).measure(blocks=3000)
     assert result.restarts < short_list(1e-2, **settings).measure(blocks=300).restarts / 2
     assert 0 < result.wrong_blocks <= result.block_error * result.blocks

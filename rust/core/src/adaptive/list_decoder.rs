@@ -288,3 +288,43 @@ impl Decoder for ListDecoder {
         ]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::adaptive::policy::tests::raw_pairs;
+    use crate::algebra::{I, X, Z};
+    use crate::noise::Channel;
+    use rand::SeedableRng;
+
+    /// A list of one entry loses both errors, so the first check that sees them empties it.
+    #[test]
+    fn adopting_a_guess_spends_its_weight_over_the_threshold() {
+        let policy = Policy { recovery: 100, ..raw_pairs(96, Some(1)) };
+        let channel = Channel::new(0.01, 0.01, 0.01).unwrap();
+        let load = Arc::new(policy.source.distribution(&[channel]).unwrap());
+        let (mut decoder, mut budget) = (ListDecoder::default(), ErrorBudget::new(&policy));
+        let (mut rng, mut error, mut guesses) = (Rng::seed_from_u64(1), [I; 96], 0);
+        (error[3], error[40]) = (X, Z);
+        decoder.clear();
+        (0..96).for_each(|slot| decoder.load(&policy, &mut budget, &[slot], &load));
+        for _ in 0..30 {
+            let check = Check::random(&decoder.list.live, &mut rng);
+            let measurement = check.circuit();
+            measurement.gates.iter().for_each(|gate| gate.propagate(&mut error));
+            let outcome = measurement.outcome(&error);
+            error[check.pivot] = I;
+            budget.scale(0.5);
+            decoder.measure(&policy, &mut budget, &check, outcome);
+
+            let (was_empty, spent) = (decoder.list.weights.is_empty(), budget.spent);
+            decoder.can_continue(&policy, &mut budget, &mut rng);
+            if was_empty && !decoder.list.weights.is_empty() {
+                let charge = decoder.list.most_likely.weight / budget.threshold;
+                assert!(((budget.spent - spent) / charge - 1.0).abs() < 1e-3);
+                guesses += 1;
+            }
+        }
+        assert!(guesses > 0);
+    }
+}
