@@ -36,3 +36,22 @@ def test_an_easier_question_never_loses_over_two_percent(seed):
         rate(error, qubits, bell_rate, target, catalog=SHORT_CODES),
     ]
     assert own >= 0.98 * max(harder) > 0
+
+
+@pytest.mark.parametrize("schedule", ["batch", "streamed"])
+@pytest.mark.parametrize(
+    ("noise", "qubits", "bell_rate"),
+    [(0.01, 900, 1e4), (0.003, 700, 1e9), (qedd.Channel.biased(0.03, 30), 1100, 1e6)],
+)
+def test_the_heuristics_keep_the_plan_that_is_proved_best(noise, qubits, bell_rate, schedule):
+    """An exhaustive search prunes on space and cost alone, and would correct a plan that lost."""
+    options = {"catalog": [*SHORT_CODES, "[3,1,3]_X"], "max_levels": 3, "schedule": schedule}
+    asked = noise, qubits, bell_rate, 1e-5
+    assert rate(*asked, **options) >= 0.999 * rate(*asked, exhaustive=True, **options)
+
+
+def test_the_cost_to_go_leaves_few_states_on_a_noisy_link():
+    """A table that ignores the bias of a channel leaves over 80,000."""
+    best = plan(Link(0.1), Node(20_000), 1e6)
+    assert best.rate > 33_000
+    assert best.nodes < 8000

@@ -5,9 +5,11 @@ InfeasibleError if its scheme cannot meet the target. docs/scheme-models.md give
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 from .. import _core
 from .._noise.channels import Channel
@@ -197,6 +199,7 @@ def with_advice_on_link(
 ) -> Performance:
     """Runs `scheme`. If waiting for the link defeats it, the error gives a rate that is enough."""
 
+    @cache
     def qubits_at(rate: float) -> int | None:
         with suppress(InfeasibleError):
             try:
@@ -212,14 +215,18 @@ def with_advice_on_link(
     except InfeasibleError:
         if qubits_at(math.inf) is None:
             raise
-    # The noise of waiting goes as idle_error over the pairs a cycle. At the first rate tried, even
-    # two pairs are spoilt, and by the last it has vanished.
+    # The noise of waiting goes as idle_error over the pairs a cycle. At the first rate, even two
+    # pairs are spoilt, and by the last it has vanished. A faster link is never worse, so the rates
+    # are bisected: the first six powers of ten, which are nearly always enough, and then the rest.
     least = math.floor(math.log10(max(bell_rate, node.idle_error / node.cycle_time)))
-    for rate in (step * 10.0**power for power in range(least, least + 20) for step in (1, 3)):
-        if rate > bell_rate and (qubits := qubits_at(rate)):
+    rates = [step * 10.0**power for power in range(least, least + 20) for step in (1, 3)]
+    rates = [rate for rate in rates if rate > bell_rate]
+    for some in (rates[:12], rates[12:]):
+        first = bisect_left(some, True, key=lambda rate: qubits_at(rate) is not None)
+        if first < len(some) and (qubits := qubits_at(some[first])):
             more = f", with {qubits} qubits" * (qubits > node.qubits)
             raise InfeasibleError(
                 "its pairs take too much of the node's idle_error while they gather: a bell_rate "
-                f"of {rate:g} a second would be enough{more}"
+                f"of {some[first]:g} a second would be enough{more}"
             )
     raise InfeasibleError(_OUT_OF_REACH.format(target))

@@ -1,7 +1,6 @@
 """The plan with the highest rate, or the least overhead."""
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -27,10 +26,16 @@ if TYPE_CHECKING:
     from .._core import _Machine
 
 SCHEDULES = (*_core.SCHEDULES, "best")
-# The budget that the core's message gives as enough, in either of its two wordings.
-_ENOUGH = re.compile(r": (\d+) would be enough|so would (\d+) qubits")
 # An error names the budget that other options need, if that is below this share of its own.
 _FEWER_QUBITS = 0.92
+
+
+class NoPlanError(InfeasibleError):
+    """A search found no plan. `enough` is the budget that its message names as enough, if any."""
+
+    def __init__(self, message: str, enough: int | None = None) -> None:
+        super().__init__(message)
+        self.enough = enough
 
 
 @dataclass(frozen=True)
@@ -85,16 +90,19 @@ class PlanOptions:
         advise: bool = False,
         show: bool = False,
     ) -> Plan:
-        """Raises InfeasibleError, which with `advise` says what would be enough."""
+        """Raises NoPlanError, which with `advise` says what would be enough."""
         search, tick = self.search, node.cycle_time if advise else None
         given, planner = supply(noise, node, bell_rate), self.planner(node)
         injection, others = sources.chosen(self.source, noise, node, bell_rate, target)
         starts = given, injection, list(map(sources.with_margin, others))
         requirements = target, self.objective, self.single_distance
         with status(partial(self._progress_line, node), show) as report:
-            found, index, optimal, (nodes, steps) = planner.search(
+            answer, message, enough = planner.search(
                 starts, (requirements, search), tick, threads, report
             )
+        if answer is None:
+            raise NoPlanError(message, enough)
+        found, index, optimal, (nodes, steps) = answer
         schedule = "batch" if self.schedule == "best" else self.schedule
         known: dict[str, Any] = {"model": self.model, "schedule": schedule, "noise": noise}
         known |= {"target": target, "metric": search.metric, "_objective": self.objective}
@@ -140,16 +148,11 @@ class PlanOptions:
             except InputError:
                 # The other option does not suit this catalog or this node.
                 continue
-            except InfeasibleError as error:
-                fewer = _enough_qubits(error)
+            except NoPlanError as error:
+                fewer = error.enough
                 if fewer and (enough is None or fewer <= _FEWER_QUBITS * enough):
                     sentences.append(f"{start}, {fewer} qubits are enough")
         return sentences
-
-
-def _enough_qubits(error: InfeasibleError) -> int | None:
-    found = _ENOUGH.search(str(error))
-    return int(found[1] or found[2]) if found else None
 
 
 @lru_cache(maxsize=4)
@@ -237,10 +240,8 @@ def plan(
     threads, show = arguments.threads(threads), arguments.flag("progress", progress)
     try:
         best = options.find(*asked, threads, advise=True, show=show)
-    except InputError:
-        raise
-    except InfeasibleError as error:
-        enough = _enough_qubits(error)
+    except NoPlanError as error:
+        enough = error.enough
         more = *options.advice(*asked, threads, enough), *alternatives.advice_on(*asked, enough)
         raise InfeasibleError(". ".join([str(error), *more])) from None
     if "paper" not in options.search.named:

@@ -3,6 +3,7 @@ boosting and soft injection, or a user's own rows."""
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Union
 
@@ -14,7 +15,7 @@ from .._patches import table
 from .._patches.table import Source
 from .._support import arguments
 from ..errors import InputError, warn
-from .nodes import Node
+from .nodes import MAX_QUBITS, Node
 from .surface_codes import PREFACTOR, THRESHOLD
 
 if TYPE_CHECKING:
@@ -62,23 +63,16 @@ def after_gathering(channel: Channel, node: Node, bell_rate: float, pairs: int) 
     They wait for (pairs - 1) / 2 intervals on average, and both halves are depolarized meanwhile.
     """
     cycles = (pairs - 1) / 2 / (bell_rate * node.cycle_time)
-    share = 1 - (1 - 4 / 3 * node.idle_error) ** (2 * cycles)
-    return Channel(*(p * (1 - share) + share / 4 for p in (channel.px, channel.py, channel.pz)))
+    errors = channel.px, channel.py, channel.pz
+    return Channel(*_core.after_waiting(errors, node.idle_error, cycles))
 
 
 def largest_distance(node: Node, target: float) -> int:
-    """No source is of use on a larger patch: it would not fit, or be far better than is needed.
-
-    A patch whose error in a cycle is a millionth of the target is the planner's own limit too.
-    """
-    ratio, distance = node.gate_error / node.threshold, 3
-    while (
-        _core.patch_qubits(distance + 2) <= node.qubits
-        and _core.logical_error(node.prefactor, ratio, distance) > 1e-6 * target
-        and distance < table.MAX_TRANSVERSAL_DISTANCE
-    ):
-        distance += 2
-    return distance
+    """No source is of use on a larger patch: it would not fit, or be far better than is needed."""
+    most = min(_core.largest_distance(node._machine, target), table.MAX_TRANSVERSAL_DISTANCE)
+    return max(
+        (d for d in range(3, most + 1, 2) if _core.patch_qubits(d) <= node.qubits), default=3
+    )
 
 
 def physical_channel(noise: Noise, node: Node) -> Channel:
@@ -93,7 +87,9 @@ def physical_channel(noise: Noise, node: Node) -> Channel:
 
 
 def shipped(noise: Noise, node: Node, bell_rate: float, target: float) -> tuple[Source, ...]:
-    return _shipped(physical_channel(noise, node), node, bell_rate, largest_distance(node, target))
+    # The budget matters only through the largest distance, so nodes of many sizes share a table.
+    channel, most = physical_channel(noise, node), largest_distance(node, target)
+    return _shipped(channel, replace(node, qubits=MAX_QUBITS), bell_rate, most)
 
 
 @lru_cache(maxsize=8)

@@ -33,7 +33,7 @@ mod _core {
         },
         noise::{bias, check_channel, depolarizing},
         outputs::output_error,
-        plans::{Plan, Planner, logical_error, patch_qubits},
+        plans::{Plan, Planner, after_waiting, largest_distance, logical_error, patch_qubits},
         rare::Sampler,
         search::Searcher,
         simulate::simulate,

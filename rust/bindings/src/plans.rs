@@ -6,6 +6,7 @@ use crate::noise::{SourceFields, source};
 use crate::runtime::{interruptible, interruptible_with_report, to_python, without_gil};
 use crate::search::Options;
 use pyo3::prelude::*;
+use qedd_core::Result;
 use qedd_core::circuits::Schedule;
 use qedd_core::codes::Catalog;
 use qedd_core::control::Control;
@@ -16,7 +17,6 @@ use qedd_core::hardware::plan::{
 };
 use qedd_core::models::{Level, Metric, ModelName};
 use qedd_core::noise::Channel;
-use qedd_core::{Error, Result};
 use std::sync::Arc;
 
 #[pyfunction]
@@ -27,6 +27,21 @@ pub fn logical_error(prefactor: f64, ratio: f64, distance: u32) -> f64 {
 #[pyfunction]
 pub fn patch_qubits(distance: u32) -> u64 {
     patches::patch_qubits(distance) as u64
+}
+
+/// px, py and pz after each half of a pair has waited for `cycles`, with this `error` in each.
+#[pyfunction]
+pub fn after_waiting(channel: [f64; 3], error: f64, cycles: f64) -> PyResult<[f64; 3]> {
+    let [x, y, z] = channel;
+    let channel = Channel::new(x, y, z).map_err(to_python)?;
+    let [_, x, y, z] = plan::after_waiting(channel, error, cycles).0;
+    Ok([x, y, z])
+}
+
+/// The largest distance that the default search for a plan tries, on a fast link.
+#[pyfunction]
+pub fn largest_distance(machine: MachineFields, target: f64) -> u32 {
+    accounting(machine).largest_distance(target, 0.0, false)
 }
 
 /// The fields of [`Circuits`] in their order, or `None` for [`GrowAndDistil`].
@@ -178,6 +193,8 @@ impl Plan {
 
 /// A plan, the index of its source, whether it is optimal, and the nodes and steps taken.
 type Found = (Plan, Option<usize>, bool, (u64, u64));
+/// What a search found, or else why it found nothing and any budget that would be enough.
+type Outcome = (Option<Found>, String, Option<u64>);
 /// The target, the objective, and whether all levels share one distance.
 type Requirements = (f64, String, bool);
 
@@ -226,9 +243,9 @@ impl Planner {
         })
     }
 
-    /// The best plan. If there is none, the error
-    /// says what would be enough, for which it needs the seconds of a `tick`. With no tick its text
-    /// is empty. `supply` comes with whether its own pairs may be used, and the other sources.
+    /// The best plan. If there is none, it says what would be enough, for which it needs the seconds
+    /// of a `tick`. With no tick that text is empty.
+    /// `supply` comes with whether its own pairs may be used, and the other sources.
     fn search(
         &self,
         py: Python,
@@ -237,7 +254,7 @@ impl Planner {
         tick: Option<f64>,
         threads: Option<usize>,
         progress: &Bound<PyAny>,
-    ) -> PyResult<Found> {
+    ) -> PyResult<Outcome> {
         let report = |control: &Control| progress.call1((control.done(), control.best())).map(drop);
         let (planner, options) =
             (self.0.clone(), plan_options(asked.0, &asked.1).map_err(to_python)?);
@@ -249,14 +266,12 @@ impl Planner {
             let Some(found) = planner.search(&setting, sources, &options, control)? else {
                 let advice =
                     tick.map(|tick| planner.advice(&setting, sources, &options, tick, control));
-                return Err(Error::Infeasible(advice.transpose()?.unwrap_or_default()));
+                let advice = advice.transpose()?.unwrap_or_default();
+                return Ok((None, advice.message, advice.qubits.map(|qubits| qubits as u64)));
             };
-            Ok((
-                Plan::evaluated(found.plan, control)?,
-                found.source,
-                found.optimal,
-                (found.effort.nodes, found.effort.steps),
-            ))
+            let (plan, effort) =
+                (Plan::evaluated(found.plan, control)?, (found.effort.nodes, found.effort.steps));
+            Ok((Some((plan, found.source, found.optimal, effort)), String::new(), None))
         })
     }
 }

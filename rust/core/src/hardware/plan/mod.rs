@@ -28,7 +28,8 @@ pub(super) mod testing;
 
 pub use definition::{Plan, PlanLevel};
 pub use evaluate::{LevelReport, PlanReport};
+pub use noise::after_waiting;
 pub use resources::{Limit, ResourceTotals};
-pub use search::{FoundPlan, Objective, PlanOptions, Planner, Sources};
+pub use search::{Advice, FoundPlan, Objective, PlanOptions, Planner, Sources};
 pub use setting::{Injection, PatchSource, Setting};
 pub use simulate::{Measured, Traffic};

@@ -73,6 +73,11 @@ impl IdleNoise {
     }
 }
 
+/// The channel of a pair after each of its halves has waited for `ticks`, with this `error` in each.
+pub fn after_waiting(channel: Channel, error: f64, ticks: f64) -> Channel {
+    IdleNoise::of(error).times(2.0 * ticks).on_channel(channel)
+}
+
 /// e^x - 1 for x <= 0. Above -1e-5, where most noise is, the fourth term of the series is below
 /// rounding.
 #[inline]

@@ -132,6 +132,7 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
         effort: &mut Effort,
     ) -> bool {
         self.resolution.per_size = best.per_size;
+        let first_bits = self.resolution.dropped_bits;
         let (problem, mut nodes) = (self.problem, roots.to_vec());
         if nodes.len() > 1 {
             nodes.retain(|node| problem.can_win(&node.state, best));
@@ -169,7 +170,7 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
             nodes.append(&mut pending);
         }
         if self.was_beam_limited && !best.answers.is_empty() {
-            return Self::fine(problem).run(roots, best, effort);
+            return Self::quantised(problem, first_bits).run(roots, best, effort);
         }
         self.is_proved() && !problem.must_stop()
     }
@@ -191,7 +192,8 @@ impl<'a, P: Problem<D>, const D: usize> Pareto<'a, P, D> {
             .flat_map(|node| problem.moves(&node.state).chunks(share).map(move |some| (node, some)))
             .collect();
         // Jobs are grouped into tasks that are long enough to be worth handing to another thread.
-        let (quota, mut filled) = (if P::BUILDS_TABLES { share.min(256) } else { 4096 }, 0);
+        let (quota, mut filled) =
+            (if P::BUILDS_TABLES { share.min(P::MOVES_IN_A_TASK) } else { 4096 }, 0);
         let same_task = |job: &Job<P::State>, _: &Job<P::State>| {
             filled = if filled + job.1.len() < quota { filled + job.1.len() } else { 0 };
             filled > 0

@@ -58,6 +58,8 @@ pub trait Problem<const D: usize>: Sync {
     const ROUNDED: [bool; D];
     /// Whether a move may have to build a table, so that threads should share even a few moves.
     const BUILDS_TABLES: bool;
+    /// If it may, a thread takes about this many moves at a time.
+    const MOVES_IN_A_TASK: usize = 256;
     /// A level with more states than this is quantised more coarsely. It is a cap on the time.
     const MOST_STATES: usize = 40_000;
 

@@ -20,6 +20,8 @@ mod results;
 mod twirled;
 
 pub use cost_to_go::{CostToGo, CostToGoTable};
+pub(crate) use lanes::LaneSums;
+pub(crate) use optimistic::saving_bound;
 
 use crate::Error;
 use crate::algebra::{Orientation, X, Y, Z};

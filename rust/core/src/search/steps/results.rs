@@ -36,6 +36,13 @@ pub struct OrientedResults {
 }
 
 impl OrientedResults {
+    /// The output in this lane, on the code's own axes.
+    #[inline]
+    pub fn output(&self, lane: usize) -> Channel {
+        let [i, x, y, z] = &self.channel;
+        Channel([i[lane], x[lane], y[lane], z[lane]])
+    }
+
     /// The output of the code in this orientation.
     #[inline]
     pub fn channel(&self, orientation: Orientation) -> Channel {
@@ -172,7 +179,7 @@ impl LaneSums<'_> {
     /// Whether nearly every block that `code` accepts is wrong. A share of about 2^-checks passes
     /// however bad the noise, and only pI^n is free of errors. A very degenerate code can defy
     /// this.
-    fn accepts_mostly_errors(&self, code: &Code) -> bool {
+    pub fn accepts_mostly_errors(&self, code: &Code) -> bool {
         matches!(code.kind(), Kind::Explicit(_))
             && power(self.channel.0[I], code.n()) * f64::from(1 << (code.n() - code.k()))
                 < LEAST_CORRECT_SHARE

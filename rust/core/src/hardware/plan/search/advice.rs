@@ -48,6 +48,14 @@ fn enough(
     Ok(Some(ample))
 }
 
+/// Why a search found no plan.
+#[derive(Debug, Default)]
+pub struct Advice {
+    pub message: String,
+    /// The budget of qubits that the message gives as enough, if it gives one.
+    pub qubits: Option<f64>,
+}
+
 impl Planner {
     /// Why [`Self::search`] found nothing. A tick lasts `tick` seconds.
     pub fn advice(
@@ -57,18 +65,20 @@ impl Planner {
         options: &PlanOptions,
         tick: f64,
         control: &Control,
-    ) -> Result<String> {
+    ) -> Result<Advice> {
         let (target, qubits) = (options.goal.target, setting.qubits);
         let Some(delivery) = distance_for(&*self.accounting, target) else {
             let remedy = self.accounting.advice_on_patches(target);
-            return Ok(format!(
+            let message = format!(
                 "no patch up to the limit of distance {MAX_PATCH_DISTANCE} keeps a pair below {target:e}: {remedy}"
-            ));
+            );
+            return Ok(Advice { message, qubits: None });
         };
         if options.time_limit.is_some() {
-            return Ok(format!(
+            let message = format!(
                 "no plan for {target:e} was found in {qubits} qubits within the time limit: lift it to learn what would be enough"
-            ));
+            );
+            return Ok(Advice { message, qubits: None });
         }
         let (quick, control) =
             (PlanOptions { exhaustive: false, ..*options }, &control.uncounted());
@@ -87,12 +97,13 @@ impl Planner {
                 |rate: f64| serves(Setting { pair_ticks: 1.0 / (rate * tick), ..setting.clone() });
             if let Some(faster) = enough(rate, 1e6 / tick, 30.0, at)? {
                 let or = more.map_or(String::new(), |more| format!(", and so would {more} qubits"));
-                return Ok(format!(
+                let message = format!(
                     "the link is so slow that no distance that fits in {qubits} qubits keeps a waiting pair below {target:e}: a bell_rate of {faster:?} a second would be enough{or}"
-                ));
+                );
+                return Ok(Advice { message, qubits: more });
             }
         }
-        Ok(match more {
+        let message = match more {
             Some(more) => format!(
                 "{qubits} qubits are too few for {target:e}, which takes patches of {patch} qubits or more: {more} would be enough"
             ),
@@ -101,7 +112,8 @@ impl Planner {
                 options.max_levels,
                 if setting.verdict_ticks > 0.0 { " or round trip" } else { "" }
             ),
-        })
+        };
+        Ok(Advice { message, qubits: more })
     }
 }
 

@@ -5,14 +5,17 @@
 //! 1. [`PlanPass::add_children`] grows the pairs to each distance, and skips those that the bounds
 //!    rule out.
 //! 2. [`PlanPass::codes_to_try`] lists the codes that the cost to go allows there.
-//! 3. [`PlanPass::limits`] works out from a code's totals alone, as if no check failed, whether it
+//! 3. [`Screen`] tries each on perfect patches.
+//! 4. [`PlanPass::limits`] works out from a code's totals alone, as if no check failed, whether it
 //!    could be the last level or be followed by another.
-//! 4. [`PlanPass::try_codes`] adds the noise of waiting, and has the model estimate the level. The
+//! 5. [`PlanPass::try_codes`] adds the noise of waiting, and has the model estimate the level. The
 //!    shared filter in [`crate::search::children`] then sorts the results.
 
+use super::by_channel::Roles;
 use super::cost_to_go::NextCode;
-use super::planner::{MANY_CHECKS, PlanCode, level_label};
+use super::planner::{CodeClass, MANY_CHECKS, PlanCode, level_label};
 use super::problem::{PartialPlan, PlanProblem};
+use super::screen::Screen;
 use crate::Result;
 use crate::control::Control;
 use crate::hardware::accounting::LevelProfile;
@@ -30,28 +33,22 @@ const NEGLIGIBLE: f64 = 1e-3;
 
 /// How one pass trades time for thoroughness.
 #[derive(Clone, Copy, Default)]
-pub struct PassSettings {
-    /// The quantisation for dominance, as in [`Resolution`](crate::search::engine::Resolution).
-    pub dropped_bits: u32,
+pub struct PassSettings<'a> {
+    /// A code is tried on no larger patches, once its patches add less than this share to its noise.
+    pub patch_tolerance: f64,
     /// Whether only the codes with closed forms are tried, so that no table is built.
     pub families_only: bool,
-    /// The place of the one schedule that all levels have. With none, they may have any.
-    pub schedule: Option<usize>,
+    /// If it is given, only codes with one of these n and k are tried.
+    pub sizes: Option<&'a [[f64; 2]]>,
     /// Whether the noise is neither tracked nor used to prune. Every level is then taken to lose
     /// nothing, and every plan that might win is evaluated in full.
     pub ignores_noise: bool,
 }
 
-impl PassSettings {
-    pub fn quantised(dropped_bits: u32) -> Self {
-        Self { dropped_bits, ..Self::default() }
-    }
-}
-
 /// Makes the children of partial plans in one pass, in the model `M`.
 pub struct PlanPass<'a, M> {
     pub problem: &'a PlanProblem<'a>,
-    pub settings: PassSettings,
+    pub settings: PassSettings<'a>,
     pub control: &'a Control,
     model: PhantomData<M>,
 }
@@ -60,8 +57,8 @@ pub struct PlanPass<'a, M> {
 struct LevelInput {
     /// The parent, grown to the level's distance.
     plan: PartialPlan,
-    /// The bin of its error, in the cost to go.
-    bin: usize,
+    /// The bin of its error, if the cost to go is by error.
+    bin: Option<usize>,
     /// How many more rows fit.
     room: f64,
     /// With scalar noise, `[2,1,2]` levels must come before all others.
@@ -74,7 +71,7 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
     pub fn new(
         _: &M,
         problem: &'a PlanProblem<'a>,
-        settings: PassSettings,
+        settings: PassSettings<'a>,
         control: &'a Control,
     ) -> Self {
         Self { problem, settings, control, model: PhantomData }
@@ -93,6 +90,8 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
         let (problem, setting) = (self.problem, self.problem.setting);
         let mut parent =
             Parent::new(node, |child| problem.can_win(child, best) && keep(child), out);
+        let mut screen =
+            Screen::new(problem, node.state.totals, self.settings.patch_tolerance, self.control);
         for &distance in distances.iter().take_while(|_| !self.control.is_interrupted()) {
             let ceiling = problem.ceiling(best).min(parent.out.found.ceiling(0));
             let totals = setting.grown(node.state.totals, distance);
@@ -110,14 +109,15 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
             if self.settings.ignores_noise
                 || problem.may_complete(&plan, allows_two_to_one, ceiling)
             {
+                let bin = || problem.fitting.bin_of(&noise, totals.outputs, NextCode::General);
                 let input = LevelInput {
                     plan,
-                    bin: problem.fitting.bin_of(&noise, totals.outputs, NextCode::General),
+                    bin: problem.by_channel.is_none().then(bin),
                     room: setting.room(&totals),
                     allows_two_to_one,
                     allows_more_levels: node.levels as usize + 1 < problem.options.max_levels,
                 };
-                self.try_codes(&input, ceiling, &mut parent)?;
+                self.try_codes(&input, ceiling, &mut screen, &mut parent)?;
             }
         }
         Ok(())
@@ -125,18 +125,44 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
 
     /// The codes that fit, that this pass allows, and whose class the cost to go does not rule out.
     #[inline]
-    fn codes_to_try(&self, input: &LevelInput, ceiling: f64) -> impl Iterator<Item = &'a PlanCode> {
+    fn codes_to_try(&self, input: &LevelInput, ceiling: f64) -> Result<Vec<(&'a PlanCode, Roles)>> {
         let (problem, settings) = (self.problem, self.settings);
-        let all = settings.ignores_noise.then_some(problem.classes);
-        let promising = (!settings.ignores_noise)
-            .then(|| problem.promising_classes(&input.plan.totals, input.bin, ceiling));
-        let classes = all.into_iter().flatten().chain(promising.into_iter().flatten());
-        classes.flat_map(|class| &class.codes).filter(move |code| {
-            code.waiting_rows <= input.room
-                && settings.schedule.map_or(!code.repeats_batch, |only| only == code.schedule)
-                && (code.is_family || !settings.families_only)
-                && (input.allows_two_to_one || !code.keeps_channel)
-        })
+        let PartialPlan { noise, totals, cost, .. } = &input.plan;
+        let mut codes = Vec::new();
+        let mut add = |class: &'a CodeClass, roles: Roles| {
+            let LevelProfile { n, k, peak, .. } = class.profile;
+            if peak - 1.0 > input.room
+                || cost * n > ceiling * k * SLACK
+                || settings.sizes.is_some_and(|sizes| !sizes.contains(&[n, k]))
+            {
+                return;
+            }
+            let allowed = class.codes.iter().filter(|code| {
+                code.waiting_rows <= input.room
+                    && (!code.repeats_batch || settings.sizes.is_some() || settings.ignores_noise)
+                    && (code.is_family || !settings.families_only)
+                    && (input.allows_two_to_one || !code.keeps_channel)
+            });
+            codes.extend(allowed.map(|code| (code, roles)));
+        };
+        if settings.ignores_noise {
+            problem.classes.iter().for_each(|class| add(class, Roles::ANY));
+        } else if let Some(bin) = input.bin {
+            problem
+                .promising_classes(totals, bin, ceiling)
+                .for_each(|class| add(class, Roles::ANY));
+        } else if let (Some(table), Some(profile)) = (&problem.by_channel, problem.least_waiting) {
+            // The table is asked about the pairs after the shortest wait that any code has.
+            let (setting, distance) = (problem.setting, totals.distance);
+            let interval =
+                problem.intakes[0].max(setting.pair_ticks) * totals.overhead * totals.outputs;
+            let wait = setting.accounting.least_exposure(profile, distance, interval).before;
+            let waited =
+                problem.patch_noise[distance as usize].times(wait).on_channel(as_channel(noise));
+            let next = table.next_levels(totals, &waited, problem.allowance(totals, ceiling))?;
+            next.classes().for_each(|(class, roles)| add(&problem.classes[class], roles));
+        }
+        Ok(codes)
     }
 
     /// The child if no check fails, and the limits on the real children. Nothing, if the code can
@@ -151,6 +177,7 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
         code: &PlanCode,
         profile: &LevelProfile,
         ceiling: f64,
+        may_continue: bool,
         exceeds: impl Fn(f64) -> bool,
     ) -> Option<(PartialPlan, ChildLimits)> {
         let (problem, grown) = (self.problem, &input.plan.totals);
@@ -160,15 +187,15 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
         }
         // Both tests on the noise below go by one number, which says too little about a channel.
         let prunes_by_noise = !self.settings.ignores_noise && !code.keeps_channel;
-        if prunes_by_noise {
-            let (bin, loss) = problem.fitting.after_level(grown.distance, code.class, input.bin);
+        if let Some(bin) = input.bin.filter(|_| prunes_by_noise) {
+            let (bin, loss) = problem.fitting.after_level(grown.distance, code.class, bin);
             if !problem.admits(&totals.scaled(loss), NextCode::General, bin, ceiling) {
                 return None;
             }
         }
         let lossless = problem.extended(&input.plan, input.plan.noise, totals);
         let (least_cost, least_factor) = problem.next_level_bound(&totals);
-        let can_continue = input.allows_more_levels && least_cost <= ceiling;
+        let can_continue = may_continue && least_cost <= ceiling;
         let error_limit = problem.block_error_limit(grown.outputs, profile.k) * SLACK;
         let can_end = problem.can_end_at(grown.distance)
             && lossless.cost <= ceiling
@@ -187,6 +214,7 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
         &self,
         input: &LevelInput,
         mut ceiling: f64,
+        screen: &mut Screen,
         parent: &mut Parent<PartialPlan, impl Fn(&PartialPlan) -> bool>,
     ) -> Result<()> {
         let Self { problem, settings, control, .. } = *self;
@@ -205,15 +233,27 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
             RowNoise::Block(error) => NEGLIGIBLE * (error / width),
         };
 
-        for code in self.codes_to_try(input, ceiling) {
+        for (code, Roles { may_continue, may_end }) in self.codes_to_try(input, ceiling)? {
             if cost * code.ratio > ceiling {
                 continue;
             }
             let candidates = problem.planner.candidates(code.schedule, distance, control)?;
             let entry = &candidates.entries[code.entry];
             let profile = problem.planner.profile(code.schedule, code.entry, control)?;
-            let exceeds = |limit| without_waiting.exceeds(entry, limit, true);
-            let Some((lossless, limits)) = self.limits(input, code, profile, ceiling, exceeds)
+            if screen.is_settled(&grown, code, profile, ceiling) {
+                continue;
+            }
+            let mut may_continue = may_continue && input.allows_more_levels;
+            if problem.by_channel.is_some() {
+                may_continue &=
+                    screen.test(&input.plan, code, entry, profile, may_continue, ceiling)?;
+                if !(may_continue || may_end) {
+                    continue;
+                }
+            }
+            let exceeds = |limit| !may_end || without_waiting.exceeds(entry, limit, true);
+            let Some((lossless, limits)) =
+                self.limits(input, code, profile, ceiling, may_continue, exceeds)
             else {
                 continue;
             };
@@ -223,11 +263,7 @@ impl<'a, M: Searchable> PlanPass<'a, M> {
                 control.check()?;
             }
 
-            // The final intake is in this pass's range, and no quicker than if this level were last.
-            let intake = problem.intakes[0].max(setting.intake_ticks(&lossless.totals));
-            let interval = intake * grown.overhead * width;
-            let exposure =
-                setting.accounting.exposure(entry.stage.code(), profile, distance, interval);
+            let exposure = problem.exposure(&grown, &lossless.totals, entry.stage.code(), profile);
             let before = patch_noise.times(exposure.before);
             let after =
                 patch_noise.times(if settings.ignores_noise { 0.0 } else { exposure.after });

@@ -6,7 +6,6 @@
 //! merges far more states.
 
 use super::children::PlanPass;
-use super::cost_to_go::NextCode;
 use super::problem::{Objective, PartialPlan, PlanProblem};
 use crate::control::Control;
 use crate::hardware::patches::patch_qubits;
@@ -17,7 +16,8 @@ use crate::search::steps::Searchable;
 
 const COORDINATES: usize = 9;
 /// In the heuristic coordinates, volumes count as equal while they are well below this share of the
-/// volume at which the space would bind. Empirical.
+/// volume that the limit on the cost allows. Empirical. The floor must be the same for all states,
+/// or a cheap one could dominate one with less volume.
 const VOLUME_FLOOR: f64 = 1.0 / 8.0;
 
 impl<M: Searchable> Problem<COORDINATES> for PlanPass<'_, M> {
@@ -26,7 +26,8 @@ impl<M: Searchable> Problem<COORDINATES> for PlanPass<'_, M> {
     const ROUNDED: [bool; COORDINATES] =
         [true, false, false, false, false, false, false, true, true];
     const BUILDS_TABLES: bool = M::READS_TABLES;
-    // With 40,000, one of the 300 questions of `benches/plan_losses.py` lost 3% of its rate.
+    const MOVES_IN_A_TASK: usize = 48;
+    // A level this wide is rare, and comparing it more coarsely has lost 6% of the rate.
     const MOST_STATES: usize = 150_000;
 
     fn control(&self) -> &Control {
@@ -42,7 +43,7 @@ impl<M: Searchable> Problem<COORDINATES> for PlanPass<'_, M> {
 
     #[inline]
     fn position(&self, plan: &PartialPlan, resolution: Resolution) -> Option<[i32; COORDINATES]> {
-        match resolution.dropped_bits.max(self.settings.dropped_bits) {
+        match resolution.dropped_bits {
             0 if M::ERROR_ORDERS_STATES => proved_position(self.problem, plan),
             dropped_bits => Some(heuristic_position(self.problem, plan, dropped_bits)),
         }
@@ -86,39 +87,44 @@ fn proved_position(problem: &PlanProblem, plan: &PartialPlan) -> Option<[i32; CO
     Some([error, -distance, reserved, distance, outputs, least, 0, volume, cost])
 }
 
+/// The quantised coordinate of an error with this [`magnitude`]. A negative one stays the least.
+///
+/// Later levels raise an error to a power, which is higher the further it is from the target. So it
+/// is the error's logarithm that is told apart to a fixed share. An error from 2^-32 to 2^-16 loses
+/// just its `dropped_bits`, one from there to 2^-8 loses a bit less, and so on.
+#[inline]
+fn error_step(error: i32, dropped_bits: u32) -> i32 {
+    if error < 0 {
+        return i32::MIN;
+    }
+    -(magnitude((magnitude(1.0) - error).max(0).into()) >> dropped_bits.saturating_sub(4))
+}
+
 /// Quantised coordinates, in which a smaller patch can dominate a larger one. To make that fair,
-/// the noise includes the growth that the pairs cannot avoid. The overhead needs no coordinate,
-/// as above.
+/// the noise and the totals include the growth that the pairs cannot avoid. The overhead needs no
+/// coordinate, as above.
 #[inline]
 fn heuristic_position(
     problem: &PlanProblem,
     plan: &PartialPlan,
     dropped_bits: u32,
 ) -> [i32; COORDINATES] {
-    let noise = problem.noise_at(plan, problem.delivery);
-    let [a, b, c] = problem.candidates.coordinates(&noise, dropped_bits);
-    let ResourceTotals { distance, outputs, least_qubits, volume, .. } = plan.totals;
-    // Counts span a far smaller range than errors, so they keep three more bits.
-    let count = |value: f64| magnitude(value) >> dropped_bits.saturating_sub(3);
-    // A difference in qubits matters only if it is not small beside one delivered patch.
-    let qubits = count(least_qubits + patch_qubits(problem.delivery));
-    let volume = match problem.options.objective {
-        Objective::Rate => {
-            let spare = (problem.setting.qubits - plan.totals.reserved_qubits).max(0.0);
-            count(volume + plan.cost * spare * VOLUME_FLOOR)
+    let (setting, noise) = (problem.setting, problem.noise_at(plan, problem.delivery));
+    let [a, b, c] = problem.candidates.coordinates(&noise, 0);
+    let [a, b, c] =
+        [error_step(a, dropped_bits), error_step(b, dropped_bits), error_step(c, dropped_bits)];
+    let grown = setting.grown(plan.totals, problem.delivery);
+    // Counts span a far smaller range than errors, so they keep five more bits.
+    let count = |value: f64| magnitude(value) >> dropped_bits.saturating_sub(5);
+    let (mut volume, mut serial) = (0, i32::MAX);
+    if problem.options.objective == Objective::Rate {
+        let spare = (setting.qubits - grown.reserved_qubits).max(1.0);
+        volume = count(grown.volume / spare + problem.cost_limit * VOLUME_FLOOR);
+        // The time of one stage after another counts only while a plan could still win that way.
+        if problem.may_run_serially(plan) {
+            serial = count(grown.overhead * setting.pair_ticks + grown.serial_ticks);
         }
-        Objective::Overhead => 0,
-    };
-    // The time of one stage after another counts only while a plan could still win that way.
-    let bin = problem.fitting.bin_of(&plan.noise, outputs, NextCode::General);
-    let serial = match problem.options.objective {
-        Objective::Rate
-            if problem.admits_serial(&plan.totals, NextCode::General, bin, problem.cost_limit) =>
-        {
-            count(plan.totals.overhead * problem.setting.pair_ticks + plan.totals.serial_ticks)
-        }
-        _ => i32::MAX,
-    };
-    let (patch, cost) = (count(patch_qubits(distance)), magnitude(plan.cost));
-    [a, b, c, patch, count(outputs), qubits, serial, volume, cost]
+    }
+    let (patch, cost) = (count(patch_qubits(plan.totals.distance)), magnitude(plan.cost));
+    [a, b, c, patch, count(grown.outputs), count(grown.least_qubits), serial, volume, cost]
 }

@@ -4,18 +4,20 @@
 //! 1. With a time limit, a very coarse pass over the family codes gives a plan to fall back on.
 //! 2. Passes under a rising limit on the cost find a first good plan. In the `bound` model errors
 //!    are not quantised, and that plan is optimal.
-//! 3. In the other models a fine pass, in which errors that differ by a percent are told apart,
-//!    looks for anything better. The best plan is often within a few percent of its target, so a
-//!    coarser pass would let a plan that just misses it dominate one that meets it.
-//! 4. If a proof is asked for and still lacking, a depth-first pass uses admissible bounds alone.
+//! 3. In the other models a fine pass looks for anything better. The best plan is often within a few
+//!    percent of its target, so a coarse pass lets a plan that just misses it dominate one that
+//!    meets it.
+//! 4. A still finer pass, over only the codes with the n and k of those in the best plan, settles
+//!    its source, distances, schedules and orientations.
+//! 5. If a proof is asked for and still lacking, a depth-first pass uses admissible bounds alone.
 //!
 //! How long rows wait depends on the *intake*, the ticks between the pairs that the finished plan
-//! takes from the link, which a partial plan does not know. So step 3 divides the plans into ranges
-//! of the intake, and charges each partial plan the least waiting of its range. It also takes each
-//! schedule by itself, and the setting's own pairs apart from the other sources. A wider choice then
-//! sees each plan among the same rivals as a narrower one does, and so is never worse.
+//! takes from the link, which a partial plan does not know. So steps 3 and 4 divide the plans into
+//! ranges of the intake, and charge each partial plan the least waiting of its range. They also take
+//! the setting's own pairs apart from the other sources, so that neither can hide the other's plans.
 //!
-//! With `single_distance`, all of that is done for each distance in turn.
+//! With `single_distance`, all of that is done for each distance in turn. The largest comes first,
+//! since the smallest often have no plan, which is slow to find out with no plan to beat.
 
 use super::children::{PassSettings, PlanPass};
 use super::planner::Planner;
@@ -29,26 +31,41 @@ use crate::{Result, with_searchable};
 use std::iter::successors;
 use std::time::Instant;
 
-/// The quantisation of step 1, in dropped bits: errors are told apart to a factor of 256.
+// A pass that drops b bits tells errors near 1e-7 apart to a factor of about 2^(2^(b - 20)), and
+// larger errors more finely. `benches/plan_losses.py` measures what these choices lose.
+
+/// The quantisation of step 1: to a factor of 256.
 const COARSE_BITS: u32 = 23;
-/// The quantisation of step 2, outside the `bound` model: to a factor of 4.
+/// That of step 2, outside the `bound` model: to a factor of 4.
 const FIRST_BITS: u32 = 21;
+/// That of the last try, if step 2 has found no plan: to a factor of 2.
+const LAST_RESORT_BITS: u32 = 20;
+/// That of step 3: to 2%.
+const FINE_BITS: u32 = 15;
+/// From the other sources, which multiply the states, step 3 drops one more bit for each of these
+/// that the states of step 2's last pass exceed. With a third bit, some lost 6% of their rate.
+const MANY_STATES: [u64; 2] = [400, 800];
+/// That of step 4: to 1%.
+const FINEST_BITS: u32 = 14;
 /// The factors by which the limit rises in step 2. They are small at first, since the estimate is
 /// usually close and the work grows quickly with the limit. Empirical.
 const RISES: Rises =
     Rises::Fixed(&[1.15, 1.15, 1.15, 1.2, 1.2, 1.25, 1.3, 1.5, 2.0, 3.0, 10.0, 100.0]);
-/// The quantisation of step 3: to under 1%. `benches/plan_losses.py` measures what that loses. With
-/// 15 bits it lost up to 4% of the rate, and each bit fewer costs about a quarter more time.
-const FINE_BITS: u32 = 13;
-/// The quantisation of the last try, if step 2 has found no plan: to between 33% and 50%. Empirical.
-const LAST_RESORT_BITS: u32 = 19;
+/// The same with the cost to go by channel, which is not rebuilt for a new limit. Empirical.
+const CLOSE_RISES: Rises = Rises::DoublingWork { least: 1.12, reach: 30.0 };
+/// [`PassSettings::patch_tolerance`], as a share of the differences that dominance cannot see.
+/// Empirical.
+const PATCH_TOLERANCE: f64 = 0.125;
+/// Quicker intakes than this many ticks are not told apart. The waiting that they add to the first
+/// levels is small beside the noise of gates and growth. Empirical.
+const QUICK_INTAKE: f64 = 0.1;
 /// The factor between the ends of a range of the intake. Empirical.
 const INTAKE_RATIO: f64 = 6.0;
 /// The last range starts about this many ticks above the link's interval. A plan seldom takes longer
 /// for one pair, even with one stage at a time.
 const SLOWEST_INTAKE: f64 = 100.0;
-/// In step 3 the cost to go is rebuilt once the best cost falls below this share of the limit that
-/// it was built for. Empirical.
+/// In steps 3 and 4 the limit is lowered once the best cost falls below this share of it, which may
+/// rebuild the cost to go. Empirical.
 const REBUILD_BELOW: f64 = 0.97;
 
 /// The result of a search that found a plan.
@@ -106,6 +123,7 @@ impl Planner {
             true => problem
                 .distances
                 .iter()
+                .rev()
                 .filter(|&&d| d >= problem.delivery)
                 .map(|&d| vec![d])
                 .collect(),
@@ -151,79 +169,115 @@ struct PlanSearch<'a> {
 type Best = Incumbents<PartialPlan>;
 
 impl PlanSearch<'_> {
-    /// The four steps, for the problem's distances. Returns whether `best` is proved optimal among
+    /// The five steps, for the problem's distances. Returns whether `best` is proved optimal among
     /// those.
     fn run<M: Searchable>(&mut self, model: &M, best: &mut Best) -> bool {
-        self.set_limit(f64::INFINITY, false);
-        if self.deadline.is_some() || self.stop_at == StopAt::AnyPlan {
-            let settings = PassSettings {
-                families_only: M::READS_TABLES,
-                ..PassSettings::quantised(COARSE_BITS)
-            };
-            let grace = self.timed.until_after_first_pass(self.deadline);
-            let pass = PlanPass::new(model, &self.problem, settings, &grace);
+        let timed = self.timed.clone();
+        let families = PassSettings { families_only: M::READS_TABLES, ..PassSettings::default() };
+        if self.deadline.is_some() {
+            // The cost to go by channel reads every code's table, so this pass does without it.
+            let by_channel = self.problem.by_channel.take();
+            self.set_limit(f64::INFINITY, false);
+            let grace = timed.until_after_first_pass(self.deadline);
+            let pass = PlanPass::new(model, &self.problem, families, &grace);
             Pareto::coarse(&pass).run(&self.roots, best, &mut self.effort);
+            self.problem.by_channel = by_channel;
         }
+        self.problem.use_channels(&timed);
+        self.set_limit(f64::INFINITY, false);
         if self.stop_at == StopAt::AnyPlan {
-            if best.answers.is_empty() {
-                self.pass(model, PassSettings::quantised(FIRST_BITS), None, best);
+            for (bits, settings) in [(COARSE_BITS, families), (FIRST_BITS, PassSettings::default())]
+            {
+                if best.answers.is_empty() {
+                    self.pass(model, bits, settings, best);
+                }
             }
             return false;
         }
 
-        let settings = PassSettings::quantised(if M::ERROR_ORDERS_STATES { 0 } else { FIRST_BITS });
-        let (estimate, timed, mut is_proved) = (self.least_cost(), self.timed.clone(), false);
-        with_rising_limit(estimate, RISES, best, &timed, |limit, best| {
+        let bits = if M::ERROR_ORDERS_STATES { 0 } else { FIRST_BITS };
+        let rises = if self.problem.by_channel.is_some() { CLOSE_RISES } else { RISES };
+        let (estimate, mut is_proved, mut states) = (self.least_cost(), false, 0);
+        with_rising_limit(estimate, rises, best, &timed, |limit, best| {
             self.set_limit(limit, limit < f64::MAX);
-            let before = self.effort.steps;
-            is_proved = self.pass(model, settings, None, best);
-            self.effort.steps - before
+            let before = self.effort;
+            is_proved = self.pass(model, bits, PassSettings::default(), best);
+            states = self.effort.nodes - before.nodes;
+            self.effort.steps - before.steps
         });
 
         if !M::ERROR_ORDERS_STATES {
-            self.refine(model, best);
+            self.refine(model, states, best);
         }
 
         if is_proved || !self.problem.options.exhaustive {
             return is_proved;
         }
         // The cost to go is admissible only where the error orders the states.
-        let settings = PassSettings { ignores_noise: !M::ERROR_ORDERS_STATES, ..settings };
+        let settings =
+            PassSettings { ignores_noise: !M::ERROR_ORDERS_STATES, ..PassSettings::default() };
+        let by_channel = self.problem.by_channel.take();
         self.set_limit(f64::INFINITY, false);
         let pass = PlanPass::new(model, &self.problem, settings, &timed);
         self.roots.iter().for_each(|root| descend(&pass, root, best, &mut self.effort));
+        self.problem.by_channel = by_channel;
         timed.check().is_ok()
     }
 
-    /// Step 3. Each pass looks only for plans that beat the best so far.
-    fn refine<M: Searchable>(&mut self, model: &M, best: &mut Best) {
+    /// Steps 3 and 4, after a last pass of step 2 with so many `states`.
+    fn refine<M: Searchable>(&mut self, model: &M, states: u64, best: &mut Best) {
         // With no plan to beat, no cost prunes anything, and a fine pass would take very long.
-        self.set_limit(f64::INFINITY, false);
-        for schedule in self.problem.planner.schedule_choices() {
-            for is_own in [true, false] {
-                if best.answers.is_empty() {
-                    let settings =
-                        PassSettings { schedule, ..PassSettings::quantised(LAST_RESORT_BITS) };
-                    self.pass(model, settings, Some(is_own), best);
-                }
-            }
+        if best.answers.is_empty() {
+            self.set_limit(f64::INFINITY, false);
+            self.pass(model, LAST_RESORT_BITS, PassSettings::default(), best);
         }
         if best.answers.is_empty() {
             return;
         }
-        let mut limit = f64::INFINITY;
-        for schedule in self.problem.planner.schedule_choices() {
-            let settings = PassSettings { schedule, ..PassSettings::quantised(FINE_BITS) };
-            for intakes in self.intake_ranges() {
-                for is_own in [true, false] {
-                    let ceiling = best.ceiling(0).min(f64::MAX);
-                    if ceiling < REBUILD_BELOW * limit {
-                        limit = ceiling;
-                        self.set_limit(limit, limit < f64::MAX);
-                    }
-                    self.problem.intakes = intakes;
-                    self.pass(model, settings, Some(is_own), best);
+        let more_bits = MANY_STATES.iter().filter(|&&many| states > many).count() as u32;
+        // Step 4 also comes first, since a better plan to beat makes step 3 far quicker.
+        let sizes = self.sizes(best);
+        self.improve(model, [FINEST_BITS; 2], Some(&sizes), best);
+        self.improve(model, [FINE_BITS + more_bits, FINE_BITS], None, best);
+        let new_sizes = self.sizes(best);
+        if new_sizes.iter().any(|size| !sizes.contains(size)) {
+            self.improve(model, [FINEST_BITS; 2], Some(&new_sizes), best);
+        }
+    }
+
+    /// The n and k of each code in the best plan, and those of `[2,1,2]`.
+    fn sizes(&self, best: &Best) -> Vec<[f64; 2]> {
+        let labels = best.answers.iter().flat_map(Node::choices);
+        let levels = labels.flat_map(|label| self.problem.planner.level(label, &self.timed));
+        levels.map(|level| [level.profile.n, level.profile.k]).chain([[2.0, 1.0]]).collect()
+    }
+
+    /// Looks for a plan that beats `best`, in each range of the intake, with any codes or with those
+    /// of these `sizes`. `dropped_bits` is for the other sources, and then for the setting's own pairs.
+    fn improve<M: Searchable>(
+        &mut self,
+        model: &M,
+        dropped_bits: [u32; 2],
+        sizes: Option<&[[f64; 2]]>,
+        best: &mut Best,
+    ) {
+        let ranges = self.intake_ranges();
+        let parts: (Vec<_>, Vec<_>) =
+            self.roots.iter().cloned().partition(|root| root.state.source.is_some());
+        for (roots, bits) in [parts.0, parts.1].into_iter().zip(dropped_bits) {
+            for &intakes in ranges.iter().filter(|_| !roots.is_empty()) {
+                let (ceiling, limit) = (best.ceiling(0), self.problem.cost_limit);
+                if !(REBUILD_BELOW * limit..=limit).contains(&ceiling) {
+                    self.set_limit(ceiling, true);
                 }
+                self.problem.intakes = intakes;
+                self.pass_from(
+                    &roots,
+                    model,
+                    bits,
+                    PassSettings { sizes, ..PassSettings::default() },
+                    best,
+                );
             }
         }
         self.problem.intakes = ANY_INTAKE;
@@ -238,30 +292,38 @@ impl PlanSearch<'_> {
         {
             return vec![ANY_INTAKE];
         }
-        // A pair holds at least one qubit for one tick.
-        let quickest = setting.pair_ticks.max(1.0 / setting.qubits);
+        let quickest = setting.pair_ticks.max(QUICK_INTAKE);
         let ends = successors(Some(quickest * INTAKE_RATIO), |end| Some(end * INTAKE_RATIO))
             .take_while(|&end| end < setting.pair_ticks + SLOWEST_INTAKE);
         let ends: Vec<f64> = [0.0].into_iter().chain(ends).chain([f64::INFINITY]).collect();
         ends.windows(2).map(|range| [range[0], range[1]]).collect()
     }
 
-    /// One breadth-first pass, from the setting's own pairs if `is_own`, from the other sources if
-    /// not, or from all. Returns whether it provably missed no plan within the limit.
+    /// One breadth-first pass from every root. Returns whether it provably missed no plan within the
+    /// limit.
     fn pass<M: Searchable>(
         &mut self,
         model: &M,
+        dropped_bits: u32,
         settings: PassSettings,
-        is_own: Option<bool>,
         best: &mut Best,
     ) -> bool {
-        let is_taken = |root: &&Node<PartialPlan>| {
-            is_own.is_none_or(|is_own| root.state.source.is_none() == is_own)
-        };
-        let roots: Vec<_> = self.roots.iter().filter(is_taken).cloned().collect();
+        self.pass_from(&self.roots.clone(), model, dropped_bits, settings, best)
+    }
+
+    fn pass_from<M: Searchable>(
+        &mut self,
+        roots: &[Node<PartialPlan>],
+        model: &M,
+        dropped_bits: u32,
+        settings: PassSettings,
+        best: &mut Best,
+    ) -> bool {
+        let resolution = (f64::from(dropped_bits) - 20.0).exp2();
+        let settings =
+            PassSettings { patch_tolerance: PATCH_TOLERANCE * resolution.min(2.0), ..settings };
         let pass = PlanPass::new(model, &self.problem, settings, &self.timed);
-        Pareto::quantised(&pass, settings.dropped_bits).run(&roots, best, &mut self.effort)
-            && settings.dropped_bits == 0
+        Pareto::quantised(&pass, dropped_bits).run(roots, best, &mut self.effort)
     }
 
     /// Sets the limit on the cost, and builds the cost to go for it. With `bounds_volume`, that
@@ -271,6 +333,10 @@ impl PlanSearch<'_> {
         let problem = &mut self.problem;
         problem.cost_limit = limit.min(f64::MAX);
         problem.bounds_volume = bounds_volume && problem.options.objective == Objective::Rate;
+        // The cost to go by channel serves every limit.
+        if problem.by_channel.is_some() {
+            return;
+        }
         let starts: Vec<u32> = self.roots.iter().map(|root| root.state.totals.distance).collect();
         problem.fitting.prepare(None, &problem.distances, &starts);
         if problem.bounds_volume {

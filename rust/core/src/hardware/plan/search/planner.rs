@@ -4,6 +4,7 @@
 //! faults at each distance, and the classes of codes by which the search bounds many at once. The
 //! costly parts are built on first use.
 
+use super::ray_levels::RayLevels;
 use crate::Result;
 use crate::circuits::Schedule;
 use crate::codes::{Catalog, Code, Kind};
@@ -40,6 +41,8 @@ pub fn level_label(choice: u32, schedule: usize, distance: u32) -> u32 {
 /// What is known of a candidate code without its circuit.
 #[derive(Clone, Copy, Debug)]
 pub struct PlanCode {
+    /// Its place among the planner's codes, under all schedules.
+    pub index: usize,
     /// The place of its schedule among the planner's.
     pub schedule: usize,
     /// Its index in [`Candidates::entries`], which is the same at every distance.
@@ -123,6 +126,8 @@ pub struct Planner {
     classes: Lazy<Vec<CodeClass>>,
     /// For each amount of room, up to that which fits every code.
     best_levels: Vec<LevelBound>,
+    /// For the cost to go by channel. It has no codes in a model that does not use that.
+    pub(super) ray_levels: RayLevels,
     /// Whether any search has started.
     is_begun: AtomicBool,
 }
@@ -167,6 +172,7 @@ impl Planner {
                 let next = classes.len();
                 let waiting_rows = peak_rows(code, catalog.schedule) - 1.0;
                 codes.push(PlanCode {
+                    index: codes.len(),
                     schedule,
                     entry: i,
                     class: *classes.entry(key).or_insert(next),
@@ -191,9 +197,15 @@ impl Planner {
             }
             best
         };
+        let mut by_entry = vec![Vec::new(); catalogs[0].perfect.full().entries.len()];
+        for code in codes.iter().filter(|_| !model.capabilities().drops_grid) {
+            let stage = &catalogs[code.schedule].perfect.full().entries[code.entry].stage;
+            by_entry[code.entry].push((code.class, stage.clone()));
+        }
         let longest = codes.iter().map(|code| code.waiting_rows as u32).max().unwrap_or(0);
         Ok(Self {
             classes: Lazy::new(),
+            ray_levels: RayLevels::new(by_entry),
             is_begun: AtomicBool::new(false),
             best_levels: (0..=longest).map(best_level).collect(),
             model,
@@ -203,10 +215,22 @@ impl Planner {
         })
     }
 
-    /// The choices of schedule that a search goes through: each by itself, and then all together.
-    pub(super) fn schedule_choices(&self) -> impl Iterator<Item = Option<usize>> + use<> {
-        let count = self.catalogs.len();
-        (0..count).map(Some).chain((count > 1).then_some(None))
+    /// Whether every level takes a channel to a channel by its code's weight enumerators alone, as
+    /// the cost to go by channel assumes.
+    pub(super) fn follows_channels(&self) -> bool {
+        !self.model.capabilities().drops_grid
+            && self.model.capabilities().needs_stabilizers
+            && self.catalogs[0]
+                .perfect
+                .full()
+                .entries
+                .iter()
+                .all(|entry| !entry.stage.code().twirls_to_werner())
+    }
+
+    /// The number of [`PlanCode`]s.
+    pub(super) fn code_count(&self) -> usize {
+        self.codes.len()
     }
 
     /// The codes under the schedule with this place, with the faults of `distance`.

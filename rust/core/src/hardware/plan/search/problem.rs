@@ -6,12 +6,14 @@
 //! counts the levels that the noise still needs, and is admissible only in the `bound` model. A plan
 //! may run as a steady flow or one stage at a time, so it is pruned only if both are ruled out.
 
+use super::by_channel::{Allowance, ChannelCostToGo};
 use super::cost_to_go::{NextCode, PlanCostToGo};
 use super::planner::{CodeClass, Planner};
 use crate::Result;
+use crate::codes::Code;
 use crate::control::Control;
 use crate::error::choose;
-use crate::hardware::accounting::{distance_for, distances};
+use crate::hardware::accounting::{Exposure, LevelProfile, distance_for, distances};
 use crate::hardware::patches::{BARE, INJECTED, patch_qubits};
 use crate::hardware::plan::noise::IdleNoise;
 use crate::hardware::plan::{PatchSource, Plan, PlanReport, ResourceTotals, Setting};
@@ -98,12 +100,16 @@ pub struct PlanProblem<'a> {
     pub sources: Sources<'a>,
     pub options: &'a PlanOptions,
     pub classes: &'a [CodeClass],
+    /// The profile of the class whose inputs take the least noise before its gates.
+    pub least_waiting: Option<&'a LevelProfile>,
     /// The codes at the delivery distance, which say for all distances how channels are compared.
     pub candidates: &'a Candidates,
     /// The least distance at which pairs may be delivered: the first whose patch error is below the
     /// target.
     pub delivery: u32,
     /// The distances that a level may have, in rising order.
+    pub all_distances: Vec<u32>,
+    /// Those of them that the present passes try.
     pub distances: Vec<u32>,
     /// By distance, one unit of exposure.
     pub patch_noise: Vec<IdleNoise>,
@@ -114,6 +120,8 @@ pub struct PlanProblem<'a> {
     /// That of plans whose steady flow is quick enough. It is read only if `bounds_volume`.
     pub flowing: PlanCostToGo<'a>,
     pub bounds_volume: bool,
+    /// The cost to go by channel. If it is there, it takes the place of those two.
+    pub by_channel: Option<ChannelCostToGo<'a>>,
     /// The least and the most ticks between the pairs that the finished plan takes from the link.
     pub intakes: [f64; 2],
     /// No plan that costs more is looked for. It is finite, so that an infinite cost is never
@@ -141,15 +149,21 @@ impl<'a> PlanProblem<'a> {
             bare.into_iter().chain(distances(accounting)).take_while(is_usable).collect();
         let largest = distances.last().map_or(INJECTED, |&last| last.max(INJECTED));
         let classes = planner.classes(control)?;
+        // Exposures are not negative, so their bits sort as they do.
+        let wait = |profile: &&LevelProfile| {
+            accounting.least_exposure(profile, delivery, 1.0).before.to_bits()
+        };
         let cost_to_go = || PlanCostToGo::new(setting, classes, target, delivery, largest);
         Ok(Some(Self {
             planner,
             setting,
             sources,
             options,
+            least_waiting: classes.iter().map(|class| &class.profile).min_by_key(wait),
             classes,
             candidates: planner.candidates(0, delivery, control)?,
             delivery,
+            all_distances: distances.clone(),
             distances,
             patch_noise: (0..=largest).map(|distance| setting.patch_noise(distance)).collect(),
             growth_noise: (0..=largest)
@@ -158,9 +172,27 @@ impl<'a> PlanProblem<'a> {
             fitting: cost_to_go(),
             flowing: cost_to_go(),
             bounds_volume: false,
+            by_channel: None,
             intakes: ANY_INTAKE,
             cost_limit: f64::MAX,
         }))
+    }
+
+    /// Sets up [`Self::by_channel`] if it is not there and the model allows. `control` can stop the
+    /// work of filling it in, now or later.
+    pub fn use_channels(&mut self, control: &Control) {
+        if self.by_channel.is_none() && self.planner.follows_channels() {
+            let Self { planner, classes, setting, delivery, options, .. } = *self;
+            self.by_channel = Some(ChannelCostToGo::new(
+                &planner.ray_levels,
+                classes,
+                setting,
+                options.goal.target,
+                delivery,
+                &self.all_distances,
+                control.clone(),
+            ));
+        }
     }
 
     /// The plans with no level: one for each source.
@@ -211,6 +243,34 @@ impl<'a> PlanProblem<'a> {
         let link = totals.overhead * self.setting.pair_ticks;
         let least = totals.overhead * self.intakes[0];
         [link.max(least), (link + totals.serial_ticks).max(least)]
+    }
+
+    /// What [`Self::by_channel`] is to hold the completions of `totals` to.
+    #[inline]
+    pub fn allowance(&self, totals: &ResourceTotals, ceiling: f64) -> Allowance {
+        let [steady_cost, serial] = self.multiplied_costs(totals);
+        let serial_cost = if self.setting.space.allows_serial { serial } else { f64::INFINITY };
+        Allowance {
+            ceiling,
+            steady_cost,
+            serial_cost,
+            counts_volume: self.options.objective == Objective::Rate,
+        }
+    }
+
+    /// Whether some completion of `plan` may stay within the limit with one stage at a time.
+    #[inline]
+    pub fn may_run_serially(&self, plan: &PartialPlan) -> bool {
+        if let (Some(table), RowNoise::Pairs(channel)) = (&self.by_channel, &plan.noise) {
+            let allowance = self.allowance(&plan.totals, self.cost_limit);
+            return table.admits(
+                &plan.totals,
+                channel,
+                Allowance { steady_cost: f64::INFINITY, ..allowance },
+            );
+        }
+        let bin = self.fitting.bin_of(&plan.noise, plan.totals.outputs, NextCode::General);
+        self.admits_serial(&plan.totals, NextCode::General, bin, self.cost_limit)
     }
 
     /// Whether some completion of `totals`, from this bin, may stay within `ceiling` with its
@@ -277,6 +337,21 @@ impl<'a> PlanProblem<'a> {
         }
     }
 
+    /// The least exposure of a level that takes the totals from `grown` to `after`. The final intake
+    /// is in the present range, and no quicker than if this level were last.
+    #[inline]
+    pub fn exposure(
+        &self,
+        grown: &ResourceTotals,
+        after: &ResourceTotals,
+        code: &Code,
+        profile: &LevelProfile,
+    ) -> Exposure {
+        let intake = self.intakes[0].max(self.setting.intake_ticks(after));
+        let interval = intake * grown.overhead * grown.outputs;
+        self.setting.accounting.exposure(code, profile, grown.distance, interval)
+    }
+
     /// Whether a level at this distance may be the last. Growth from a smaller patch would itself
     /// miss the target, since its exposure is at least 1.
     #[inline]
@@ -325,6 +400,9 @@ impl<'a> PlanProblem<'a> {
         // A Bell-diagonal pair with no weight above 1/2 is not entangled, so nothing distils it.
         if matches!(plan.noise, RowNoise::Pairs(channel) if channel.0.iter().all(|&p| p <= 0.5)) {
             return false;
+        }
+        if let (Some(table), RowNoise::Pairs(channel)) = (&self.by_channel, &plan.noise) {
+            return table.admits(&plan.totals, channel, self.allowance(&plan.totals, ceiling));
         }
         let admits = |next| {
             let bin = self.fitting.bin_of(&plan.noise, plan.totals.outputs, next);

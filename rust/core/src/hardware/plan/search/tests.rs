@@ -1,6 +1,7 @@
 //! Whole searches against the enumeration of every plan. `cargo test` runs them in an incremental
 //! build with debug assertions and overflow checks, which the Python tests never use.
 
+use super::problem::PlanProblem;
 use super::{Objective, PlanOptions, Planner, Sources};
 use crate::circuits::Schedule;
 use crate::codes::parse_code;
@@ -98,4 +99,24 @@ fn an_exhaustive_search_with_faults_and_waiting_finds_the_best_of_all_plans() {
     let options = PlanOptions { exhaustive: true, ..options(2e-4) };
     // Two patches of distance 15 would not fit.
     assert_eq!(compare(&setting, &["[2,1,2]_X", "[2,1,2]_Y", "[[4,2,2]]"], 13, options), 2);
+}
+
+#[test]
+fn the_cost_to_go_by_channel_admits_the_best_plan_and_rules_out_far_cheaper_ones() {
+    let names = ["[2,1,2]_X", "[2,1,2]_Y", "[3,1,3]_X", "[[4,2,2]]"];
+    let (options, control) = (options(2e-4), Control::default());
+    let codes: Vec<_> = names.iter().map(|name| parse_code(name).unwrap()).collect();
+    // The link sets the rate in the first, and the space in the second.
+    for (pair_ticks, far) in [(30.0, 10.0), (0.0, 100.0)] {
+        let setting = setting(NODE, ModelName::Pauli, 700.0, 0.01, pair_ticks);
+        let (accounting, batch) = (setting.accounting.clone(), [Schedule::Batch]);
+        let planner = Planner::new(accounting, setting.model, &[], &codes, &batch).unwrap();
+        let problem = PlanProblem::new(&planner, &setting, Sources::OWN, &options, &control);
+        let mut problem = problem.unwrap().unwrap();
+        problem.use_channels(&control);
+        let root = problem.roots().unwrap()[0].state;
+        let best = enumerated(&setting, &names, 9, &options).unwrap();
+        assert!(problem.may_complete(&root, false, best), "{pair_ticks} ticks");
+        assert!(!problem.may_complete(&root, false, best / far), "{pair_ticks} ticks");
+    }
 }

@@ -32,6 +32,9 @@ impl PlanCostToGo<'_> {
     /// any of `starts`. With a `period` it is valid for ceilings up to that, or for all if that is 0. With none, it tests only that plans
     /// fit.
     pub fn prepare(&mut self, period: Option<f64>, distances: &[u32], starts: &[u32]) {
+        if self.levels.is_empty() {
+            self.tabulate_levels();
+        }
         let qubits = self.setting.qubits;
         let serves_period = match (self.period, period) {
             (Some(own), Some(new)) => 0.0 < own && own <= new && new * qubits <= self.most_price,

@@ -1,4 +1,5 @@
-//! The cost to go: lower bounds on what the rest of a plan costs, from each distance and error.
+//! The cost to go by error: lower bounds on what the rest of a plan costs, from each distance and
+//! error. The `pauli` model has a tighter table, in `by_channel`.
 //!
 //! Errors are sorted into bins (`bins`). For each distance and bin, a dynamic programme (`build`)
 //! finds the Pareto front of *completions*: series of growths and levels that could bring that
@@ -63,8 +64,11 @@ struct Cell {
 pub struct PlanCostToGo<'a> {
     setting: &'a Setting,
     classes: &'a [CodeClass],
+    target: f64,
     /// The least distance at which a plan may end.
     delivery: u32,
+    /// The largest that a level may have.
+    largest: u32,
     bins: ErrorBins,
     /// By class and then by input bin: the least output bin, and the least factor that failures
     /// cost.
@@ -85,15 +89,19 @@ pub struct PlanCostToGo<'a> {
     first_classes: Vec<Lazy<Vec<(usize, Completion)>>>,
 }
 
-/// The depolarizing error that is as hard to distil as a channel with these components, largest
-/// first.
+/// The weights of the logarithms of a channel's components, largest first, in how hard it is to
+/// distil.
 ///
 /// A `[2,1,2]` level takes the components (a, b, c) to about (c, a^2, a b). On their logarithms that
-/// is a linear map, whose largest eigenvalue is 1.52, the root of x^3 = x + 2. The weights here are
-/// its left eigenvector. So each such level raises this error to the power 1.52 whatever the bias,
-/// where by the total error some levels would square it and others do nothing.
-fn effective_error([first, second, third]: [f64; 3]) -> f64 {
-    3.0 * (0.478 * first.ln() + 0.207 * second.ln() + 0.315 * third.ln()).exp()
+/// is a linear map, whose largest eigenvalue is 1.52, the root of x^3 = x + 2. These weights are its
+/// left eigenvector. So each such level multiplies the weighted sum by 1.52 whatever the bias, where
+/// by the total error some levels would square it and others do nothing.
+pub const COMPONENT_WEIGHTS: [f64; 3] = [0.478, 0.207, 0.315];
+
+/// The depolarizing error that is as hard to distil as a channel with these components, largest
+/// first.
+fn effective_error(components: [f64; 3]) -> f64 {
+    3.0 * (0..3).map(|i| COMPONENT_WEIGHTS[i] * components[i].ln()).sum::<f64>().exp()
 }
 
 /// The least error that a level of this class is taken to leave, and the least factor that its
@@ -121,7 +129,7 @@ fn optimistic_level(setting: &Setting, class: &CodeClass, error: f64, target: f6
 }
 
 impl<'a> PlanCostToGo<'a> {
-    /// For levels at distances up to `largest`.
+    /// For levels at distances up to `largest`. It does no work until it is prepared.
     pub fn new(
         setting: &'a Setting,
         classes: &'a [CodeClass],
@@ -129,29 +137,15 @@ impl<'a> PlanCostToGo<'a> {
         delivery: u32,
         largest: u32,
     ) -> Self {
-        let bins = ErrorBins::new(target);
-        let (mut levels, mut noise_floors) = (Vec::new(), Vec::new());
-        for class in classes {
-            levels.extend((0..bins.count).map(|bin| {
-                let (left, loss) = optimistic_level(setting, class, bins.least(bin), target);
-                (bins.of(left), loss)
-            }));
-        }
-        for distance in 0..=largest {
-            let unit = setting.patch_noise(distance);
-            noise_floors.extend(classes.iter().map(|class| {
-                let least =
-                    setting.accounting.least_exposure(&class.profile, distance, setting.pair_ticks);
-                [least.before, least.after]
-                    .map(|exposure| bins.of(unit.times(exposure).least_error()))
-            }));
-        }
-        let (period, most_price, distances, cells, first_classes) = Default::default();
+        let (levels, noise_floors, period, most_price, distances, cells, first_classes) =
+            Default::default();
         Self {
             setting,
             classes,
+            target,
             delivery,
-            bins,
+            largest,
+            bins: ErrorBins::new(target),
             levels,
             noise_floors,
             period,
@@ -159,6 +153,26 @@ impl<'a> PlanCostToGo<'a> {
             distances,
             cells,
             first_classes,
+        }
+    }
+
+    /// Fills in `levels` and `noise_floors`, which do not depend on the period.
+    fn tabulate_levels(&mut self) {
+        let Self { setting, classes, target, bins, .. } = *self;
+        for class in classes {
+            self.levels.extend((0..bins.count).map(|bin| {
+                let (left, loss) = optimistic_level(setting, class, bins.least(bin), target);
+                (bins.of(left), loss)
+            }));
+        }
+        for distance in 0..=self.largest {
+            let unit = setting.patch_noise(distance);
+            self.noise_floors.extend(classes.iter().map(|class| {
+                let least =
+                    setting.accounting.least_exposure(&class.profile, distance, setting.pair_ticks);
+                [least.before, least.after]
+                    .map(|exposure| bins.of(unit.times(exposure).least_error()))
+            }));
         }
     }
 
