@@ -221,7 +221,7 @@ def fresh_ratios(link, gate_error, sources):
 
 def table():
     """The shipped sources against fresh samples, at random points that they were not fitted on."""
-    rng, found = random.Random("unseen"), {"boosting": [], "injection": []}
+    rng, found = random.Random("held out"), {"boosting": [], "injection": []}
     for index in range(50):
         error, gate_error = 1e-3 * 100 ** rng.random(), 1e-4 * 20 ** rng.random()
         link = Channel.biased(error, rng.choice([0.5, 0.5, 3, 30]), rng.choice("XZ"))
@@ -235,19 +235,19 @@ def table():
         shown = [f"{ratio:.2f}" for ratio, _, _ in ratios]
         print(f"{error:.4f} {link.bias:.1f} {gate_error:.5f}", side, distance, shown, flush=True)
     boosted, near, margins = np.array(found["boosting"]).T
-    soft, _, soft_margins = np.array(found["injection"]).T
+    soft = np.array(found["injection"])[:, 0]
     rows = [
         (
             name,
             len(own),
             f"{own.min():.2f} to {own.max():.2f}",
             f"{np.mean(abs(np.log2(own)) < 1):.1%}",
-            f"{np.mean(own <= most):.1%}",
+            "" if own is soft else f"{np.mean(own <= margins):.1%}",
         )
-        for name, own, most in [
-            ("boosting, at equal acceptance", boosted, margins),
-            ("boosting, if the acceptance may be 1% off", near, margins),
-            ("injection", soft, soft_margins),
+        for name, own in [
+            ("boosting, at equal acceptance", boosted),
+            ("boosting, if the acceptance may be 1% off", near),
+            ("injection", soft),
         ]
     ]
     header = (

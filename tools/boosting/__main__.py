@@ -14,7 +14,7 @@ import cells
 import fitting
 import polars as pl
 
-CELLS = 800
+CELLS = 1500
 FIT = Path(__file__).parents[2] / "python/qedd/_patches/fit.json"
 
 

@@ -27,6 +27,8 @@ SIDES = range(2, 16)
 # The columns that describe a circuit, in the order that the fit takes them.
 CIRCUIT = ("link_px", "link_py", "link_pz", "gate_error", "rows", "columns", "distance")
 MIN_ACCEPTANCE = 0.15
+# Small squares have the sharpest steps and cost the least, so cells from this one on are all small.
+FIRST_SMALL, SMALL_SIDES = 800, range(2, 9)
 
 
 def log_uniform(rng, low, high):
@@ -34,16 +36,20 @@ def log_uniform(rng, low, high):
 
 
 def experiment(index):
-    """The ranges are a little wider than the table's, so that it never has to extrapolate."""
     if index < len(INJECTIONS):
         return INJECTIONS[index]
-    rng = random.Random(index)
+    return random_circuit(index, SIDES if index < FIRST_SMALL else SMALL_SIDES)
+
+
+def random_circuit(seed, sides):
+    """The ranges are a little wider than the table's, so that it never has to extrapolate."""
+    rng = random.Random(seed)
     error, gate_error = log_uniform(rng, 7e-4, 0.12), log_uniform(rng, 8e-5, 2.4e-3)
     link = qedd.Channel.depolarizing(error)
     if rng.random() < 0.5:
         error = log_uniform(rng, 3e-3, 0.12)
         link = qedd.Channel.biased(error, log_uniform(rng, 1, 300), rng.choice("XXXYZZZ"))
-    rows = columns = rng.choices(SIDES, [1 / (side + 3) for side in SIDES])[0]
+    rows = columns = rng.choices(sides, [1 / (side + 3) for side in sides])[0]
     margin = rng.choice([0, 0, 2, 2, 4, 6] if rows < 10 else [0, 2, 4])
     distance = (rows | 1) + margin
     if rng.random() < 0.55:

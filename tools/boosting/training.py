@@ -7,13 +7,13 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 import polars as pl
-from cells import CIRCUIT, INJECTIONS, experiment
+from cells import CIRCUIT, SIDES, random_circuit
 
 from qedd._patches.fit import Bases, Inputs, largest_gaps, logarithms
 
 # These, and the settings of the optimiser, did best on cells that were left out of the training.
 HIDDEN = {"largest_gap": (24, 16), "alone": (48, 48), "together": (24, 24)}
-STEPS, BATCH, LEARNING_RATE, WEIGHT_DECAY = 50_000, 128, 6e-3, 0.02
+STEPS, BATCH, LEARNING_RATE, WEIGHT_DECAY = 60_000, 128, 6e-3, 0.02
 # However well a point is measured, the fit is not expected to come closer to its logarithm.
 ERROR_ROUGHNESS, DISCARD_ROUGHNESS = 0.15, 0.04
 # Smaller discard rates are too rare to measure, and too small to matter.
@@ -132,7 +132,7 @@ def misfit(networks, inputs, measured, y_share, y_weight):
 def neighbours(found, count):
     """Inputs at random points, at a slightly higher threshold, and with slightly more noise."""
     rng = np.random.default_rng(0)
-    cells = map(experiment, range(len(INJECTIONS), len(INJECTIONS) + count))
+    cells = (random_circuit(seed, SIDES) for seed in range(count))
     circuits = np.array(
         [(*vars(c.link).values(), c.gate_error, c.rows, c.columns, c.distance) for c in cells]
     )
