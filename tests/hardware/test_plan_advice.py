@@ -36,11 +36,11 @@ def test_a_plan_for_the_least_overhead_is_not_told_of_faster_schemes():
     )
 
 
-def test_a_report_that_names_a_scheme_loads_no_heavy_library(python):
+def test_a_report_that_names_a_scheme_does_not_load_polars_or_the_decoder(python):
     script = (
         "import sys, qedd; link, node = qedd.Link(0.01), qedd.Node(900); "
         "print(qedd.plan(link, node, target=1e-4, catalog=['[[4,2,2]]'])); "
-        "print([m for m in ('polars', 'numpy') if m in sys.modules])"
+        "print([m for m in ('polars', 'pymatching', 'stim') if m in sys.modules])"
     )
     printed = python(script)
     assert "boosting alone" in printed
