@@ -4,20 +4,23 @@ use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PySlice;
 use qedd_core::models::Level;
-use qedd_core::models::table::{Columns, FIGURES, ROWS_IN_A_HUGE_PAGE};
+use qedd_core::models::table::{Columns, FIGURES, ROWS_IN_A_HUGE_PAGE, STARTS_AS_ZEROS};
 
 /// One NumPy column for each of [`FIGURES`], then the bias axis and the exact flag.
 pub type Table<'py> =
     (Vec<Bound<'py, PyArray1<f64>>>, Bound<'py, PyArray1<u8>>, Bound<'py, PyArray1<bool>>);
 
-/// A column of zeros. NumPy does the allocation, since it asks the system for huge pages. A long
-/// column is made to start at one and to leave room for its last, or else its two ends would take
-/// hundreds of page faults. The padding is never touched, so it takes no memory.
-fn zeros(py: Python, rows: usize) -> PyResult<Bound<PyArray1<f64>>> {
+/// A column for the figure `name`. NumPy does the allocation, since it asks the system for huge
+/// pages. A long column is made to start at one and to leave room for its last, or else its two ends
+/// would take hundreds of page faults. The padding is never touched, so it takes no memory.
+fn column<'py>(py: Python<'py>, name: &str, rows: usize) -> PyResult<Bound<'py, PyArray1<f64>>> {
     if rows < ROWS_IN_A_HUGE_PAGE {
         return Ok(PyArray1::zeros(py, rows, false));
     }
-    let padded = PyArray1::<f64>::zeros(py, rows + 2 * ROWS_IN_A_HUGE_PAGE, false);
+    // Clearing memory that is being reused would keep all threads but one waiting.
+    let allocator = if name == STARTS_AS_ZEROS { "zeros" } else { "empty" };
+    let padded = py.import("numpy")?.call_method1(allocator, (rows + 2 * ROWS_IN_A_HUGE_PAGE,))?;
+    let padded = padded.cast_into::<PyArray1<f64>>()?;
     let start = (padded.data().addr() / size_of::<f64>()).wrapping_neg() % ROWS_IN_A_HUGE_PAGE;
     Ok(padded
         .get_item(PySlice::new(py, start as isize, (start + rows) as isize, 1))?
@@ -31,7 +34,8 @@ pub fn filled<'py, T>(
     rows: usize,
     fill: impl FnOnce(Columns) -> PyResult<T>,
 ) -> PyResult<(Table<'py>, T)> {
-    let figures = FIGURES.iter().map(|_| zeros(py, rows)).collect::<PyResult<Vec<_>>>()?;
+    let figures =
+        FIGURES.iter().map(|name| column(py, name, rows)).collect::<PyResult<Vec<_>>>()?;
     let (axis, exact) =
         (PyArray1::<u8>::zeros(py, rows, false), PyArray1::<bool>::zeros(py, rows, false));
     let result = {

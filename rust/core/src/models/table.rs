@@ -20,7 +20,10 @@ pub const FIGURES: [&str; 10] = [
 /// The doubles in a huge page of 2 MiB, which the system clears whole when it is first written to.
 pub const ROWS_IN_A_HUGE_PAGE: usize = 1 << 18;
 
-/// The columns of a frame, all of one length. They must start as zeros.
+/// The one figure that is not written where it is 0. All the others are written in every row.
+pub const STARTS_AS_ZEROS: &str = "operations_share";
+
+/// The columns of a frame, all of one length. That of [`STARTS_AS_ZEROS`] must start so.
 pub struct Columns<'a> {
     /// One slice for each of [`FIGURES`].
     pub figures: [&'a mut [f64]; FIGURES.len()],
