@@ -8,6 +8,7 @@ import random
 import sys
 import time
 import warnings
+from collections import defaultdict
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -260,6 +261,44 @@ def table():
     write_table("boosting-checks.md", "fit", header, rows)
 
 
+def order():
+    """How often a slightly better link or gate gives a worse source."""
+    rng, excesses = random.Random(1), defaultdict(list)
+    for index in range(70):
+        error, gate_error = 1e-3 * 100 ** rng.random(), 1e-4 * 16 ** rng.random()
+        bias, axis = rng.choice([0.5, 0.5, 3, 30]), rng.choice("XZ")
+        factor = rng.choice([1.03, 1.1, 1.2])
+        more = (error * factor, gate_error) if index % 3 else (error, gate_error * factor)
+        better, worse = (
+            shipped_sources(Channel.biased(link, bias, axis), gates, 15)
+            for link, gates in ((error, gate_error), more)
+        )
+        shapes = defaultdict(list)
+        for source in better:
+            shapes[source.side, source.distance].append(source)
+        for source in worse:
+            others = shapes[source.side, source.distance]
+            if others and source.side != 1 and source.error > 1e-16:
+                # The fifth power makes 1% of acceptance count as much as 5% of error.
+                excess = min(
+                    max(
+                        (other.error + 2 * other.standard_error)
+                        / (source.error + 2 * source.standard_error),
+                        (source.acceptance / other.acceptance) ** 5,
+                    )
+                    for other in others
+                )
+                link = "depolarizing" if bias == 0.5 else "biased"
+                kept = "0.7 or more" if source.acceptance >= 0.7 else "below 0.7"
+                excesses[link, kept].append(excess)
+    rows = [
+        (*kind, f"{len(own):,}", f"{np.mean(np.array(own) > 1.05):.1%}", f"{max(own):.2f}")
+        for kind, own in sorted(excesses.items())
+    ]
+    header = "link", "acceptance", "rows", "break the rule", "worst factor in the error"
+    write_table("boosting-checks.md", "order", header, rows)
+
+
 def extrapolation():
     """The transversal source and the calibrated patch, at distances beyond those fitted."""
     threshold, prefactor = calibrate(1e-3, threads=1)
@@ -273,7 +312,7 @@ def extrapolation():
         print(f"link {link}, distance {distance}: {error:.1e} +- {spread:.0e}, fit {fitted:.1e}")
 
 
-PARTS = [references, counts, speed, headline, formulas, injection, table, extrapolation]
+PARTS = [references, counts, speed, headline, formulas, injection, table, order, extrapolation]
 
 if __name__ == "__main__":
     for part in PARTS:
