@@ -66,7 +66,11 @@ def measure() -> Summary:
 
 def main() -> None:
     if sys.argv[1:] == ["--update"]:
-        BASELINE.write_text(json.dumps(measure(), indent=2) + "\n")
+        # One lucky time in the baseline would make every later run look slow.
+        runs = [measure() for _ in range(5)]
+        for name, entry in runs[0].items():
+            entry["time"] = median(run[name]["time"] for run in runs)
+        BASELINE.write_text(json.dumps(runs[0], indent=2) + "\n")
         return
     baseline = json.loads(BASELINE.read_text())
     # A busy machine can slow one run, through the caches that it shares. A regression slows them
