@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import plan_questions
+from page_tables import markdown, rounded
 from processes import polars_seconds, seconds
-from tables import markdown, rounded
 
 # A call is not run again once its runs have taken this many seconds.
 PATIENCE = 12

@@ -7,8 +7,8 @@ an argument gives their number. Each result is put in the form that `print` show
 import sys
 import time
 
+from page_tables import markdown
 from processes import measure, polars_seconds
-from tables import markdown
 
 SEARCHES = {
     "`bound`": "qedd.search({}, 'bound')",
@@ -38,7 +38,7 @@ def table(runs: int = 2) -> str:
         unit, point = polars_seconds(runs), f"{error}, {buffer}, {target}"
         cells = (cell(call.format(point), unit, runs) for call in SEARCHES.values())
         rows.append((f"{100 * error:g}%", f"{buffer:,}", target, *cells))
-    return markdown(("error", "buffer", "target", *SEARCHES), rows, labels=0)
+    return markdown(("error", "buffer", "target", *SEARCHES), rows)
 
 
 if __name__ == "__main__":

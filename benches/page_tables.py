@@ -22,6 +22,11 @@ def three_digits(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}"
 
 
+def rounded(value: float) -> str:
+    """Two significant digits, with no exponent."""
+    return f"{float(f'{value:.2g}'):,g}" if value >= 10 else f"{value:#.2g}".rstrip(".")
+
+
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A Markdown table, in which each column of numbers is aligned to the right."""
     body = [[str(cell) for cell in row] for row in rows]

@@ -16,8 +16,7 @@ import growth
 import quality
 import ratios
 import threads
-
-PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+from page_tables import write_text
 
 
 def machine() -> str:
@@ -41,22 +40,13 @@ PARTS = {
 }
 
 
-def rewrite(part: str, text: str) -> None:
-    """Puts `text` between the part's two comments."""
-    start, end = f"<!-- {part} -->", f"<!-- end of {part} -->"
-    before, rest = PAGE.read_text(encoding="utf-8").split(start)
-    _, after = rest.split(end)
-    PAGE.write_text(f"{before}{start}\n\n{text}\n\n{end}{after}", encoding="utf-8")
-
-
 def main(parts: list[str]) -> None:
     if unknown := [part for part in parts if part not in PARTS]:
         sys.exit(f"unknown part {unknown[0]!r}: the parts are {', '.join(PARTS)}")
     for part in parts or PARTS:
         start = time.perf_counter()
-        text = PARTS[part]()
-        rewrite(part, text)
-        print(f"{part}, in {time.perf_counter() - start:.0f} s:\n\n{text}\n", flush=True)
+        write_text("performance.md", part, PARTS[part]())
+        print(f"{part} took {time.perf_counter() - start:.0f} s\n", flush=True)
 
 
 if __name__ == "__main__":

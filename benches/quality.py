@@ -9,7 +9,7 @@ import sys
 from statistics import geometric_mean
 
 import qedd
-from tables import markdown
+from page_tables import markdown
 
 LINKS = 100
 Point = tuple[qedd.Channel, int, float]
@@ -39,7 +39,7 @@ def table(count: int = LINKS) -> str:
         for schedule in ("batch", "streamed"):
             for model in ("pauli", "twirled"):
                 rows.append((kind, f"`{model}`", schedule, *measure(links, model, schedule)))
-    return markdown(("noise", "model", "schedule", "links", "gain", "worst excess"), rows, labels=3)
+    return markdown(("noise", "model", "schedule", "links", "gain", "worst excess"), rows)
 
 
 if __name__ == "__main__":

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from page_tables import markdown, rounded
 from processes import run
 from qedd import _core
-from tables import markdown, rounded
 
 
 class Ratio(NamedTuple):
@@ -81,7 +81,7 @@ def speed_table() -> str:
     for work, against, slow, fast, target, factor in SPEED:
         aim = f"{float(f'{target:.2g}'):,g}" if target else ""
         rows.append((work, against, rounded(factor * least[slow] / least[fast]), aim))
-    return markdown(("work", "against", "times faster", "target"), rows, labels=2)
+    return markdown(("work", "against", "times faster", "target"), rows)
 
 
 def kernel_table() -> str:

@@ -9,8 +9,8 @@ import os
 import sys
 from statistics import median
 
+from page_tables import markdown
 from processes import run
-from tables import markdown
 
 SEARCH = "qedd.search(0.25, 300, 1e-20)"
 JOINT = "qedd.evaluate('[[17,9,4]]', 0.01, 'joint', operations=qedd.Operations(1e-3, 1e-3))"
